@@ -1,0 +1,68 @@
+"""Regulation of the mean of a current ramp, for bucks that sense the switch current alone."""
+
+from dataclasses import dataclass
+
+from behavioral.blocks.analog import integrator, low_pass
+from behavioral.blocks.sensing import above
+from behavioral.model import EDGE, GATE_DELAY, Model
+from behavioral.signals import Analog, Logic, Value, maximum
+
+_SLOPE_FILTER = 20e-9
+_OPENING = 60e-9  # the averaging fades in as blanking ends; a sharp edge would cost time points
+_HEADROOM = 1.5  # the peak threshold stays under (1 + this) times the reference; a triangle needs 1
+
+GATE_LAG = EDGE + 2 * GATE_DELAY
+"""The gate must follow the switching latch this much later. The averaging has then ended, so the gate's
+discharge current, which flows through the sense resistor, stays out of the mean."""
+
+
+@dataclass(frozen=True)
+class MeanCurrent:
+    enough: Logic  # the on-time must end
+    sensing: Logic  # the switch is on, and blanking is over
+    smooth_cs: Analog  # CS without its sharpest spikes, for the protections
+
+
+def mean_current_control(
+    m: Model,
+    cs: Analog,
+    reference: Analog,
+    *,
+    on: Logic,
+    peak_mode: Logic,
+    reset: Logic,
+    blanking: Analog,
+    drive_delay: Value,
+    tau: Value,
+) -> MeanCurrent:
+    """Ends each on-time so that CS averages `reference` over it. Off-times must be longer than `blanking`.
+
+    The pulse ends when CS reaches reference + h, and h integrates the error from the end of `blanking`, so
+    that the turn-on spike never enters. What is left of a ramp is too high by slope × blanking / 2, and the
+    switch conducts `drive_delay` later than it is told to. Reading CS that much earlier removes both:
+
+        tau dh/dt = reference - (cs - (blanking / 2 - drive_delay) dcs/dt)
+
+    In `peak_mode` (soft start) the pulse ends at the reference itself, and h holds.
+    """
+    sensing = m.held("sensing", on, blanking, breaks=0)
+    opening = m.held("opening", on, maximum(blanking - _OPENING, GATE_DELAY), breaks=0)
+    averaging = m.logic("averaging", opening & ~peak_mode)
+    smooth = low_pass(m, "cs_smooth", cs, _SLOPE_FILTER)
+    lead = (blanking - _OPENING / 2) / 2 - drive_delay
+    error = reference - cs + lead * (cs - smooth) / _SLOPE_FILTER
+    half_ripple = integrator(
+        m,
+        "half_ripple",
+        m.level("averaging", averaging, rise=_OPENING) * error,
+        tau,
+        reset=reset,
+        floor=m.ground,
+        ceiling=m.signal("half_ripple_limit", _HEADROOM * reference),
+    )
+    at_peak = above(m, "at_peak", cs, reference + half_ripple, within=2.5e-4, during=[averaging])
+    # Watched in both modes: a time point halfway keeps a long step from passing the peak, as h bends its approach.
+    at_reference = above(
+        m, "at_reference", cs, reference, within=2e-3, during=[averaging, opening & peak_mode]
+    )
+    return MeanCurrent(sensing & (at_peak | (at_reference & peak_mode)), sensing, smooth)

@@ -1,0 +1,46 @@
+"""Blocks that carry real current at the pins."""
+
+from dataclasses import dataclass
+
+from behavioral.model import Model
+from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, sqrt
+
+
+@dataclass(frozen=True)
+class Drive:
+    """One half of a driver: a resistance, and the current at which it saturates."""
+
+    ohms: Value
+    peak: Value = 1e3
+
+    @classmethod
+    def from_edge(cls, peak: Analog | float, edge: Analog, *, supply: float, load: float = 1e-9) -> "Drive":
+        """As datasheets give it: the peak current, and the 10 to 90 % time into a test load.
+
+        With u = peak × R / supply, the edge takes (0.9 - u + u ln 10u) × load × supply / peak. The inverse
+        used here gives that time to 3 %. No edge is faster than the peak current allows.
+        """
+        slowness = maximum(edge * peak / (load * supply) - 0.8, 0)
+        return cls((0.1 + 0.52 * sqrt(slowness) + 0.2 * slowness) * supply / peak, peak)
+
+
+def gate_driver(
+    m: Model, name: str, on: Logic, *, gate: Node, supply: Node, ground: Node, source: Drive, sink: Drive
+) -> None:
+    """A push-pull output fed from `supply`. It has no abrupt switch, because those make runs abort."""
+    target = m.level(f"{name}_on", on) * supply.against(ground)
+    error = m.signal(f"{name}_error", target - gate.against(ground))
+    m.current(f"{name}_source", supply, gate, clamp(error / source.ohms, 0, source.peak))
+    m.current(f"{name}_sink", gate, ground, clamp(-error / sink.ohms, 0, sink.peak))
+
+
+def supply_current(m: Model, name: str, supply: Node, ground: Node, amperes: Value, *, knee: float) -> None:
+    """A constant load, which fades to nothing as the supply falls from `knee` to zero."""
+    m.current(name, supply, ground, amperes * clamp(supply.against(ground) / knee, -1, 1))
+
+
+def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float = 10.0) -> Analog:
+    """Hold a pin at `volts`, and return the current that the resistor on it draws."""
+    amperes = (volts - pin) / ohms
+    m.current(name, m.ground, pin, amperes)
+    return amperes

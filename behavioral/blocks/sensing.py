@@ -1,0 +1,41 @@
+"""Comparators and logic inputs."""
+
+from collections.abc import Sequence
+
+from behavioral.model import Model
+from behavioral.signals import Analog, Logic, Node, Value, Wire, any_of
+
+_OVERSHOOT = 0.05  # how far past zero `Model.positive` lets its input go
+_MASK = 5.0  # pushes a disabled comparator away from its threshold, in the input's unit
+
+
+def above(
+    m: Model, name: str, value: Analog, threshold: Value, *, within: float, during: Sequence[Logic] = ()
+) -> Wire:
+    """High while `value` exceeds `threshold`; the edge lands at most `within` past the crossing.
+
+    A finer `within` costs time points at every crossing, so ask only for what matters. `during` confines it
+    to intervals that never overlap: outside them the output is low and crossings cost nothing.
+
+    The simulator extrapolates the last step's slope and covers three quarters of the way, so a value that
+    accelerates sharply between time points can get past it.
+    """
+    error, gain = value - threshold, _OVERSHOOT / within
+    if not during:
+        return m.positive(name, gain * error)
+    watching = sum(m.level(f"{name}_during{n}", interval) for n, interval in enumerate(during, 1))
+    return m.logic(name, m.positive(f"{name}_raw", gain * (error - _MASK * (1 - watching))) & any_of(*during))
+
+
+def schmitt(m: Model, name: str, value: Analog, *, rising: Value, falling: Value, within: float) -> Wire:
+    """Goes high above `rising` and low below `falling`."""
+    high = above(m, f"{name}_high", value, rising, within=within)
+    low = ~above(m, f"{name}_not_low", value, falling, within=within)
+    return m.latch(name, set=high, reset=low)
+
+
+def logic_input(m: Model, name: str, pin: Node, threshold: Value, pull_down: Value | None = None) -> Wire:
+    """A logic pin, with its pull-down resistor if it has one."""
+    if pull_down is not None:
+        m.resistor(f"{name}_pull_down", pin, m.ground, pull_down)
+    return above(m, name, pin, threshold, within=0.05)

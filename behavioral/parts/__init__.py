@@ -1,0 +1,1 @@
+"""One macromodel a part."""

@@ -1,0 +1,42 @@
+"""The numbers of a chip, each with its origin. Every one is a parameter of the exported model."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+
+from behavioral.signals import Analog
+
+
+@dataclass(frozen=True)
+class Parameter(Analog):
+    name: str
+    typ: float
+    _: KW_ONLY
+    unit: str
+    signed: bool = False  # whether zero and negative values make sense
+
+    @property
+    def constant(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rating(Parameter):
+    """A value that the datasheet gives. `source` names its row or section."""
+
+    source: str
+    min: float | None = None
+    max: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumption(Parameter):
+    """A value that the datasheet does not give. `min` and `max` are the sheet's limits on it, if any."""
+
+    why: str
+    min: float | None = None
+    max: float | None = None
+
+
+def parameters_in(namespace: Mapping[str, object]) -> tuple[Rating | Assumption, ...]:
+    """The ratings and assumptions that a module defines, in order."""
+    return tuple(value for value in namespace.values() if isinstance(value, Rating | Assumption))

@@ -1,0 +1,41 @@
+"""The parts. A part is three modules with its name, each imported when it is first needed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from behavioral.chip import Chip
+from netgen.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from netgen.boards.base import Board
+    from netgen.verification.bench import Sheet
+
+PARTS = (
+    "MAP3612",  # fmt: skip
+)
+
+
+def part_name(name: str) -> str:
+    """The catalogue's spelling of a part, in any letter case."""
+    if name.strip().upper() not in PARTS:
+        raise InputError(f'there is no part "{name}"; {suggestion(name, PARTS)}')
+    return name.strip().upper()
+
+
+def chip(name: str) -> Chip:
+    found: Chip = _module("behavioral.parts.{}", name).CHIP
+    return found
+
+
+def board(name: str) -> "type[Board[Any]]":
+    found: type[Board[Any]] = _module("netgen.boards.{}", name).BOARD
+    return found
+
+
+def sheet(name: str) -> "Sheet":
+    found: Sheet = _module("netgen.sims.{}.benches", name).SHEET
+    return found
+
+
+def _module(pattern: str, name: str) -> Any:
+    return import_module(pattern.format(part_name(name).lower()))

@@ -1,0 +1,149 @@
+"""A circuit as connections and values. The same one feeds the netlist and lcapy.
+
+    c = Circuit()
+    c.voltage("in", "vin", "0", Pwl.of((0, 0), (20e-6, 200)))
+    c.resistor("load", c.ammeter("iload", "vin"), "0", 1e3)
+
+Names carry no SPICE letter: the resistor above is `Rload`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from behavioral.chip import Chip, Package, net_name
+
+GROUND = "0"
+
+
+@dataclass(frozen=True)
+class Pwl:
+    """Straight lines between (time, value) points; the last value holds."""
+
+    points: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def of(cls, *points: tuple[float, float]) -> "Pwl":
+        return cls(points)
+
+    @classmethod
+    def steps(cls, first: float, *changes: tuple[float, float], edge: float = 10e-9) -> "Pwl":
+        """`first`, then each (time, value) reached by an edge that starts at its time."""
+        points = [(0.0, first)]
+        for time, value in changes:
+            if time > points[-1][0]:
+                points.append((time, points[-1][1]))
+            points.append((points[-1][0] + edge, value))
+        return cls(tuple(points))
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """A pulse train that is above its midpoint for `width` in each `period`."""
+
+    low: float
+    high: float
+    period: float
+    width: float
+    delay: float = 0.0
+    edge: float = 50e-9
+
+
+Waveform: TypeAlias = float | Pwl | Pulse
+
+
+@dataclass(frozen=True)
+class Component:
+    kind: str  # its macro in templates/components.j2
+    name: str
+    nodes: tuple[str, ...]
+    value: Any = None
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A chip on a board."""
+
+    chip: Chip
+    package: Package
+    parameters: Mapping[str, float]
+
+
+@dataclass
+class Circuit:
+    components: list[Component] = field(default_factory=list)
+    probes: dict[str, str] = field(default_factory=dict)  # name of a current -> its SPICE vector
+
+    @property
+    def nets(self) -> list[str]:
+        return list(dict.fromkeys(n for c in self.components for n in c.nodes if n != GROUND))
+
+    def add(self, kind: str, name: str, nodes: Sequence[str], value: Any = None) -> None:
+        self.components.append(Component(kind, name, tuple(nodes), value))
+
+    def comment(self, text: str) -> None:
+        self.add("comment", "", (), text)
+
+    def resistor(self, name: str, a: str, b: str, ohms: float) -> None:
+        self.add("resistor", name, (a, b), ohms)
+
+    def capacitor(self, name: str, a: str, b: str, farads: float, *, esr: float = 0.0) -> None:
+        self.add("capacitor", name, (a, self._series(f"esr{name}", b, esr)), farads)
+
+    def inductor(self, name: str, a: str, b: str, henries: float, *, dcr: float = 0.0) -> None:
+        """Its current, from `a` to `b`, is saved as `il<name>`."""
+        self.add("inductor", name, (a, self._series(f"dcr{name}", b, dcr)), henries)
+        self.probes[f"il{name}"] = f"i(l{name})"
+
+    def voltage(self, name: str, plus: str, minus: str, *waveforms: Waveform) -> None:
+        """A source of the sum of the waveforms."""
+        nodes = [plus, *(f"{name}_sum{n}" for n in range(1, len(waveforms))), minus]
+        for n, waveform in enumerate(waveforms):
+            self.add("voltage", f"{name}_{n}" if n else name, nodes[n : n + 2], waveform)
+
+    def current(self, name: str, source: str, sink: str, waveform: Waveform) -> None:
+        """Takes its current out of `source` and delivers it to `sink`."""
+        self.add("current", name, (source, sink), waveform)
+
+    def amplifier(self, name: str, out: tuple[str, str], sensed: tuple[str, str], gain: float) -> None:
+        """A voltage that is `gain` times another."""
+        self.add("amplifier", name, (*out, *sensed), gain)
+
+    def transconductor(
+        self, name: str, out: tuple[str, str], sensed: tuple[str, str], siemens: float
+    ) -> None:
+        """A current from `out[0]` to `out[1]` that is `siemens` times a voltage."""
+        self.add("transconductor", name, (*out, *sensed), siemens)
+
+    def switch(self, name: str, a: str, b: str, control: str, *, threshold: float, ohms: float) -> None:
+        """Closed while the net `control` is above `threshold`; below it, if the threshold is negative."""
+        sensed = (control, GROUND) if threshold > 0 else (GROUND, control)
+        self.add("switch", name, (a, b, *sensed), {"threshold": threshold, "ohms": ohms})
+
+    def ammeter(self, name: str, a: str, b: str | None = None) -> str:
+        """Saves the current from `a` to `b` as `name`, and returns `b`, which is a new net by default."""
+        b = b or f"{name}_out"
+        self.add("ammeter", name, (a, b))
+        self.probes[name] = f"i(v{name})"
+        return b
+
+    def chip(
+        self,
+        chip: Chip,
+        package: Package,
+        nets: Mapping[str, str] | None = None,
+        parameters: Mapping[str, float] | None = None,
+        name: str = "chip",
+    ) -> None:
+        """Place a chip. A pin that `nets` leaves out is on the net of its own name, or a ground on node 0."""
+        nodes = []
+        for number, pin in enumerate(package.pins, 1):
+            default = GROUND if chip.pin(pin).kind == "ground" else net_name(pin)
+            nodes.append(f"{name}_nc{number}" if pin == "NC" else (nets or {}).get(pin, default))
+        self.add("chip", name, nodes, Placed(chip, package, parameters or {}))
+
+    def _series(self, name: str, far: str, ohms: float) -> str:
+        if not ohms:
+            return far
+        self.resistor(name, name, far, ohms)
+        return name

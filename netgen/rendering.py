@@ -1,0 +1,40 @@
+"""The Jinja environment for SPICE text."""
+
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from behavioral.model import EDGE, GATE_DELAY
+from behavioral.signals import Level
+from netgen import templates
+from netgen.spice import lowering, syntax
+from netgen.units import show_ascii
+
+TEMPLATES = Path(templates.__file__).parent
+VERSION = version("ledspice")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    names = ("assignments", "comment", "constant", "continued", "formula", "not_wire", "number", "wire")
+    environment.filters |= {name: getattr(syntax, name) for name in names} | {
+        "with_unit": show_ascii,
+        "lower_analog": lowering.lower,
+    }
+    environment.globals |= {"version": VERSION, "LEVEL_VOLTS": lowering.LEVEL_VOLTS}
+    environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE}
+    environment.tests["level"] = lambda value: isinstance(value, Level)
+    return environment
+
+
+def render(template: str, **context: object) -> str:
+    return _environment().get_template(template).render(context)

@@ -1,0 +1,1 @@
+"""Everything that speaks to ngspice: SPICE text going in, waveforms coming out."""

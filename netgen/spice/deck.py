@@ -1,0 +1,46 @@
+"""A circuit as one self-contained ngspice deck."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from netgen.circuit import Circuit
+from netgen.rendering import render
+from netgen.spice.library import library
+
+
+@dataclass(frozen=True)
+class Transient:
+    stop: float
+    max_step: float = 200e-6  # in effect free: the models place their own edges
+    options: Mapping[str, float | str] = field(default_factory=dict)
+    uic: bool = False
+    temperature: float = 25.0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A `.meas` line, for those who run the deck by hand."""
+
+    name: str
+    function: str  # AVG, PP, MAX or MIN
+    signal: str  # a net or a probe
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Deck:
+    title: str
+    circuit: Circuit
+    transient: Transient
+    saved: Sequence[str]  # nets and probes
+    measures: Sequence[Measure] = ()
+    notes: Sequence[str] = ()
+
+    def vector(self, signal: str) -> str:
+        return self.circuit.probes.get(signal, f"v({signal})")
+
+    @property
+    def text(self) -> str:
+        chips = dict.fromkeys(c.value.chip for c in self.circuit.components if c.kind == "chip")
+        return render("deck.j2", deck=self, libraries=[library(chip) for chip in chips])

@@ -1,0 +1,1 @@
+"""For each part, its reference designs and its datasheet benches."""

@@ -1,0 +1,1 @@
+"""All SPICE and HTML text, as Jinja templates."""
