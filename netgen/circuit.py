@@ -127,6 +127,10 @@ class Circuit:
         self.probes[name] = f"i(v{name})"
         return b
 
+    def voltmeter(self, name: str, plus: str, minus: str) -> None:
+        """Copies the voltage between two nets to the net `name`."""
+        self.add("voltmeter", name, (name, GROUND, plus, minus))
+
     def chip(
         self,
         chip: Chip,
