@@ -16,7 +16,6 @@ from behavioral.chip import Chip, Package, net_name
 from behavioral.ratings import Parameter
 from behavioral.signals import HIGH, LOW, Analog, Combination, Level, Logic, Node, Value, Wire, analog
 
-
 GATE_DELAY = 0.1e-9  # of every logic gate
 EDGE = 5e-9  # the rise and fall time of a `Model.level`
 

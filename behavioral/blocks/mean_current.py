@@ -15,6 +15,9 @@ GATE_LAG = EDGE + 2 * GATE_DELAY
 """The gate must follow the switching latch this much later. The averaging has then ended, so the gate's
 discharge current, which flows through the sense resistor, stays out of the mean."""
 
+SENSE_LAG = _SLOPE_FILTER + GATE_LAG + EDGE / 2
+"""What the way from a ramp on CS, through `smooth_cs`, to the gate's edge adds to a protection's delay."""
+
 
 @dataclass(frozen=True)
 class MeanCurrent:
@@ -61,7 +64,7 @@ def mean_current_control(
         ceiling=m.signal("half_ripple_limit", _HEADROOM * reference),
     )
     at_peak = above(m, "at_peak", cs, reference + half_ripple, within=2.5e-4, during=[averaging])
-    # Watched in both modes: a time point halfway keeps a long step from passing the peak, as h bends its approach.
+    # Watched in both modes: its time point keeps a long step from passing the peak as h bends the approach.
     at_reference = above(
         m, "at_reference", cs, reference, within=2e-3, during=[averaging, opening & peak_mode]
     )

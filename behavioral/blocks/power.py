@@ -1,9 +1,12 @@
 """Blocks that carry real current at the pins."""
 
+import math
 from dataclasses import dataclass
 
 from behavioral.model import Model
 from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, sqrt
+
+_LN9 = math.log(9)
 
 
 @dataclass(frozen=True)
@@ -18,10 +21,13 @@ class Drive:
         """As datasheets give it: the peak current, and the 10 to 90 % time into a test load.
 
         With u = peak × R / supply, the edge takes (0.9 - u + u ln 10u) × load × supply / peak. The inverse
-        used here gives that time to 3 %. No edge is faster than the peak current allows.
+        used here gives that time to 3 %. No edge is faster than the peak current allows. From u = 0.9 up
+        the edge is a plain exponential, which takes R × load × ln 9.
         """
-        slowness = maximum(edge * peak / (load * supply) - 0.8, 0)
-        return cls((0.1 + 0.52 * sqrt(slowness) + 0.2 * slowness) * supply / peak, peak)
+        length = edge * peak / (load * supply)
+        slowness = clamp(length, 0.8, 0.9 * _LN9) - 0.8
+        u = 0.1 + 0.52 * sqrt(slowness) + 0.2 * slowness + maximum(length / _LN9 - 0.9, 0)
+        return cls(u * supply / peak, peak)
 
 
 def gate_driver(

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import integrator
-from behavioral.blocks.mean_current import GATE_LAG, mean_current_control
+from behavioral.blocks.mean_current import GATE_LAG, SENSE_LAG, mean_current_control
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import one_shot, ramp_timer, retrying, rising_edge
 from behavioral.chip import Chip, Package, Pin
-from behavioral.model import Model
+from behavioral.model import GATE_DELAY, Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, any_of, clamp, maximum
 
@@ -60,6 +60,7 @@ T_DRIVE = Assumption(
 
 R_TOFF_TEST = 52e3  # the resistor that T_OFF is given at
 ADIM_LOW, ADIM_SCP_HIGH = 0.5, 2.5  # the range in which the protection levels follow ADIM
+DUTY_READ = 10e-9  # from a PWM edge to the reading of the duty
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,9 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
     with m.function("Switching latch and gate driver"):
         finished = loop.enough & m.held("on_min", on, T_ON_MIN, breaks=0)
         finished |= m.held("on_max", on, T_ON_MAX, breaks=63)
-        m.drive(on, m.latch("cycle", set=rested, reset=finished | ~allowed | ~pwm))
+        # A PWM edge waits for the verdict on the period that it ends, or a trip would leave a runt pulse.
+        judged = m.delayed("pwm_judged", pwm, 2 * DUTY_READ)
+        m.drive(on, m.latch("cycle", set=rested & judged, reset=finished | ~allowed | ~pwm))
         gate_driver(
             m,
             "driver",
@@ -153,7 +156,7 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
         too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
         # Catch it, then delay: the regulating comparator ends the pulse before T_DELAY is over.
         caught = one_shot(m, "scp", too_high & loop.sensing, T_RESTART, reset=~shared.powered)
-        m.drive(paused, m.delayed("scp_late", caught, T_DELAY))
+        m.drive(paused, m.delayed("scp_late", caught, maximum(T_DELAY - SENSE_LAG, GATE_DELAY)))
     with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
         fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
         at_start = above(
@@ -174,7 +177,7 @@ def _over_duty(m: Model, pwm: Logic, shared: _Shared) -> Logic:
     limit = D_OD2 + (D_OD1 - D_OD2) * m.level("use_od1", shared.use_od1)
     surplus = m.level("watched_high", high) - limit
     # The sum is read a little after the edge, when the edge's own time point has brought it up to date.
-    period_end = m.delayed("period_end", high, 10e-9)
+    period_end = m.delayed("period_end", high, DUTY_READ)
     clear = rising_edge(m, "duty_clear", period_end, 200e-9) | ~watching
     excess = m.positive("excess", integrator(m, "duty_sum", surplus, 1e-3, reset=clear) - 1e-5)
     too_long = m.flip_flop("too_long", data=excess, clock=period_end, reset=(~high & ~excess) | ~watching)
