@@ -1,0 +1,1 @@
+"""The MAP3612: reference designs and datasheet benches."""
