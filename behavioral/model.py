@@ -121,6 +121,16 @@ class Model:
             self.elements.append(Element("level", level.name, {"input": Wire(wire.name), "rise": rise}))
         return 1 - level if wire.inverted else level
 
+    def output_level(self, name: str, signal: Logic) -> Analog:
+        """A `level` that a pin shows, so that its edges must be sharp even after a long wait.
+
+        ngspice 46 puts a time point only at the start of a level's edge, and the next a tenth of its last
+        step later, which can be microseconds. This puts one at the edge's end too.
+        """
+        wire = self._wire(name, signal)
+        self._add("time_point", f"{name}_edge", input=self.delayed(f"{name}_settled", wire, EDGE))
+        return self.level(name, wire)
+
     # Logic primitives
 
     def logic(self, name: str, signal: Logic) -> Wire:

@@ -17,7 +17,7 @@ def run(build, stop, *, parameters=(), overrides=None, board=None, temperature=2
 
     def whole(m):
         if (signal := build(m)) is not None:
-            show(m, "Y", m.level("shown", signal))
+            show(m, "Y", m.output_level("shown", signal))
 
     package = Package("none", "BLOCK", PINS, 100.0)
     kinds = tuple(Pin(name, "ground" if name == "GND" else "passive", name) for name in PINS)

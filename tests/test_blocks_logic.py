@@ -1,7 +1,7 @@
 """Logic primitives and timers, each alone in ngspice."""
 
 import pytest
-from blocks_support import NS, assert_high, high, read, run, switching_stage
+from blocks_support import NS, assert_high, high, read, run, show, switching_stage
 from pytest import approx
 
 from behavioral.blocks.timing import one_shot, ramp_timer, retrying, rising_edge
@@ -66,7 +66,10 @@ def test_held_is_exact_and_cheap_over_half_a_second():
 )
 def test_held_ignores_trains_of_short_pulses_beside_a_switching_stage(period, width):
     def build(m):
-        return m.held("q", read(m, "A") | read(m, "B"), 30e-6, breaks=31)
+        signal = read(m, "A") | read(m, "B")
+        # A level that changes just after each edge makes ngspice take back a step, and the events in it.
+        show(m, "Z", m.level("echo", m.delayed("late", signal, 7 * NS)))
+        return m.held("q", signal, 30e-6, breaks=31)
 
     last = 120 + width * 0.5e6  # inside a pulse, which B then prolongs
     pins = {"a": Pulse(0, 1, period, width, period, 2 * NS), "b": high((last, 170))}

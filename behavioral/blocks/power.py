@@ -34,7 +34,7 @@ def gate_driver(
     m: Model, name: str, on: Logic, *, gate: Node, supply: Node, ground: Node, source: Drive, sink: Drive
 ) -> None:
     """A push-pull output fed from `supply`. It has no abrupt switch, because those make runs abort."""
-    target = m.level(f"{name}_on", on) * supply.against(ground)
+    target = m.output_level(f"{name}_on", on) * supply.against(ground)
     error = m.signal(f"{name}_error", target - gate.against(ground))
     m.current(f"{name}_source", supply, gate, clamp(error / source.ohms, 0, source.peak))
     m.current(f"{name}_sink", gate, ground, clamp(-error / sink.ohms, 0, sink.peak))

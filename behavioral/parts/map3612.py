@@ -102,7 +102,7 @@ def _build(m: Model) -> None:
     with m.function("FLT: latched by a drain-source short until the supply is cycled"):
         m.drive(latched, m.latch("short_seen", set=any_of(*shorts), reset=~powered))
         flt = m.pin("FLT")
-        m.current("flt_output", m.ground, flt, (V_FLT * m.level("latched", latched) - flt) / R_FLT)
+        m.current("flt_output", m.ground, flt, (V_FLT * m.output_level("latched", latched) - flt) / R_FLT)
 
 
 def _channel(m: Model, n: int, shared: _Shared) -> Logic:

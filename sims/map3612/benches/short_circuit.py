@@ -56,6 +56,7 @@ def t_restart(rig: Rig) -> Checks:
     gaps = measure.off_times(waves["gate"], ON)
     yield typical("first", measure.first(gaps), 1e-3, "s")
     yield typical("second", measure.first(gaps[1:]), 1e-3, "s")
+    yield typical("retry_pulse", measure.first(measure.on_times(waves["gate"], ON)[1:]), 300e-9, "s")
     yield within("recovers", measure.first(gaps[2:]), 4.5e-6, 5.5e-6, "s")
     yield behaves("no_flag", waves["flt"].max() < FLAGGED, "FLT rose, though the MOSFET is healthy")
 
