@@ -78,6 +78,10 @@ class Circuit:
     def nets(self) -> list[str]:
         return list(dict.fromkeys(n for c in self.components for n in c.nodes if n != GROUND))
 
+    def value(self, kind: str, name: str) -> Any:
+        """The value or the device of a component."""
+        return next(c.value for c in self.components if (c.kind, c.name) == (kind, name))
+
     def add(self, kind: str, name: str, nodes: Sequence[str], value: Any = None) -> None:
         self.components.append(Component(kind, name, tuple(nodes), value))
 
