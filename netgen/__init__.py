@@ -1,0 +1,45 @@
+"""ledspice: ngspice macromodels and testbenches for LED-backlight controllers.
+
+    import netgen
+    result = netgen.run(netgen.load_design("board.toml"))
+
+The names in `__all__` are the stable API. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from netgen.api import example, examples, load_design, model, netlist, parts, run, verify
+from netgen.checks import Check
+from netgen.errors import InputError, LedspiceError, SimulationError
+
+if TYPE_CHECKING:
+    from netgen.design.schema import Design
+    from netgen.result import Result
+    from netgen.verification.run import Verification
+
+__all__ = [
+    "Check",
+    "Design",
+    "InputError",
+    "LedspiceError",
+    "Result",
+    "SimulationError",
+    "Verification",
+    "example",
+    "examples",
+    "load_design",
+    "model",
+    "netlist",
+    "parts",
+    "run",
+    "verify",
+]
+
+_SLOW_TO_IMPORT = {"Design": "design.schema", "Result": "result", "Verification": "verification.run"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SLOW_TO_IMPORT:
+        return getattr(import_module(f"netgen.{_SLOW_TO_IMPORT[name]}"), name)
+    raise AttributeError(f"module 'netgen' has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Expected values: state equations from lcapy, solved for the periodic steady state."""

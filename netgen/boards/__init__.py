@@ -1,0 +1,1 @@
+"""The application circuit of each part, and what boards share."""

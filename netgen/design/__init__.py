@@ -1,0 +1,1 @@
+"""The design file: its fields, and how it is read."""

@@ -1,0 +1,103 @@
+"""The functions behind the commands. Each imports what it needs, so that the quick ones stay quick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netgen import catalogue, sims
+from netgen.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from netgen.design.schema import Design
+    from netgen.result import Result
+    from netgen.verification.run import Verification
+
+
+def parts() -> dict[str, str]:
+    """The name of each chip, and what it is."""
+    return {name: catalogue.chip(name).summary for name in catalogue.PARTS}
+
+
+def examples() -> dict[str, str]:
+    """The name of each reference design, such as `map3612/typical`, and its title."""
+    import tomllib
+
+    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in _example_files().items()}
+
+
+def example(name: str) -> str:
+    """The text of a reference design."""
+    files, key = _example_files(), name.lower().removesuffix(".toml")
+    if key not in files:
+        raise InputError(f'there is no example "{name}"; {suggestion(name, files)}')
+    return files[key].read_text("utf-8")
+
+
+def model(part: str) -> str:
+    """A chip's macromodel, as the text of a self-contained `.lib` file."""
+    from netgen.spice.library import library
+
+    return library(catalogue.chip(part))
+
+
+def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Design:
+    """Read a design file.
+
+        design = load_design("board.toml", {"supply.vin": "180V", "channel.1.rcs": 2.2})
+
+    Raises `InputError`, with the file, the key and the fix, if no such board can be built.
+    """
+    from netgen.design.loader import load
+
+    return load(Path(path), overrides or {})
+
+
+def netlist(design: Design) -> str:
+    """One self-contained deck, which plain `ngspice -b` runs. Without a stop time, it gets a generous one."""
+    from netgen.testbench import Plan
+
+    plan = Plan(catalogue.board(design.part)(design))
+    return plan.deck(plan.fixed_stop or plan.estimate()).text
+
+
+def run(
+    design: Design,
+    out: str | PathLike[str] | None = None,
+    *,
+    progress: Callable[[float, float | None], None] | None = None,
+) -> Result:
+    """Simulate a design and check it.
+
+        result = run(load_design("board.toml"), "out")
+        print(result.passed, result.measurements["iled1.mean"])
+
+    With `out`, the report, the deck, the raw file and `results.json` are written to that folder. `progress`
+    gets the simulated time and the stop time, which is None while the run waits to settle. Raises
+    `SimulationError` if ngspice is missing or does not finish.
+    """
+    from netgen.runner import run_board
+
+    return run_board(catalogue.board(design.part)(design), None if out is None else Path(out), progress)
+
+
+def verify(
+    part: str | None = None, *, progress: Callable[[int, int, str], None] | None = None
+) -> Verification:
+    """Run a part's datasheet benches, or every part's. `progress` gets the number done, the total, and a name."""
+    from netgen.verification import run as benches
+
+    return benches.verify(part, progress=progress)
+
+
+def _example_files() -> dict[str, Path]:
+    folder = Path(sims.__file__).parent
+    return {
+        f"{part.lower()}/{path.stem}": path
+        for part in catalogue.PARTS
+        for path in sorted(
+            (folder / part.lower()).glob("*.toml"), key=lambda path: (path.stem != "typical", path)
+        )
+    }

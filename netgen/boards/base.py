@@ -1,0 +1,211 @@
+"""What the rest of ledspice needs to know about a part's application circuit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+
+from behavioral.chip import Chip, Package
+from behavioral.ratings import Parameter
+from netgen.checks import Check
+from netgen.circuit import Circuit
+from netgen.design.schema import Design, Event
+from netgen.errors import suggestion
+from netgen.units import parse
+from netgen.waveforms import Waveforms
+
+if TYPE_CHECKING:
+    from netgen.analysis.prediction import Prediction
+
+D = TypeVar("D", bound=Design)
+
+
+@dataclass(frozen=True)
+class Fault:
+    description: str  # completes "At 3 ms, ...", with {} for the channel's or string's number
+    table: str = "channel"  # the key that says where; empty if it can be in one place only
+
+
+@dataclass(frozen=True)
+class Moment:
+    """Something that the pins show, in words."""
+
+    time: float
+    text: str
+    protection: str = ""  # the name of the protection, if one acted
+    converter: int | None = None  # None for the whole chip
+
+
+@dataclass(frozen=True)
+class Dimming:
+    period: float
+    duty: float
+    net: str  # above `level` while the LEDs are meant to be lit
+    level: float
+
+
+@dataclass(frozen=True)
+class Converter:
+    """One switching converter: where to measure it, and what it is set to do."""
+
+    number: int
+    title: str
+    gate: str
+    switch: str  # the switch node
+    period: float  # a rough switching period, to size windows and steps
+    inductors: tuple[str, ...]
+    output: str  # a voltage
+    targets: Mapping[str, float]  # each regulated signal and its set value; 0 if it is meant to be dark
+    dimming: Dimming | None = None
+    high_side: bool = False  # the switch node is high during the on-time
+    extras: Mapping[str, str] = field(default_factory=dict)  # `Board.measure_extras` name -> unit
+    plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
+
+    @property
+    def strings(self) -> list[str]:
+        return [name for name in self.targets if name.startswith("iled")]
+
+    @property
+    def measurements(self) -> dict[str, str]:
+        """The unit of each of its measurements."""
+        units = {}
+        for name in self.strings:
+            units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
+        for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:
+            units |= {f"{name}.{what}": unit for what in ("mean", "ripple", "peak")}
+        timing = {"on_time": "s", "off_time": "s", "frequency": "Hz", "duty": "", "on_spread": ""}
+        return units | {f"sw{self.number}.{what}": unit for what, unit in timing.items()} | dict(self.extras)
+
+
+@dataclass(frozen=True)
+class Window:
+    """The stretch of a run that steady-state values are measured in."""
+
+    start: float
+    end: float
+
+
+class Board(ABC, Generic[D]):
+    """A design, as a circuit to simulate and as equations to compare it with.
+
+    Except for `circuit`, `story` and `aftermath`, methods describe the design's inputs as they are before any
+    event; `at` gives the board at a later time.
+    """
+
+    chip: ClassVar[Chip]
+    design_type: ClassVar[type[Design]]
+
+    def __init__(self, design: D) -> None:
+        self.design = design
+        self.package = self._package()
+        self.overrides = self.shortcuts() | self._parameters()
+        self.parameters = self.chip.defaults(self.package) | self.overrides
+
+    def at(self, time: float) -> Self:
+        return type(self)(self.design.at(time))
+
+    def value(self, parameter: Parameter) -> float:
+        return self.parameters[parameter.name]
+
+    def circuit(self) -> Circuit:
+        circuit = Circuit()
+        self.wire(circuit)
+        return circuit
+
+    def limits(self) -> dict[str, tuple[float | None, float | None]]:
+        """The designer's own limits, in SI units."""
+        units = {name: unit for c in self.converters() for name, unit in c.measurements.items()}
+        found = {}
+        for name, limit in self.design.limits.items():
+            if name not in units:
+                raise self.design.error(f"limits.{name}", f"is not a measurement; {suggestion(name, units)}")
+            try:
+                low, high = (None if x is None else parse(x, units[name]) for x in (limit.min, limit.max))
+            except ValueError as error:
+                raise self.design.error(f"limits.{name}", str(error)) from None
+            if (low is None and high is None) or (low is not None and high is not None and low > high):
+                raise self.design.error(f"limits.{name}", "give a min, a max, or a min below a max")
+            found[name] = low, high
+        return found
+
+    @abstractmethod
+    def wire(self, c: Circuit) -> None:
+        """Place the chip, its supplies and inputs, and the power stages."""
+
+    @abstractmethod
+    def converters(self) -> list[Converter]: ...
+
+    @abstractmethod
+    def faults(self) -> Mapping[str, Fault]: ...
+
+    @abstractmethod
+    def predict(self, converter: Converter) -> "Prediction":
+        """The steady state from lcapy's equations and the chip's control law. It never simulates the board."""
+
+    @abstractmethod
+    def rules(self) -> list[Check]:
+        """The sheet's operating limits and design rules, named `sheet.*`."""
+
+    @abstractmethod
+    def story(self, waves: Waveforms) -> list[Moment]:
+        """The protections that acted, judged from the pins."""
+
+    @abstractmethod
+    def settling_time(self) -> float:
+        """A generous estimate of how long it takes from the first pulse to the steady state."""
+
+    @abstractmethod
+    def aftermath(self, fault: Event) -> float:
+        """How long to watch after a fault begins, for every protection to show."""
+
+    def converter_of(self, fault: Event) -> Converter:
+        """The converter that a fault is in."""
+        return next(converter for converter in self.converters() if converter.number == fault.where)
+
+    def start_delay(self) -> float:
+        """When the first gate pulse is due."""
+        return 0.0
+
+    def shortcuts(self) -> dict[str, float]:
+        """Model parameters that the board overrides unless the design sets them. `warnings` must say so."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        return []
+
+    def measure_extras(self, converter: Converter, waves: Waveforms, window: Window) -> dict[str, float]:
+        """The values that `Converter.extras` names."""
+        return {}
+
+    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
+        """Rules of the sheet that need the steady-state measurements."""
+        return []
+
+    def _package(self) -> Package:
+        if self.design.package is None:
+            return self.chip.hottest_package
+        packages = {package.name: package for package in self.chip.packages}
+        if (name := self.design.package.strip().upper()) not in packages:
+            problem = (
+                f'the {self.chip.name} has no package "{self.design.package}"; {suggestion(name, packages)}'
+            )
+            raise self.design.error("package", problem)
+        return packages[name]
+
+    def _parameters(self) -> dict[str, float]:
+        known = {parameter.name: parameter for parameter in self.chip.parameters}
+        values = {
+            name: function(self.package)
+            for name, function in self.chip.by_package.items()
+            if self.package not in self.chip.pin_orders
+        }
+        for key, text in self.design.model.items():
+            if (parameter := known.get(key.upper())) is None:
+                raise self.design.error(f"model.{key}", f"is not a parameter; {suggestion(key, known)}")
+            try:
+                values[parameter.name] = parse(text, parameter.unit)
+            except ValueError as error:
+                raise self.design.error(f"model.{key}", str(error)) from None
+            if values[parameter.name] <= 0 and not parameter.signed:
+                raise self.design.error(f"model.{key}", f'"{text}" must be above zero')
+        return values

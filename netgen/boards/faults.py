@@ -1,0 +1,72 @@
+"""Contacts that make a design's faults happen. A fault that the design does not use leaves no trace."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from netgen.boards.base import Fault
+from netgen.circuit import GROUND, Circuit, Pwl
+from netgen.design.schema import Design, Event, Led
+from netgen.devices import led_string
+
+_CLOSED, _OPEN = 100.0, 1e-9  # siemens
+_TRANSITION = 200e-9
+
+STAGE_FAULTS = {
+    "led_open": Fault("the LED string of channel {} opens"),
+    "led_short": Fault("LEDs of channel {} are shorted"),
+    "inductor_short": Fault("the inductor of channel {} is shorted"),
+    "diode_short": Fault("the diode of channel {} is shorted"),
+    "ds_short": Fault("the MOSFET of channel {} is shorted from drain to source"),
+    "rcs_open": Fault("the sense resistor of channel {} opens"),
+    "rcs_short": Fault("the sense resistor of channel {} is shorted"),
+}
+
+
+@dataclass(frozen=True)
+class Faults:
+    """The faults of one channel or string."""
+
+    circuit: Circuit
+    design: Design
+    where: int = 1
+
+    def short(self, fault: str, a: str, b: str) -> None:
+        self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED)
+
+    def opening(self, fault: str, net: str) -> str:
+        """Returns the net to connect to in place of `net`; the fault breaks the way between them."""
+        if not (events := self._events(fault)):
+            return net
+        name = f"{fault}{self.where}"
+        self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
+        return f"{name}_end"
+
+    def string(self, led: Led, anode: str, cathode: str) -> None:
+        """An LED string with its faults. Its current is saved as `iled<n>`; a short of all of it bypasses that."""
+        n, shorts = self.where, self._events("led_short")
+        counts = sorted({event.count or led.count for event in shorts} | {led.count}, reverse=True)
+        anode = self.opening("led_open", anode)
+        taps = {count: f"led{n}_tap{count}" for count in counts} | {0: cathode}
+        taps[led.count] = self.circuit.ammeter(f"iled{n}", anode)
+        for above, below in pairwise([*counts, 0]):
+            suffix = f"{n}" if len(counts) == 1 else f"{n}_{above}"
+            device = led_string(f"LED_STRING{suffix}", above - below, led.vf, led.at, led.rd)
+            self.circuit.add("led", suffix, (taps[above], taps[below]), device)
+            events = [event for event in shorts if (event.count or led.count) == above]
+            top = anode if above == led.count else taps[above]
+            self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
+
+    def _events(self, fault: str) -> list[Event]:
+        return [event for event in self.design.event if event.fault == fault and event.where == self.where]
+
+    def _contact(self, name: str, events: list[Event], a: str, b: str, before: float, after: float) -> None:
+        if not events:
+            return
+
+        def active(time: float) -> float:
+            return float(any(e.at <= time and (e.until is None or time < e.until) for e in events))
+
+        times = sorted({time for event in events for time in (event.at, event.until) if time})
+        control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=_TRANSITION)
+        self.circuit.voltage(name, name, GROUND, control)
+        self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after})

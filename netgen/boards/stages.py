@@ -1,0 +1,71 @@
+"""Power stages. Each is written once, and feeds both the netlist and lcapy."""
+
+import math
+
+from pydantic import Field
+
+from netgen.boards.faults import Faults
+from netgen.circuit import GROUND, Circuit
+from netgen.design.fields import Farads, Henries, Ohms, OhmsOrZero, Section
+from netgen.devices import Device
+
+
+class PowerStage(Section):
+    """The keys that every converter with an external switch has."""
+
+    l: Henries = Field(description='the inductor, such as "2mH"')  # noqa: E741 (the file's key)
+    cout: Farads = Field(description='the output capacitor, such as "330nF"')
+    rcs: Ohms = Field(description='the resistor that senses the switch current, such as "2R2"')
+    dcr: Ohms | None = None
+    esr: Ohms = 0.02
+    rp: Ohms | None = None
+    rgate: OhmsOrZero = 0.0
+
+    @property
+    def winding(self) -> float:
+        """The inductor's resistance. The default is typical of small power inductors: 0.9 Ω at 2 mH."""
+        return self.dcr or float(f"{20 * math.sqrt(self.l):.2g}")
+
+    @property
+    def core_loss(self) -> float:
+        """The resistance across the inductor; without one, an idle stage rings for ever. Q = 300 at 100 kHz."""
+        return self.rp or float(f"{300 * 2 * math.pi * 100e3 * self.l:.2g}")
+
+
+def inductor(c: Circuit, faults: Faults, n: int | str, stage: PowerStage, a: str, b: str) -> None:
+    c.inductor(f"{n}", a, b, stage.l, dcr=stage.winding)
+    c.resistor(f"p{n}", a, b, stage.core_loss)
+    if n == faults.where:
+        faults.short("inductor_short", a, b)
+
+
+def low_side_switch(
+    c: Circuit, faults: Faults, stage: PowerStage, mosfet: Device, *, gate: str, sense: str
+) -> None:
+    """The MOSFET from `sw<n>` to `sense`, and the sense resistor from there to ground."""
+    n = faults.where
+    if stage.rgate:
+        c.resistor(f"gate{n}", gate, f"{gate}_fet", stage.rgate)
+    c.add("mosfet", f"{n}", (f"sw{n}", f"{gate}_fet" if stage.rgate else gate, sense), mosfet)
+    c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs)
+    faults.short("ds_short", f"sw{n}", sense)
+    faults.short("rcs_short", sense, GROUND)
+
+
+def rectifier(c: Circuit, faults: Faults, diode: Device, anode: str, cathode: str) -> None:
+    c.add("diode", f"{faults.where}", (faults.opening("diode_open", anode), cathode), diode)
+    faults.short("diode_short", anode, cathode)
+
+
+def buck(
+    c: Circuit, faults: Faults, stage: PowerStage, mosfet: Device, diode: Device, *, gate: str, sense: str
+) -> str:
+    """A low-side buck whose load hangs from `vin`. Returns the load's other net; `vout<n>` is across it."""
+    n = faults.where
+    cathode = f"cathode{n}"
+    c.capacitor(f"out{n}", "vin", cathode, stage.cout, esr=stage.esr)
+    inductor(c, faults, n, stage, cathode, f"sw{n}")
+    rectifier(c, faults, diode, f"sw{n}", "vin")
+    low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
+    c.voltmeter(f"vout{n}", "vin", cathode)
+    return cathode

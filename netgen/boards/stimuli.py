@@ -1,0 +1,105 @@
+"""A design's supplies, pin signals and events, as sources."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from netgen.boards.base import Dimming
+from netgen.circuit import GROUND, Circuit, Pulse, Pwl, Waveform
+from netgen.design.schema import LOGIC_HIGH, Design, Pwm
+
+_STEP = 1e-6  # how long a step takes: no real supply or reference jumps
+_EDGE = 50e-9
+_MOST_PULSES = 20_000  # that can be written out one by one
+
+
+def steady_volts(value: Any, high: float = LOGIC_HIGH) -> float:
+    """The voltage of a level, or of a pulse train while it is high. A floating pin counts as 0."""
+    if isinstance(value, Pwm):
+        return value.level if value.duty else 0.0
+    return {"high": high, "low": 0.0, "float": 0.0}[value] if isinstance(value, str) else float(value)
+
+
+def dimming(value: Any, net: str) -> Dimming | None:
+    if isinstance(value, Pwm) and value.switching:
+        return Dimming(1 / value.frequency, value.duty, net, value.level / 2)
+    return None
+
+
+def drive(
+    c: Circuit, design: Design, key: str, net: str, *, rise: float = 0.0, high: float = LOGIC_HIGH
+) -> None:
+    """Drive a net from the design's value at `key`, through all its events. A floating pin gets no source."""
+    changes = list(_changes(design, key))
+    if any(value == "float" for _, _, value in changes):
+        if len(changes) > 1:
+            raise design.error(
+                key, 'an event cannot connect a floating pin or set one to "float"; use a level'
+            )
+        return
+    c.voltage(net, net, GROUND, *_waveforms(design, key, changes, rise, high))
+
+
+def waveform(design: Design, key: str) -> Waveform:
+    """A plain number at `key` through all its events, such as a load current."""
+    return _waveforms(design, key, list(_changes(design, key)), 0.0, LOGIC_HIGH)[0]
+
+
+def _changes(design: Design, key: str) -> Iterator[tuple[float, float, Any]]:
+    """(time, ramp, new value), starting with the value before any event."""
+    yield 0.0, 0.0, design.get(key)
+    ramps = {
+        time: event.ramp
+        for event in design.event
+        if any(design.INPUTS[name].format(event.where) == key for name in event.changes)
+        for time in (event.at, event.until)
+        if time is not None
+    }
+    for time in sorted(ramps):
+        yield time, ramps[time], design.at(time).get(key)
+
+
+def _waveforms(
+    design: Design, key: str, changes: list[tuple[float, float, Any]], rise: float, high: float
+) -> list[Waveform]:
+    """Straight lines for everything but a last, endless pulse train, which is added to them."""
+    points: list[tuple[float, float]] = []
+    trains: list[Waveform] = []
+
+    def move(time: float, duration: float, volts: float) -> None:
+        now = float(np.interp(time, *np.transpose(points[-3:])))
+        while points and points[-1][0] >= time:  # an unfinished ramp is cut short
+            points.pop()
+        points.extend([(time, now), (time + duration, volts)])
+
+    for index, (time, ramp, value) in enumerate(changes):
+        pulsed = isinstance(value, Pwm) and value.switching
+        volts = 0.0 if pulsed else steady_volts(value, high)
+        if not index:
+            points = [(0.0, 0.0), (rise, volts)] if rise else [(0.0, volts)]
+        else:
+            move(time, _EDGE if pulsed else ramp or _STEP, volts)
+        if not pulsed:
+            continue
+        if ramp:
+            raise design.error(key, "a pulse train cannot be ramped to; remove the event's ramp")
+        period, start = 1 / value.frequency, time + value.delay + (2 * _EDGE if index else 0)
+        width = value.duty * period
+        edge = min(_EDGE, width / 3, (period - width) / 3)
+        if index == len(changes) - 1:
+            trains.append(Pulse(0, value.level, period, width, start, edge))
+            continue
+        end = changes[index + 1][0]
+        if (count := math.ceil((end - start) / period)) > _MOST_PULSES:
+            raise design.error(
+                key, f"over {_MOST_PULSES} pulses come before an event changes it; move the event"
+            )
+        for begin in start + period * np.arange(count):
+            move(begin, edge, value.level)
+            if begin + width < end:
+                move(begin + width, edge, 0.0)
+    constant = len({volts for _, volts in points}) == 1
+    base: Waveform = points[0][1] if constant else Pwl(tuple(points))
+    return trains if trains and base == 0 else [base, *trains]

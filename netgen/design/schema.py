@@ -1,0 +1,187 @@
+"""What every design file has. Each part's board adds its own supply, pins and power stages."""
+
+import copy
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, ConfigDict, Discriminator, PrivateAttr, Tag, model_validator
+
+from netgen.design.fields import (
+    Celsius,
+    Count,
+    Duration,
+    Hertz,
+    Level,
+    Ohms,
+    PositiveAmperes,
+    PositiveVolts,
+    Ratio,
+    Seconds,
+    Section,
+    choice,
+)
+from netgen.errors import InputError
+from netgen.units import show
+
+FORMAT = 1
+LOGIC_HIGH = 3.3  # volts on a pin that is "high"
+
+
+class Led(Section):
+    """A string of `count` LEDs. One of them drops `vf` at the current `at`, with the slope `rd` there."""
+
+    count: Count
+    vf: PositiveVolts
+    at: PositiveAmperes
+    rd: Ohms
+
+    @model_validator(mode="after")
+    def _has_a_knee(self) -> Self:
+        if self.rd * self.at > 0.35 * self.vf:
+            raise ValueError(
+                f"rd × at = {show(self.rd * self.at, 'V')} is over 35 % of vf, which no LED does; "
+                "give vf and rd for one LED, not for the string"
+            )
+        return self
+
+    def voltage(self, amperes: float) -> float:
+        """The string's voltage on the straight line through its rated point."""
+        return self.count * (self.vf + self.rd * (amperes - self.at))
+
+
+class Pwm(Section):
+    frequency: Hertz
+    duty: Ratio
+    level: PositiveVolts = LOGIC_HIGH
+    delay: Seconds = 0.0
+
+    @property
+    def switching(self) -> bool:
+        return 0 < self.duty < 1
+
+    @model_validator(mode="after")
+    def _pulses_fit(self) -> Self:
+        if self.switching and (shortest := min(self.duty, 1 - self.duty) / self.frequency) < 20e-9:
+            raise ValueError(f"a pulse or gap of {show(shortest, 's')} is under 20 ns; lower the frequency")
+        return self
+
+
+Signal = Annotated[
+    Annotated[Pwm, Tag("(table)")] | Annotated[Level, Tag("(level)")],
+    Discriminator(lambda value: "(table)" if isinstance(value, Mapping | Pwm) else "(level)"),
+]
+"""What drives a pin: a pulse train or a level."""
+
+
+class Event(Section):
+    """A fault, or new values for inputs, from `at` to `until`. The inputs are its extra keys."""
+
+    model_config = ConfigDict(extra="allow")
+
+    at: Seconds
+    until: Duration | None = None
+    ramp: Seconds = 0.0
+    fault: Annotated[str, BeforeValidator(lambda name: str(name).strip().lower())] | None = None
+    channel: Count | None = None
+    string: Count | None = None
+    count: Count | None = None
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+    @property
+    def where(self) -> int:
+        return self.channel or self.string or 1
+
+    @property
+    def over(self) -> float:
+        """When its last change is complete."""
+        return (self.until or self.at) + self.ramp
+
+
+class Simulation(Section):
+    stop: Duration | None = None
+    max_step: Duration | None = None
+    method: Annotated[Literal["gear", "trap"], choice("gear", "trap")] = "gear"
+    uic: bool = False
+    ambient: Celsius = 25.0
+
+
+class Limit(Section):
+    """Its values are read once the measurement, and so the unit, is known."""
+
+    min: Any = None
+    max: Any = None
+
+
+class Design(Section):
+    """A board, as a design file describes it. Get one from `load_design`."""
+
+    INPUTS: ClassVar[Mapping[str, str]] = {}
+    """What an event may change: its key there -> the key in the design, with {} for a channel's number."""
+
+    format: int
+    part: str
+    title: str = ""
+    package: str | None = None
+    model: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies defaults)
+    event: list[Event] = []  # noqa: RUF012
+    simulation: Simulation = Simulation()
+    limits: dict[str, Limit] = {}  # noqa: RUF012
+
+    _source: str = PrivateAttr("design")
+    _table: dict[str, Any] = PrivateAttr()
+
+    @classmethod
+    def _from_table(cls, table: dict[str, Any], source: str) -> Self:
+        design = cls.model_validate(table)
+        design._source, design._table = source, table
+        return design
+
+    @property
+    def source(self) -> str:
+        """The file that it came from."""
+        return self._source
+
+    def error(self, key: str, problem: str) -> InputError:
+        return InputError(f"{self._source}: {key}: {problem}")
+
+    def get(self, key: str) -> Any:
+        """The value at a key such as `channel.1.rcs`."""
+        value: Any = self
+        for step in key.split("."):
+            value = value[int(step) - 1] if step.isdecimal() else getattr(value, step)
+        return value
+
+    def at(self, time: float) -> Self:
+        """The design without its events, and with the inputs that they have set by `time`."""
+        table = copy.deepcopy(self._table) | {"event": []}
+        for event in sorted(self.event, key=lambda event: event.at):
+            if event.at <= time and (event.until is None or time < event.until):
+                for name, value in event.changes.items():
+                    assign(table, self.INPUTS[name].format(event.where), value)
+        return self._from_table(table, self._source)
+
+
+def assign(table: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key in a file's tables. Lists count from 1; one past the end adds an entry."""
+    steps = key.split(".")
+    if steps[0] == "limits" and len(steps) > 2:  # a measurement's name has dots of its own
+        bound = steps[-1:] if steps[-1] in ("min", "max") and len(steps) > 3 else []
+        steps = ["limits", ".".join(steps[1 : len(steps) - len(bound)]).strip('"'), *bound]
+    place: Any = table
+    for depth, step in enumerate(steps):
+        last, path = depth == len(steps) - 1, ".".join(steps[:depth])
+        index: int | str = step
+        if isinstance(place, list):
+            if not step.isdecimal() or not 1 <= int(step) <= len(place) + 1:
+                raise ValueError(f"{path} has {len(place)} entries, numbered from 1; write {path}.1.KEY")
+            index = int(step) - 1
+            place += [{}] * (index == len(place))
+        elif not last and not isinstance(place.get(step), dict | list):
+            place[step] = [] if steps[depth + 1].isdecimal() else {}
+        if last:
+            place[index] = copy.deepcopy(value)
+        elif not isinstance(place := place[index], dict | list):
+            raise ValueError(f"{path}.{step} is not a table")

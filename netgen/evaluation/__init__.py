@@ -1,0 +1,1 @@
+"""From waveforms to a verdict: settling, measurements and checks."""

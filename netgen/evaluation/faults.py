@@ -1,0 +1,99 @@
+"""The verdict on each fault, and the run's story in words."""
+
+import math
+from typing import Any
+
+from netgen.boards.base import Board, Converter, Moment
+from netgen.checks import Check, holds
+from netgen.design.schema import Event, Pwm
+from netgen.units import show
+from netgen.waveforms import Waveforms
+
+_HARMLESS = 0.05  # a current this close to its set value is still under control
+
+
+def judge(board: Board[Any], waves: Waveforms) -> tuple[list[Check], list[Moment]]:
+    events: list[Event] = sorted(board.design.event, key=lambda event: event.at)
+    seen = board.story(waves)
+    first_event = events[0].at if events else math.inf
+    early = [moment for moment in seen if moment.protection and moment.time < first_event]
+    reason = " ".join(f"At {show(moment.time, 's')}, with no fault: {moment.text}" for moment in early)
+    checks = [holds("protection.quiet", not early, reason, "no protection acts on a healthy board")]
+    story = [moment for event in events for moment in _narrate(board, event)] + seen
+    for number, event in enumerate((event for event in events if event.fault), 1):
+        passed, moments = _verdict(board, event, waves, seen)
+        basis = "a protection acts, or the current stays within 5 % of its set value"
+        name = f"fault{number}.{event.fault}"
+        checks.append(Check(name, passed=passed, reason=moments[0].text, basis=basis))
+        story += moments
+    return checks, sorted(story, key=lambda moment: moment.time)
+
+
+def _narrate(board: Board[Any], event: Event) -> list[Moment]:
+    if event.fault:
+        what = board.faults()[event.fault].description.format(event.where)
+        begins, ends = (
+            f"Fault: {what}" + (f" ({event.count} of them)." if event.count else "."),
+            "The fault is cleared.",
+        )
+    else:
+        changed = {board.design.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
+        later = board.design.at(event.at)
+        values = [f"{key} to {_describe(later.get(key), text)}" for key, text in changed.items()]
+        how = f"Ramp over {show(event.ramp, 's')}" if event.ramp else "Step"
+        begins, ends = f"{how}: {', '.join(values)}.", f"{how}: {', '.join(changed)} back."
+    return [Moment(event.at, begins), *([Moment(event.until, ends)] if event.until else [])]
+
+
+def _describe(value: object, written: object) -> str:
+    return (
+        f"{show(value.duty, '%')} at {show(value.frequency, 'Hz')}"
+        if isinstance(value, Pwm)
+        else str(written)
+    )
+
+
+def _verdict(
+    board: Board[Any], event: Event, waves: Waveforms, seen: list[Moment]
+) -> tuple[bool, list[Moment]]:
+    end = min(event.until or math.inf, waves.end)
+    converter = board.at(end).converter_of(event)
+    acted = [
+        moment
+        for moment in seen
+        if moment.protection
+        and event.at <= moment.time <= end + 50e-6
+        and moment.converter in (None, converter.number)
+    ]
+    state, regulated = _state(converter, waves, event.at, end)
+    if acted:
+        names = " and ".join(dict.fromkeys(moment.protection for moment in acted))
+        text = f"{names[0].upper()}{names[1:]} acted, first {show(acted[0].time - event.at, 's')} after the fault; {state}."
+    elif regulated:
+        text = f"No protection acted, and none was needed: {state}."
+    else:
+        text = f"No protection acted: {state}."
+        if event.until is None and end - event.at < board.aftermath(event):
+            text += f" The slowest protection needs {show(board.aftermath(event), 's')}, more than the run leaves it."
+    moments = [Moment(end, text)]
+    if end < waves.end:
+        state, recovered = _state(board.at(waves.end).converter_of(event), waves, end, waves.end)
+        moments.append(Moment(waves.end, f"The board has {'' if recovered else 'not '}recovered: {state}."))
+    return bool(acted) or regulated, moments
+
+
+def _state(converter: Converter, waves: Waveforms, start: float, end: float) -> tuple[str, bool]:
+    """The regulated signals at the end of a stretch, in words, and whether they are at their set values."""
+    begin = end - (end - start) / 5
+    if dimming := converter.dimming:
+        lit = waves[dimming.net].between(start, end).spans_above(dimming.level)
+        if len(lit):
+            rise, end = max(lit[-2:], key=lambda span: span[1] - span[0])
+            begin = (rise + end) / 2
+    phrases, regulated = [], True
+    for name, target in converter.targets.items():
+        unit, mean = "A" if name[0] == "i" else "V", waves[name].between(begin, end).mean()
+        phrases.append(f"{name} is {show(round(mean, 4), unit, 3)} (set: {show(target, unit, 3)})")
+        regulated &= bool(target) and abs(mean - target) <= _HARMLESS * target
+    peak = waves[converter.inductors[0]].between(start, end).max()
+    return f"{', '.join(phrases)}, and the inductor's current peaked at {show(peak, 'A', 3)}", regulated

@@ -1,0 +1,108 @@
+"""Checks of the steady state: against theory, the sheet's limits, and the designer's own."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from netgen.analysis.prediction import Prediction
+from netgen.boards.base import Board, Converter
+from netgen.checks import Check, between, holds, near, unjudged
+from netgen.circuit import Circuit
+from netgen.evaluation.settling import CRITERION, Steadiness
+from netgen.units import show
+from netgen.waveforms import Waveforms
+
+_STEADY_ON_TIMES = 0.02
+_LIT = 0.1  # of the set current
+_SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
+
+
+def settling_check(converter: Converter, steady: Steadiness, *, cut_by_fault: bool) -> Check:
+    name = f"sw{converter.number}.settled"
+    if cut_by_fault and not steady.settled:
+        return unjudged(name, steady.drift, "", "the fault comes before the board has settled")
+    problem = "the run is too short to tell" if steady.drift is None else "it was still drifting at the end"
+    reason = "" if steady.settled else f"{converter.title} never settled: {problem}"
+    return Check(name, steady.drift, None, None, steady.allowed, "", steady.settled, reason, CRITERION)
+
+
+def theory_checks(
+    converter: Converter, measured: Mapping[str, float], prediction: Prediction, doubt: str
+) -> Iterator[Check]:
+    """`doubt` says why the measurements are not of a steady state, if they are not."""
+    for name, unit in converter.measurements.items():
+        value, expectation = measured.get(name), prediction.expected.get(name)
+        if expectation is None:
+            if prediction.out_of_range and not name.endswith((".peak", ".duty", ".on_spread")):
+                yield unjudged(name, value, unit, prediction.out_of_range)
+        elif doubt or (value is None and converter.dimming):
+            reason = doubt or "the run holds no whole dimming period, or the pulses no whole switching cycle"
+            yield Check(name, value, expectation.value, unit=unit, reason=reason)
+        else:
+            tolerance = expectation.tolerance
+            basis = f"lcapy's value ± {show(tolerance.fraction, '%')}: {tolerance.reason}"
+            yield near(name, value, expectation.value, tolerance.fraction, unit, basis)
+
+
+def operation_checks(
+    converter: Converter, measured: Mapping[str, float], *, regular: bool
+) -> Iterator[Check]:
+    """That the strings light and, where the cycle should be `regular`, that every one is like the last."""
+    for name in converter.strings:
+        if target := converter.targets[name]:
+            seen = measured.get(f"{name}.lit", measured[f"{name}.peak"])
+            reason = (
+                f"string {name[4:]} never lights: {show(seen, 'A')} of the {show(target, 'A')} that is set"
+            )
+            yield holds(f"{name}.lights", seen > _LIT * target, reason, "over a tenth of its set current")
+    name = f"sw{converter.number}.on_spread"
+    if regular and name in measured:
+        basis = "a stable converter repeats its on-time; 2 % covers the comparators' resolution"
+        yield between(name, measured[name], None, _STEADY_ON_TIMES, "", basis)
+
+
+def limit_checks(
+    board: Board[Any], measured: Mapping[str, float], doubts: Mapping[int, str]
+) -> Iterator[Check]:
+    limits = board.limits()
+    for converter in board.converters():
+        for name, unit in converter.measurements.items():
+            if name not in limits:
+                continue
+            if (doubt := doubts[converter.number]) and not name.endswith(".peak"):
+                yield Check(f"limit.{name}", measured.get(name), None, *limits[name], unit, reason=doubt)
+            else:
+                yield between(
+                    f"limit.{name}", measured.get(name), *limits[name], unit, "the design's [limits]"
+                )
+
+
+def pin_nets(circuit: Circuit) -> dict[str, str]:
+    """The net of each pin that has an absolute maximum and is not grounded."""
+    placed = next(c for c in circuit.components if c.kind == "chip")
+    nets = dict(zip(placed.value.package.pins, placed.nodes, strict=True))
+    return {pin: net for pin, net in nets.items() if placed.value.chip.pin(pin).absolute and net != "0"}
+
+
+def overstressed_pins(
+    board: Board[Any], circuit: Circuit, waves: Waveforms, start: float, end: float
+) -> list[Check]:
+    """A failed check for each pin that stays beyond its absolute maximum."""
+    checks = []
+    for pin, net in pin_nets(circuit).items():
+        low, high = board.chip.pin(pin).absolute or (-np.inf, np.inf)
+        trace = waves[net].between(start, end)
+        for sign, limit in ((1, high), (-1, low)):
+            spans = (trace * sign).spans_above(sign * limit)
+            if len(spans := spans[spans[:, 1] - spans[:, 0] > _SPIKE]):
+                worst = sign * max((trace * sign).between(a, b).max() for a, b in spans[:100])
+                reason = (
+                    f"{pin} reaches {show(worst, 'V')} from {show(spans[0, 0], 's')}; "
+                    f"its absolute maximum is {show(limit, 'V')}"
+                )
+                checks.append(
+                    Check(f"sheet.{pin.lower()}.absolute", worst, None, low, high, "V", False, reason)
+                )
+                break
+    return checks

@@ -1,0 +1,84 @@
+"""Puts a run's measurements and checks together."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from netgen.analysis.prediction import Prediction
+from netgen.boards.base import Board, Converter
+from netgen.checks import Check, holds
+from netgen.evaluation import faults, steady
+from netgen.evaluation.measure import measure
+from netgen.evaluation.settling import Steadiness, steadiness
+from netgen.result import Result
+from netgen.spice.deck import Deck
+from netgen.spice.ngspice import Simulation
+from netgen.testbench import Plan
+
+_SHAPE_STEPS = 10  # a cycle; with fewer, the crests of a smooth ripple fall between the time points
+
+
+@dataclass(frozen=True)
+class Finding:
+    converter: Converter
+    steadiness: Steadiness
+    prediction: Prediction
+
+
+def healthy_board(plan: Plan, stop: float) -> Board[Any]:
+    """The board as it stands where its steady state is judged: before the first fault, or at the end."""
+    first = plan.first_fault
+    return plan.board.at(stop if first is None else first * (1 - 1e-9))
+
+
+def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, list[Finding]]:
+    waves, fault = simulation.waves, plan.first_fault
+    end = waves.end if fault is None else max(fault, float(waves.time[1]))
+    board = healthy_board(plan, waves.end)
+    checks: list[Check] = []
+    measured: dict[str, float] = {}
+    findings, doubts = [], {}
+    warnings = [*plan.board.warnings(), *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
+    for converter in board.converters():
+        state = steadiness(converter, waves, plan.last_change(end), end)
+        values = measure(converter, waves, state, end)
+        if state.cycles is not None:
+            values |= board.measure_extras(converter, waves, state.cycles)
+        prediction = board.predict(converter)
+        doubt = doubts[converter.number] = "" if state.settled else "the board had not settled"
+        checks.append(steady.settling_check(converter, state, cut_by_fault=fault is not None))
+        if state.settled or fault is None:
+            regular = not doubt and f"sw{converter.number}.on_time" in prediction.expected
+            checks += steady.operation_checks(converter, values, regular=regular)
+        for check in steady.theory_checks(converter, values, prediction, doubt):
+            if check.name.endswith(".ripple") and deck.transient.max_step > converter.period / _SHAPE_STEPS:
+                reason = "the time step is too long to follow a ripple; shorten simulation.max_step"
+                check = Check(check.name, check.measured, check.expected, unit=check.unit, reason=reason)
+            checks.append(check)
+        if prediction.out_of_range:
+            warnings.append(f"{converter.title} is not compared with theory: {prediction.out_of_range}.")
+        measured |= values
+        findings.append(Finding(converter, state, prediction))
+
+    checks += _rules(plan, board, end) + board.measured_rules(measured)
+    overstressed = steady.overstressed_pins(board, deck.circuit, waves, 0, end)
+    checks += overstressed or [holds("sheet.absolute", True, "", "every pin is within its absolute maximum")]
+    if fault is not None:
+        after = steady.overstressed_pins(board, deck.circuit, waves, end, waves.end)
+        warnings += [
+            f"The fault may destroy the chip, which the model does not show: {c.reason}." for c in after
+        ]
+    checks += steady.limit_checks(board, measured, doubts)
+    fault_checks, story = faults.judge(plan.board, waves)
+    result = Result(
+        board.chip.name, checks + fault_checks, list(dict.fromkeys(warnings)), story, measured, waves
+    )
+    return result, findings
+
+
+def _rules(plan: Plan, board: Board[Any], end: float) -> list[Check]:
+    """The sheet's rules at the judged operating point, or at an earlier one that breaks them."""
+    rules = {check.name: check for check in board.rules()}
+    times = {0.0} | {time for event in plan.board.design.event for time in (event.at, event.until) if time}
+    for time in sorted(time for time in times if time < end):
+        rules |= {check.name: check for check in plan.board.at(time).rules() if check.passed is False}
+    return list(rules.values())

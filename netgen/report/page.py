@@ -1,0 +1,54 @@
+"""The report: one HTML file that needs nothing else."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from netgen.boards.base import Board, Window
+from netgen.evaluation.verdict import Finding
+from netgen.rendering import TEMPLATES, VERSION
+from netgen.report import maths, plots, wording
+from netgen.result import Result
+from netgen.units import show
+
+
+def page(board: Board[Any], result: Result, findings: Sequence[Finding]) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
+    )
+    environment.filters |= {"show": show, "typeset": maths.image, "state_equations": maths.state_equations}
+    return environment.get_template("report/page.html.j2").render(
+        version=VERSION,
+        board=board,
+        result=result,
+        wording=wording,
+        sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
+        components=[
+            c
+            for c in board.circuit().components
+            if c.kind in ("resistor", "capacitor", "inductor", "mosfet", "diode", "led")
+        ],
+    )
+
+
+def _figures(board: Board[Any], result: Result, finding: Finding) -> Iterator[tuple[str, str]]:
+    waves, converter = result.waveforms, finding.converter
+
+    def overview(start: float, end: float) -> str:
+        return plots.svg(
+            plots.overview(finding, waves, result.story, Window(max(start, 0), min(end, waves.end)))
+        )
+
+    start_up = board.start_delay() + board.settling_time()
+    if start_up < waves.end / 2:
+        yield "Start-up", overview(board.start_delay() - board.settling_time() / 10, start_up)
+        yield "The whole run", overview(0, waves.end)
+    else:
+        yield "Start-up and the whole run", overview(0, waves.end)
+    if (figure := plots.cycles(finding, waves)) is not None:
+        yield "A few cycles", plots.svg(figure)
+    acted = [m for m in result.story if m.protection and m.converter in (None, converter.number)]
+    for moment in acted[:2]:
+        span = 10 * converter.period
+        yield f"Around the {moment.protection}", overview(moment.time - span, moment.time + span / 2)

@@ -1,0 +1,37 @@
+"""Checks in words, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+
+from netgen.checks import Check
+from netgen.units import show
+
+STATUS = {True: "pass", False: "FAIL", None: "not judged"}
+_RATIOS = ("ripple", "spread", "settled", "duty")
+
+
+def value(check: Check, number: float | None) -> str:
+    if number is None:
+        return ""
+    ratio = not check.unit and any(word in check.name for word in _RATIOS)
+    return show(number, "%" if ratio else check.unit)
+
+
+def allowed(check: Check) -> str:
+    low, high = value(check, check.min), value(check, check.max)
+    if check.expected and check.max is not None and check.min is not None:
+        return f"± {show((check.max - check.min) / 2 / abs(check.expected), '%')}"
+    return f"{low} to {high}" if low and high else f"≥ {low}" if low else f"≤ {high}" if high else ""
+
+
+def failure(check: Check) -> str:
+    """A failed check in one sentence, with its rule and its value."""
+    if check.reason not in ("below its minimum", "above its maximum"):
+        return f"{check.name}: {check.reason.rstrip('.')}."
+    limit = value(check, check.min if check.reason.startswith("below") else check.max)
+    return f"{check.name} is {value(check, check.measured)}, {check.reason} of {limit}: {check.basis}."
+
+
+def tally(checks: Sequence[Check]) -> str:
+    states = [check.passed for check in checks]
+    unjudged = f", {states.count(None)} not judged" if None in states else ""
+    return f"{states.count(True)} checks passed, {states.count(False)} failed{unjudged}"

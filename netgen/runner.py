@@ -1,0 +1,84 @@
+"""The main job: simulate a board, judge it, and write the results."""
+
+import contextlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from netgen.boards.base import Board
+from netgen.errors import InputError, SimulationError
+from netgen.evaluation.verdict import evaluate, healthy_board
+from netgen.result import Result
+from netgen.spice import ngspice
+from netgen.testbench import Plan, Settled
+from netgen.waveforms import Waveforms
+
+REPORT, RESULTS, FAILED = "report.html", "results.json", "failed"
+
+Progress = Callable[[float, float | None], None]
+"""Gets the simulated time so far, and the stop time if it is known."""
+
+
+def run_board(board: Board[Any], out: Path | None, progress: Progress | None) -> Result:
+    ngspice.program()
+    plan = Plan(board)
+    stop, deck = plan.fixed_stop, plan.deck(plan.horizon)
+    settled = Settled(plan) if stop is None else None
+
+    def watch(waves: Waveforms) -> float | None:
+        if progress is not None:
+            progress(waves.end, stop)
+        return settled(waves) if settled else None
+
+    with _staging(out) as folder, ThreadPoolExecutor(1) as pool:
+        pool.submit(_prepare, healthy_board(plan, plan.horizon), report=out is not None)
+        try:
+            simulation = ngspice.simulate(deck, folder, watch)
+        except SimulationError as error:
+            if out is None or folder is None:
+                raise
+            raise ngspice.keep_evidence(error, folder, out / FAILED) from None
+        pool.shutdown()
+        result, findings = evaluate(plan, deck, simulation)
+        if out is not None and folder is not None:
+            from netgen.report.page import page
+
+            (folder / ngspice.DECK).write_text(plan.deck(stop or float(f"{result.waveforms.end:.6g}")).text)
+            (folder / REPORT).write_text(page(board, result, findings), encoding="utf-8")
+            (folder / RESULTS).write_text(json.dumps(result.to_json(), indent=2) + "\n")
+            for name in (ngspice.DECK, ngspice.LOG, ngspice.RAW, REPORT, RESULTS):
+                (folder / name).replace(out / name)
+    return result
+
+
+def _prepare(board: Board[Any], *, report: bool) -> None:
+    """Fill the caches of the derivation while ngspice runs. An error here comes again in `evaluate`."""
+    for converter in board.converters():
+        for phase, _ in board.predict(converter).cycle if report else ():
+            phase.symbolic()
+    if report:
+        import netgen.report.page  # noqa: F401
+
+
+@contextlib.contextmanager
+def _staging(out: Path | None) -> Iterator[Path | None]:
+    """A folder to work in, so that earlier results stay whole until the new ones are complete."""
+    if out is None:
+        yield None
+        return
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix=f".run-{os.getpid()}-", dir=out))
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+    except OSError as error:
+        raise InputError(
+            f"{out}: cannot write results there ({error.strerror}); choose another --out"
+        ) from None

@@ -1,0 +1,120 @@
+"""A board as a deck, and how long to run it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from netgen.boards.base import Board, Converter
+from netgen.evaluation.settling import steadiness
+from netgen.evaluation.steady import pin_nets
+from netgen.spice.deck import Deck, Measure, Transient
+from netgen.waveforms import Waveforms
+
+# The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
+# own edges, so XSPICE's tighter truncation tolerance would only cost time.
+_OPTIONS = {"abstol": 1e-6, "xtrtol": 7}
+_STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
+_STEPS_WAITING = 30_000
+_PATIENCE = 4  # times the board's own generous estimate
+_GROWTH = 1.05  # from one look at a run to the next
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The times that matter in a board's run."""
+
+    board: Board[Any]
+
+    @property
+    def first_fault(self) -> float | None:
+        return min((event.at for event in self.board.design.event if event.fault), default=None)
+
+    def last_change(self, before: float) -> float:
+        """When the inputs last moved. Settling is counted from there."""
+        times = [self.board.start_delay()]
+        for event in self.board.design.event:
+            times += [
+                time + event.ramp for time in (event.at, event.until) if time is not None and time < before
+            ]
+        return max(times)
+
+    @property
+    def fixed_stop(self) -> float | None:
+        """The stop time, unless it depends on settling."""
+        board, events = self.board, self.board.design.event
+        if board.design.simulation.stop is not None or self.first_fault is None:
+            stop: float | None = board.design.simulation.stop
+            return stop
+        dark = max((c.dimming.period for c in board.converters() if c.dimming), default=0.0)
+        ends = [
+            max(event.at, board.start_delay()) + board.aftermath(event) + dark
+            for event in events
+            if event.fault and event.until is None
+        ]
+        ends += [
+            event.over + board.settling_time() + (board.aftermath(event) if event.fault else 0) + dark
+            for event in events
+            if event.until is not None or not event.fault
+        ]
+        return _rounded(max(ends))
+
+    def estimate(self, patience: float = 1) -> float:
+        """A stop time by which the board should have settled."""
+        since = self.last_change(float("inf"))
+        final = self.board.at(since)
+        periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
+        return _rounded(since + patience * (final.settling_time() + 3 * periods))
+
+    @property
+    def horizon(self) -> float:
+        return self.fixed_stop or self.estimate(_PATIENCE)
+
+    def deck(self, stop: float) -> Deck:
+        board, simulation = self.board, self.board.design.simulation
+        circuit, converters = board.circuit(), board.converters()
+        saved = list(pin_nets(circuit).values())
+        for c in converters:
+            saved += [*c.targets, *c.inductors, c.output, c.gate, c.switch, *c.plotted]
+        step = simulation.max_step or max(
+            min(c.period for c in converters) / _STEPS_A_CYCLE, board.start_delay() / _STEPS_WAITING
+        )
+        options = {**_OPTIONS, "method": simulation.method}
+        transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
+        end = self.first_fault or stop
+        measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]
+        title = board.design.title or f"{board.chip.name} board"
+        return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, board.warnings())
+
+    def _measures(self, converter: Converter, end: float) -> list[Measure]:
+        """Means over the end of the healthy run: whole dimming periods, or its last fifth."""
+        span = (end - min(self.last_change(end), 0.9 * end)) / 5
+        if converter.dimming:
+            span = min(end, converter.dimming.period * max(1, int(span / converter.dimming.period)))
+        names = dict.fromkeys([*converter.targets, converter.output, *converter.inductors])
+        return [
+            Measure(name if name[0] == "i" else f"{name}_mean", "AVG", name, end - span, end)
+            for name in names
+        ]
+
+
+class Settled:
+    """Watches a run, and names the first of a fixed series of times at which every converter has settled.
+
+    The series does not depend on how fast ngspice writes, so a design always stops at the same time.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._since = plan.last_change(float("inf"))
+        self._converters = plan.board.at(self._since).converters()
+        dimming = [c.dimming.period for c in self._converters if c.dimming]
+        self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
+
+    def __call__(self, waves: Waveforms) -> float | None:
+        while (end := self._since + self._wait) < waves.end:
+            if all(steadiness(c, waves, self._since, end).settled for c in self._converters):
+                return end
+            self._wait *= _GROWTH
+        return None
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
