@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netgen import catalogue, sims
+from netgen import catalogue
 from netgen.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -93,11 +93,10 @@ def verify(
 
 
 def _example_files() -> dict[str, Path]:
-    folder = Path(sims.__file__).parent
     return {
         f"{part.lower()}/{path.stem}": path
         for part in catalogue.PARTS
         for path in sorted(
-            (folder / part.lower()).glob("*.toml"), key=lambda path: (path.stem != "typical", path)
+            catalogue.folder(part).glob("*.toml"), key=lambda path: (path.stem != "typical", path)
         )
     }

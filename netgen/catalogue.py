@@ -1,6 +1,7 @@
-"""The parts. A part is three modules with its name, each imported when it is first needed."""
+"""The parts. A part is a few modules with its name, each imported when first needed."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from behavioral.chip import Chip
@@ -8,11 +9,10 @@ from netgen.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from netgen.boards.base import Board
+    from netgen.trials import Trials
     from netgen.verification.bench import Sheet
 
-PARTS = (
-    "MAP3612",  # fmt: skip
-)
+PARTS = ("MAP3612",)
 
 
 def part_name(name: str) -> str:
@@ -34,6 +34,16 @@ def board(name: str) -> "type[Board[Any]]":
 
 def sheet(name: str) -> "Sheet":
     found: Sheet = _module("netgen.sims.{}.benches", name).SHEET
+    return found
+
+
+def folder(name: str) -> Path:
+    """Where a part's reference designs are."""
+    return Path(_module("netgen.sims.{}", name).__file__).parent
+
+
+def trials(name: str) -> "Trials":
+    found: Trials = _module("netgen.sims.{}.trials", name).TRIALS
     return found
 
 

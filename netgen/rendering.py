@@ -2,17 +2,17 @@
 
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Level
-from netgen import templates
 from netgen.spice import lowering, syntax
 from netgen.units import show_ascii
 
-TEMPLATES = Path(templates.__file__).parent
+TEMPLATES = Path(str(files("netgen.templates")))
 VERSION = version("ledspice")
 
 

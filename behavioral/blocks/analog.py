@@ -7,7 +7,7 @@ from behavioral.model import Model
 from behavioral.signals import Analog, Logic, Node, Value
 
 _OHMS = 1e3
-_RESET_TIME = 20e-9  # time constant of a reset
+RESET_TIME = 20e-9  # time constant of a reset
 
 
 def low_pass(m: Model, name: str, value: Analog, tau: Value) -> Node:
@@ -37,7 +37,7 @@ def integrator(
     out = m.node(name)
     m.current(f"{name}_in", m.ground, out, value / _OHMS)
     m.capacitor(f"{name}_c", out, m.ground, tau / _OHMS)
-    m.switch(f"{name}_reset", out, m.ground, reset, _RESET_TIME * _OHMS / tau)
+    m.switch(f"{name}_reset", out, m.ground, reset, RESET_TIME * _OHMS / tau)
     if floor is not None:
         m.diode(f"{name}_floor", floor, out, 1.0)
     if ceiling is not None:

@@ -70,7 +70,7 @@ def derive(title: str, stage: Circuit, conducting: Mapping[str, Line], outputs: 
     }
     for c in stage.components:
         if c.kind == "voltmeter":
-            readings[c.name] = nodal.voltage(*c.nodes[2:], solution)
+            readings[c.name] = nodal.voltage(c.nodes[2], c.nodes[3], solution)
         elif c.kind == "ammeter":
             readings[c.name] = solution[nodal.rows[f"V{c.name}"]]
     readout = [readings[o] if o in readings else nodal.voltage(o, GROUND, solution) for o in outputs]

@@ -68,7 +68,7 @@ class Converter:
     @property
     def measurements(self) -> dict[str, str]:
         """The unit of each of its measurements."""
-        units = {}
+        units: dict[str, str] = {}
         for name in self.strings:
             units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
         for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:

@@ -14,18 +14,19 @@ _HARMLESS = 0.05  # a current this close to its set value is still under control
 
 def judge(board: Board[Any], waves: Waveforms) -> tuple[list[Check], list[Moment]]:
     events: list[Event] = sorted(board.design.event, key=lambda event: event.at)
-    seen = board.story(waves)
+    seen = sorted(board.story(waves), key=lambda moment: moment.time)
     first_event = events[0].at if events else math.inf
     early = [moment for moment in seen if moment.protection and moment.time < first_event]
     reason = " ".join(f"At {show(moment.time, 's')}, with no fault: {moment.text}" for moment in early)
     checks = [holds("protection.quiet", not early, reason, "no protection acts on a healthy board")]
-    story = [moment for event in events for moment in _narrate(board, event)] + seen
+    story = []
     for number, event in enumerate((event for event in events if event.fault), 1):
         passed, moments = _verdict(board, event, waves, seen)
         basis = "a protection acts, or the current stays within 5 % of its set value"
         name = f"fault{number}.{event.fault}"
         checks.append(Check(name, passed=passed, reason=moments[0].text, basis=basis))
         story += moments
+    story += [moment for event in events for moment in _narrate(board, event)] + seen
     return checks, sorted(story, key=lambda moment: moment.time)
 
 
@@ -67,8 +68,11 @@ def _verdict(
     ]
     state, regulated = _state(converter, waves, event.at, end)
     if acted:
-        names = " and ".join(dict.fromkeys(moment.protection for moment in acted))
-        text = f"{names[0].upper()}{names[1:]} acted, first {show(acted[0].time - event.at, 's')} after the fault; {state}."
+        delays: dict[str, float] = {}
+        for moment in acted:
+            delays.setdefault(moment.protection, moment.time - event.at)
+        names = ", then ".join(f"{name} after {show(delay, 's')}" for name, delay in delays.items())
+        text = f"Protected by {names}. Now {state}."
     elif regulated:
         text = f"No protection acted, and none was needed: {state}."
     else:
@@ -93,7 +97,7 @@ def _state(converter: Converter, waves: Waveforms, start: float, end: float) -> 
     phrases, regulated = [], True
     for name, target in converter.targets.items():
         unit, mean = "A" if name[0] == "i" else "V", waves[name].between(begin, end).mean()
-        phrases.append(f"{name} is {show(round(mean, 4), unit, 3)} (set: {show(target, unit, 3)})")
+        phrases.append(f"{name} is {show(round(mean, 4) + 0.0, unit, 3)} (set: {show(target, unit, 3)})")
         regulated &= bool(target) and abs(mean - target) <= _HARMLESS * target
     peak = waves[converter.inductors[0]].between(start, end).max()
     return f"{', '.join(phrases)}, and the inductor's current peaked at {show(peak, 'A', 3)}", regulated

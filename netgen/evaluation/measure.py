@@ -1,5 +1,7 @@
 """Steady-state measurements of a converter, from pins and board nets alone."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from netgen.boards.base import Converter, Window
@@ -37,7 +39,7 @@ def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: flo
 def _ripple(trace: Trace, marks: Array) -> float:
     if len(marks) < 3:
         return trace.swing()
-    return float(np.median([trace.between(a, b).swing() for a, b in zip(marks[:-1], marks[1:], strict=True)]))
+    return float(np.median([trace.between(a, b).swing() for a, b in pairwise(marks)]))
 
 
 def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array) -> dict[str, float]:

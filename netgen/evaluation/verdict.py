@@ -38,13 +38,21 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     measured: dict[str, float] = {}
     findings, doubts = [], {}
     warnings = [*plan.board.warnings(), *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
+    fault_checks, story = faults.judge(plan.board, waves)
+    first_event = min((event.at for event in plan.board.design.event), default=end)
     for converter in board.converters():
         state = steadiness(converter, waves, plan.last_change(end), end)
         values = measure(converter, waves, state, end)
         if state.cycles is not None:
             values |= board.measure_extras(converter, waves, state.cycles)
         prediction = board.predict(converter)
-        doubt = doubts[converter.number] = "" if state.settled else "the board had not settled"
+        stopped = [
+            m.protection
+            for m in story
+            if m.protection and m.converter in (None, converter.number) and m.time < first_event
+        ]
+        doubt = f"{stopped[0]} has acted" if stopped else "" if state.settled else "the board had not settled"
+        doubts[converter.number] = doubt
         checks.append(steady.settling_check(converter, state, cut_by_fault=fault is not None))
         if state.settled or fault is None:
             regular = not doubt and f"sw{converter.number}.on_time" in prediction.expected
@@ -68,7 +76,6 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
             f"The fault may destroy the chip, which the model does not show: {c.reason}." for c in after
         ]
     checks += steady.limit_checks(board, measured, doubts)
-    fault_checks, story = faults.judge(plan.board, waves)
     result = Result(
         board.chip.name, checks + fault_checks, list(dict.fromkeys(warnings)), story, measured, waves
     )

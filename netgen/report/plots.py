@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -14,7 +15,7 @@ from netgen.evaluation.verdict import Finding
 from netgen.waveforms import Array, Trace, Waveforms
 
 _COLUMNS = 900  # of pixels, about
-_STYLE = {
+_STYLE: Any = {
     "font.size": 9,
     "svg.fonttype": "none",
     "axes.grid": True,
