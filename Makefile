@@ -1,0 +1,38 @@
+BIN := .venv/bin
+UV := .tools/uv/bin/uv
+
+.DEFAULT_GOAL := help
+.PHONY: help setup demo test mutate bench random lock clean
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+
+setup: ## Create .venv, and install ngspice if it is missing
+	@sh tools/setup.sh
+
+demo: setup ## Simulate a typical MAP3612 board and write its report
+	$(BIN)/ledspice run sims/map3612/typical.toml --out out/demo
+
+test: setup ## Lint, check types and run the tests
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2
+
+mutate: setup ## Move each rating out of its limits; a datasheet check must then fail
+	$(BIN)/python tools/mutate.py $(ARGS)
+
+bench: setup ## Measure speed and memory
+	$(BIN)/python tools/bench.py $(ARGS)
+
+random: setup ## Run 100 seeded random boards for each part, from dark
+	$(BIN)/python tools/random_boards.py $(ARGS)
+
+lock: ## Update requirements.lock from pyproject.toml (ARGS=--upgrade for newer versions)
+	@sh tools/setup.sh uv
+	$(UV) pip compile pyproject.toml --group dev --universal --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
+
+clean: ## Remove the environment, the caches and out/
+	rm -rf .venv .tools out build dist *.egg-info .mypy_cache .ruff_cache .pytest_cache .hypothesis
+	find . -name __pycache__ -type d -prune -exec rm -rf {} +
