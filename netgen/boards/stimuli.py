@@ -49,16 +49,16 @@ def waveform(design: Design, key: str) -> Waveform:
 
 def _changes(design: Design, key: str) -> Iterator[tuple[float, float, Any]]:
     """(time, ramp, new value), starting with the value before any event."""
-    yield 0.0, 0.0, design.get(key)
-    ramps = {
-        time: event.ramp
-        for event in design.event
-        if any(design.INPUTS[name].format(event.where) == key for name in event.changes)
-        for time in (event.at, event.until)
-        if time is not None
-    }
+    yield 0.0, 0.0, (value := design.get(key))
+    events = [
+        e for e in design.event if any(design.INPUTS[name].format(e.where) == key for name in e.changes)
+    ]
+    # Where one event ends as another begins, the new one's ramp applies.
+    ramps = {e.until: e.ramp for e in events if e.until is not None} | {e.at: e.ramp for e in events}
     for time in sorted(ramps):
-        yield time, ramps[time], design.at(time).get(key)
+        # An event that a later one has overridden ends unseen: it must not restart a ramp or a pulse train.
+        if (new := design.at(time).get(key)) != value:
+            yield time, ramps[time], (value := new)
 
 
 def _waveforms(
