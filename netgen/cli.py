@@ -1,6 +1,7 @@
 """The `ledspice` command. Each subcommand is a thin call into the API."""
 
 import json
+import os
 import signal
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import typer
 
 from netgen import api
 from netgen.errors import InputError, LedspiceError
-from netgen.files import write_text
+from netgen.files import holds_other_text, write_text
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
@@ -52,12 +53,7 @@ def examples(
     if name is None:
         return _list("examples", api.examples(), as_json)
     text = api.example(name)
-    if (
-        output is not None
-        and output.is_file()
-        and not force
-        and output.read_bytes() not in (text.encode(), b"")
-    ):
+    if output is not None and not force and holds_other_text(output, text):
         raise InputError(f"{output}: exists, and may hold your own work; choose another name, or add --force")
     return _emit(text, output)
 
@@ -124,7 +120,7 @@ def _load(path: Path, settings: list[str] | None) -> "Design":
 
 
 def _protect(design: Path, output: Path | None) -> None:
-    if output is not None and output.resolve() == design.resolve():
+    if output is not None and os.path.realpath(output) == os.path.realpath(design):
         raise InputError(f"{output}: is the design itself; give -o another name")
 
 

@@ -6,10 +6,18 @@ from pathlib import Path
 from netgen.errors import InputError
 
 
+def holds_other_text(path: Path, text: str) -> bool:
+    """Whether writing `text` there would destroy something. A path that cannot be read is left to the write."""
+    try:
+        return path.is_file() and path.read_bytes() not in (text.encode(), b"")
+    except OSError:
+        return os.path.isfile(path)  # noqa: PTH113 (this one never raises)
+
+
 def write_text(path: Path, text: str) -> None:
     """Replace the file in one step, so that a failure leaves the earlier one as it was."""
-    target = path.resolve()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".ledspice-{os.getpid()}.partial"
     try:
         if path.exists() and not path.is_file():  # a pipe or a device is written to, never replaced
             path.write_text(text, encoding="utf-8")

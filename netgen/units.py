@@ -11,6 +11,7 @@ import re
 import unicodedata
 
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
+_PREFIXES |= {"P": -12, "N": -9, "U": -6}  # as in a bill of materials; none of them has a second meaning
 _SHOWN = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _SPELLINGS = {  # unit -> its spellings in lower case, what it measures, an example
     "V": (("v", "volt", "volts"), "a voltage", "12V"),
@@ -25,7 +26,7 @@ _SPELLINGS = {  # unit -> its spellings in lower case, what it measures, an exam
 }
 _UNSCALED = ("", "cycles", "degC", "K", "K/W", "dB", "deg")
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,3}))?\s*(.*)", re.ASCII | re.DOTALL)
-_INFIXED = re.compile(r"([+-]?\d*)([pnuμmkKMGRrV])(\d+)\s*(\D*)", re.ASCII)
+_INFIXED = re.compile(r"([+-]?\d*)([pPnNuUμmkKMGRrV])(\d+)\s*(\D*)", re.ASCII)
 
 
 def parse(value: object, unit: str) -> float:

@@ -2,7 +2,7 @@
 
 import codecs
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,12 +32,14 @@ def load(path: Path, overrides: Mapping[str, Any]) -> Design:
 def parse(text: str, source: str, overrides: Mapping[str, Any]) -> Design:
     try:
         table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f'{source}: is not valid TOML: {error}. Values with units need quotes, as in l = "2mH"'
         ) from None
     if not table:
         raise InputError(f"{source}: is empty; it needs format = {FORMAT}, a part and a board. {_START}")
+    if isinstance(limits := table.get("limits"), dict):
+        table["limits"] = dict(_dotted(limits))
     for key, value in overrides.items():
         try:
             assign(table, key, value)
@@ -79,8 +81,18 @@ def setting(text: str) -> tuple[str, Any]:
         raise InputError(f'--set "{text}": write KEY=VALUE, such as supply.vin=180V')
     try:
         return key, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return key, value
+
+
+def _dotted(limits: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Without quotes, TOML reads `iled1.ripple = { ... }` as a table in a table. Give it its name back."""
+    for name, entry in limits.items():
+        nested = isinstance(entry, dict) and all(isinstance(inner, dict) for inner in entry.values())
+        if nested and entry and "." not in name:
+            yield from ((f"{name}.{key}", inner) for key, inner in entry.items())
+        else:
+            yield name, entry
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -41,9 +41,15 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
                 return f"is missing; add this table, with {required}"
             return f"is missing; add {last} = ... ({field.description or 'a value with its unit'})"
         case "model_type" | "dict_type":
-            return f"must be a table, such as [{last}] or {{ key = value }}, not {detail['input']!r}"
+            section = _section(model, detail["loc"])
+            keys = f" with keys from: {', '.join(section.model_fields)}" if section is not model else ""
+            return f"must be a table, not {detail['input']!r}; write {{ key = value, ... }}{keys}"
         case "list_type":
             return f"must be a list of tables; write [[{last}]], with double brackets"
+        case "string_type":
+            return f"must be text, not {detail['input']!r}; put it in quotes"
+        case "bool_type" | "bool_parsing":
+            return f"{detail['input']!r} is not a choice here; write true or false"
         case "too_long":
             return f"has {context['actual_length']} entries; at most {context['max_length']} are possible"
         case "too_short":

@@ -156,7 +156,7 @@ class Design(Section):
 
     def at(self, time: float) -> Self:
         """The design without its events, and with the inputs that they have set by `time`."""
-        table = copy.deepcopy(self._table) | {"event": []}
+        table: dict[str, Any] = copy.deepcopy(self._table) | {"event": []}
         for event in sorted(self.event, key=lambda event: event.at):
             if event.at <= time and (event.until is None or time < event.until):
                 for name, value in event.changes.items():

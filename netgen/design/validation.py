@@ -69,7 +69,7 @@ def _fault(board: "Board[Any]", key: str, event: Event) -> None:
         raise design.error(f"{key}.fault", problem)
     if event.ramp:
         raise design.error(f"{key}.ramp", "a fault is sudden; remove it")
-    table = faults[event.fault].table
+    table = faults[str(event.fault)].table
     for name in {"channel", "string"} - {table}:
         if getattr(event, name) is not None:
             raise design.error(
