@@ -14,10 +14,23 @@ from typing import Any
 
 from behavioral.chip import Chip, Package, net_name
 from behavioral.ratings import Parameter
-from behavioral.signals import HIGH, LOW, Analog, Combination, Level, Logic, Node, Value, Wire, analog
+from behavioral.signals import (
+    HIGH,
+    LOW,
+    Analog,
+    Combination,
+    Level,
+    Logic,
+    Node,
+    Operation,
+    Value,
+    Wire,
+    analog,
+)
 
 GATE_DELAY = 0.1e-9  # of every logic gate
 EDGE = 5e-9  # the rise and fall time of a `Model.level`
+_RESERVED = ("gnd", "value", "table", "poly", "time", "temper")  # words that ngspice reads in a node's place
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,7 @@ class Model:
         self._prefix = ""
         self._names = {*self.ports, HIGH.name}
         self._undriven: set[str] = set()
+        self._continuous: set[str] = set()  # nodes that cannot jump, whatever the pins do
         self._gates: dict[Logic, Wire] = {}
         self.ground = self.pin(chip.ground)
         self.started = Wire(self._add("start", "started"))
@@ -75,6 +89,8 @@ class Model:
 
     def capacitor(self, name: str, a: Node, b: Node, farads: Value) -> None:
         self._add("capacitor", name, a=a, b=b, value=analog(farads))
+        if a.name not in self.ports and b == self.ground:
+            self._continuous.add(a.name)
 
     def current(self, name: str, source: Node, sink: Node, amperes: Value) -> None:
         """Take a current out of `source` and deliver it to `sink`.
@@ -96,7 +112,10 @@ class Model:
 
     def signal(self, name: str, value: Value) -> Node:
         """Compute a value once, onto a node of its own with a resistance of 1 ohm."""
-        return Node(self._add("signal", name, value=analog(value)), self.ground.name)
+        node = Node(self._add("signal", name, value=analog(value)), self.ground.name)
+        if not self._may_jump(analog(value)):
+            self._continuous.add(node.name)
+        return node
 
     # Between analog and logic
 
@@ -104,9 +123,10 @@ class Model:
         """High while `value` is above zero.
 
         With `locate`, the simulator shortens its step to land within 0.05 of the crossing; without, the
-        edge falls on the next time point that something else causes.
+        edge falls on the next time point that something else causes. It is cheaper on filtered values
+        than on bare pins.
         """
-        return Wire(self._add("comparator", name, value=value, locate=locate))
+        return Wire(self._add("comparator", name, value=value, locate=locate, may_jump=self._may_jump(value)))
 
     def level(self, name: str, signal: Logic, *, rise: float = EDGE) -> Analog:
         """1 while the signal is high and 0 while it is low. Each edge costs the simulator time points.
@@ -187,10 +207,15 @@ class Model:
         inputs = self._wires(name, {"clock": clock, "reset": reset})
         return Wire(self._add("counter", name, count=analog(count), bits=most.bit_length(), **inputs))
 
+    def _may_jump(self, value: Analog) -> bool:
+        if isinstance(value, Operation):
+            return any(map(self._may_jump, value.operands))
+        return isinstance(value, Node) and value.name not in self._continuous
+
     def _claim(self, name: str) -> str:
         name = self._prefix + name
-        if name in self._names:
-            raise ValueError(f"{self.chip.name}: the name {name} is used twice")
+        if name in self._names or name in _RESERVED:
+            raise ValueError(f"{self.chip.name}: the name {name} is taken")
         self._names.add(name)
         return name
 

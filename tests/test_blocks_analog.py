@@ -102,7 +102,7 @@ def test_comparator_survives_a_pin_that_jumps():
 
 def test_comparator_is_low_outside_its_intervals():
     def build(m):
-        return above(m, "q", m.pin("A"), 0.5, within=0.01, during=[read(m, "B")])
+        return above(m, "q", m.pin("A"), 0.5, within=0.01, during=read(m, "B"))
 
     assert_high(run(build, 6e-6, a=high((1, 3), (4, 5.5)), b=high((2, 5))), (2.003, 3), (4, 5))
 

@@ -36,7 +36,7 @@ def mean_current_control(
     reset: Logic,
     blanking: Analog,
     drive_delay: Value,
-    tau: Value,
+    tau: Analog,
 ) -> MeanCurrent:
     """Ends each on-time so that CS averages `reference` over it. Off-times must be longer than `blanking`.
 
@@ -63,9 +63,9 @@ def mean_current_control(
         floor=m.ground,
         ceiling=m.signal("half_ripple_limit", _HEADROOM * reference),
     )
-    at_peak = above(m, "at_peak", cs, reference + half_ripple, within=2.5e-4, during=[averaging])
-    # Watched in both modes: its time point keeps a long step from passing the peak as h bends the approach.
-    at_reference = above(
-        m, "at_reference", cs, reference, within=2e-3, during=[averaging, opening & peak_mode]
-    )
+    at_peak = above(m, "at_peak", smooth, reference + half_ripple, within=2.5e-4, during=averaging)
+    # In a long pulse h bends the approach to the peak, and one long step could pass it. Watching the
+    # reference then too puts a time point halfway.
+    watched = (opening & peak_mode) | m.held("long_pulse", on, 2 * tau / 3, breaks=15)
+    at_reference = above(m, "at_reference", smooth, reference, within=1e-3, during=watched)
     return MeanCurrent(sensing & (at_peak | (at_reference & peak_mode)), sensing, smooth)

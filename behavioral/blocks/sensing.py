@@ -1,30 +1,28 @@
 """Comparators and logic inputs."""
 
-from collections.abc import Sequence
-
 from behavioral.model import Model
-from behavioral.signals import Analog, Logic, Node, Value, Wire, any_of
+from behavioral.signals import Analog, Logic, Node, Value, Wire
 
 _OVERSHOOT = 0.05  # how far past zero `Model.positive` lets its input go
 _MASK = 5.0  # pushes a disabled comparator away from its threshold, in the input's unit
 
 
 def above(
-    m: Model, name: str, value: Analog, threshold: Value, *, within: float, during: Sequence[Logic] = ()
+    m: Model, name: str, value: Analog, threshold: Value, *, within: float, during: Logic | None = None
 ) -> Wire:
     """High while `value` exceeds `threshold`; the edge lands at most `within` past the crossing.
 
-    A finer `within` costs time points at every crossing, so ask only for what matters. `during` confines it
-    to intervals that never overlap: outside them the output is low and crossings cost nothing.
+    A finer `within` costs time points at every crossing, so ask only for what matters. While `during` is low
+    the output is low and crossings cost nothing.
 
     The simulator extrapolates the last step's slope and covers three quarters of the way, so a value that
     accelerates sharply between time points can get past it.
     """
     error, gain = value - threshold, _OVERSHOOT / within
-    if not during:
+    if during is None:
         return m.positive(name, gain * error)
-    watching = sum(m.level(f"{name}_during{n}", interval) for n, interval in enumerate(during, 1))
-    return m.logic(name, m.positive(f"{name}_raw", gain * (error - _MASK * (1 - watching))) & any_of(*during))
+    masked = error - _MASK * (1 - m.level(f"{name}_during", during))
+    return m.logic(name, m.positive(f"{name}_raw", gain * masked) & during)
 
 
 def schmitt(m: Model, name: str, value: Analog, *, rising: Value, falling: Value, within: float) -> Wire:

@@ -2,7 +2,7 @@
 
 from behavioral.blocks.analog import RESET_TIME, integrator
 from behavioral.blocks.sensing import above
-from behavioral.model import Model
+from behavioral.model import EDGE, Model
 from behavioral.signals import LOW, Analog, Logic, Value, Wire
 
 STROBE = 5e-9  # an internal pulse, long against gate delays and short against everything else
@@ -35,9 +35,8 @@ def ramp_timer(m: Model, name: str, rate: Analog, *, restart: Logic, expire: Log
 
     The rate is analog, so that a resistor on a pin can set it. `expire` ends the wait at once.
     """
-    head_start = rate * RESET_TIME  # what the reset leaves on the ramp
     ceiling = m.signal(f"{name}_ceiling", 1.5)
     ramp = integrator(m, f"{name}_ramp", rate * 1e-6, 1e-6, reset=restart, floor=m.ground, ceiling=ceiling)
-    return m.latch(
-        name, set=above(m, f"{name}_top", ramp, 1 + head_start, within=2e-3) | expire, reset=restart
-    )
+    # The reset leaves the ramp RESET_TIME along, and the edges on the way take a little of that back.
+    top = m.delayed(f"{name}_over", above(m, f"{name}_top", ramp, 1, within=2e-3), RESET_TIME - EDGE)
+    return m.latch(name, set=top | expire, reset=restart)

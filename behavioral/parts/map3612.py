@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from behavioral.blocks.analog import integrator
+from behavioral.blocks.analog import integrator, low_pass
 from behavioral.blocks.mean_current import GATE_LAG, SENSE_LAG, mean_current_control
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
@@ -78,13 +78,14 @@ class _Shared:
 
 
 def _build(m: Model) -> None:
-    vcc, adim = m.pin("VCC"), m.pin("ADIM")
+    vcc = m.pin("VCC")
     with m.function("Supply current and under-voltage lockout"):
         supply_current(m, "quiescent", vcc, m.ground, I_Q, knee=5.0)
         good = schmitt(m, "vcc_good", vcc, rising=V_UVLO, falling=V_UVLO - V_UVLO_HYS, within=0.01)
         powered = m.logic("powered", good & m.started)
         ready = m.held("ready", powered, T_START, breaks=15)
     with m.function("Protection levels and over-duty mode"):
+        adim = low_pass(m, "adim_smooth", m.pin("ADIM"), 20e-9)
         shared = _Shared(
             powered=powered,
             ready=ready,
@@ -159,9 +160,7 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
         m.drive(paused, m.delayed("scp_late", caught, maximum(T_DELAY - SENSE_LAG, GATE_DELAY)))
     with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
         fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
-        at_start = above(
-            m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=[fresh]
-        )
+        at_start = above(m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=fresh)
         while_dark = above(m, "over_dark", loop.smooth_cs, V_SCPDS_LOW, within=0.05) & ~pwm
         return (
             m.held("short_at_start", at_start, T_SCPDS_START, breaks=7)

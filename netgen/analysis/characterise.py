@@ -10,6 +10,8 @@ from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
 from netgen.waveforms import Waveforms
 
+_TURN_ON, _TURN_OFF = 1e-6, 5e-6
+
 
 @dataclass(frozen=True)
 class Line:
@@ -59,16 +61,20 @@ def switching(
     delays = []
     for closing, current, ohms in zip((True, False), amperes, gate_ohms, strict=True):
         c = Circuit()
-        c.voltage("supply", "supply", GROUND, volts)
-        c.current("load", "supply", "drain", current)
+        c.voltage("supply", "supply", GROUND, Pwl.of((0, 0), (_TURN_ON / 2, volts)))
+        c.current("load", "supply", "drain", Pwl.of((0, 0), (_TURN_ON / 2, current)))
         c.add("diode", "clamp", ("drain", "supply"), diode)
         c.add("mosfet", "test", ("drain", "gate", "source"), mosfet)
         c.resistor("source", "source", GROUND, source_ohms)
         c.resistor("gate", "drive", "gate", ohms)
-        c.voltage("drive", "drive", GROUND, Pwl.steps(gate * (not closing), (0, gate * closing), edge=5e-9))
-        drain = _run(c, mosfet, Transient(5e-6, 5e-9, {"abstol": 1e-6, "method": "gear"}), "drain")["drain"]
-        crossings = drain.falls(volts / 2) if closing else drain.rises(volts / 2)
-        delays.append(float(crossings[0]) if len(crossings) else float("inf"))
+        c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
+        drain = _run(c, mosfet, Transient(2 * _TURN_OFF, 20e-9, {"abstol": 1e-6, "method": "gear"}), "drain")[
+            "drain"
+        ]
+        start = _TURN_ON if closing else _TURN_OFF
+        after = drain.between(start, start + _TURN_OFF - _TURN_ON)
+        crossings = after.falls(volts / 2) if closing else after.rises(volts / 2)
+        delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
     return Edges(*delays)
 
 

@@ -30,7 +30,10 @@ Panel = tuple[str, Sequence[str]]  # an axis label and its signals
 def overview(finding: Finding, waves: Waveforms, story: Sequence[Moment], window: Window) -> Figure:
     """A long stretch: the whole run, its start, or a fault."""
     converter = finding.converter
-    panels = _panels(converter) + [(f"{name} ({unit})", [name]) for name, unit in converter.plotted.items()]
+    moving = [
+        name for name in converter.plotted if waves[name].between(window.start, window.end).swing() > 1e-3
+    ]
+    panels = _panels(converter) + [(f"{name} ({converter.plotted[name]})", [name]) for name in moving]
     figure, axes, scale = _draw([*panels, (f"{converter.gate} (V)", [converter.gate])], waves, window, 0.0)
     for target in set(converter.targets.values()) - {0.0}:
         axes[0].axhline(target, color="0.3", linestyle=":")

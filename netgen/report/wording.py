@@ -13,7 +13,7 @@ def value(check: Check, number: float | None) -> str:
     if number is None:
         return ""
     ratio = not check.unit and any(word in check.name for word in _RATIOS)
-    return show(number, "%" if ratio else check.unit)
+    return show(round(number, 5), "%") if ratio else show(number, check.unit)
 
 
 def allowed(check: Check) -> str:

@@ -1,0 +1,70 @@
+"""Running reference designs, as they are or in decks that a user might write."""
+
+import dataclasses
+from functools import cache
+
+import netgen
+from netgen import catalogue
+from netgen.circuit import GROUND, Circuit
+from netgen.evaluation.measure import measure
+from netgen.evaluation.settling import steadiness
+from netgen.spice.ngspice import simulate
+from netgen.testbench import Plan
+from netgen.trials import reference_design
+
+
+@cache
+def reference(part, name):
+    return netgen.run(reference_design(part, name))
+
+
+def changed(part, name, overrides):
+    return netgen.run(reference_design(part, name, overrides))
+
+
+def check(result, name):
+    return next(c for c in result.checks if c.name == name)
+
+
+def failures(result):
+    return {c.name for c in result.checks if c.passed is False}
+
+
+def protections(result):
+    """The first time that each protection acted."""
+    return {m.protection: m.time for m in reversed(result.story) if m.protection}
+
+
+def assert_all_held(result):
+    assert not [c for c in result.checks if not c.passed]
+    assert not [w for w in result.warnings if w.startswith("ngspice")]
+
+
+def measured_with(design, stop, *, lift=0.0, **transient):
+    """Converter 1's measurements with other `.tran` settings, and the whole board `lift` volts off node 0."""
+    board = catalogue.board(design.part)(design)
+    deck = Plan(board).deck(stop)
+    deck = dataclasses.replace(deck, transient=dataclasses.replace(deck.transient, **transient))
+    if lift:
+        moved = [
+            dataclasses.replace(c, nodes=tuple("lifted" if n == GROUND else n for n in c.nodes))
+            for c in deck.circuit.components
+        ]
+        deck = dataclasses.replace(deck, circuit=Circuit(moved, deck.circuit.probes))
+        deck.circuit.voltage("lift", "lifted", GROUND, lift)
+    simulation = simulate(deck)
+    assert not simulation.warnings
+    waves, converter = simulation.waves, board.converters()[0]
+    voltages = [name for name in waves if name not in deck.circuit.probes]
+    waves = type(waves)(waves.time, {name: waves[name].values - lift * (name in voltages) for name in waves})
+    return measure(converter, waves, steadiness(converter, waves, board.start_delay(), stop), stop)
+
+
+FREE = 1e-3
+USERS_DECKS = {
+    "uic": {"uic": True},
+    "trapezoidal": {"options": {"abstol": 1e-6, "method": "trap"}},
+    "gear": {"options": {"abstol": 1e-6, "method": "gear"}},
+    "convergence aids": {"options": {"abstol": 1e-6, "gmin": 1e-9, "rshunt": 1e9, "cshunt": 1e-13}},
+    "lifted ground": {"lift": 50.0},
+}
