@@ -119,14 +119,17 @@ class Model:
 
     # Between analog and logic
 
-    def positive(self, name: str, value: Analog, *, locate: bool = True) -> Wire:
-        """High while `value` is above zero.
+    def positive(
+        self, name: str, value: Analog, *, locate: bool = True, hysteresis: Analog | None = None
+    ) -> Wire:
+        """High while `value` is above zero; with `hysteresis`, from above that until below minus that.
 
         With `locate`, the simulator shortens its step to land within 0.05 of the crossing; without, the
         edge falls on the next time point that something else causes. It is cheaper on filtered values
         than on bare pins.
         """
-        return Wire(self._add("comparator", name, value=value, locate=locate, may_jump=self._may_jump(value)))
+        fields = {"locate": locate, "hysteresis": hysteresis, "may_jump": self._may_jump(value)}
+        return Wire(self._add("comparator", name, value=value, **fields))
 
     def level(self, name: str, signal: Logic, *, rise: float = EDGE) -> Analog:
         """1 while the signal is high and 0 while it is low. Each edge costs the simulator time points.

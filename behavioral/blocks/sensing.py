@@ -1,7 +1,7 @@
 """Comparators and logic inputs."""
 
 from behavioral.model import Model
-from behavioral.signals import Analog, Logic, Node, Value, Wire
+from behavioral.signals import Analog, Logic, Node, Value, Wire, analog
 
 _OVERSHOOT = 0.05  # how far past zero `Model.positive` lets its input go
 _MASK = 5.0  # pushes a disabled comparator away from its threshold, in the input's unit
@@ -26,10 +26,9 @@ def above(
 
 
 def schmitt(m: Model, name: str, value: Analog, *, rising: Value, falling: Value, within: float) -> Wire:
-    """Goes high above `rising` and low below `falling`."""
-    high = above(m, f"{name}_high", value, rising, within=within)
-    low = ~above(m, f"{name}_not_low", value, falling, within=within)
-    return m.latch(name, set=high, reset=low)
+    """Goes high above `rising` and low below `falling`, which are constants. It is low at time zero."""
+    gain, middle = _OVERSHOOT / within, (analog(rising) + falling) / 2
+    return m.positive(name, gain * (value - middle), hysteresis=gain * (rising - middle))
 
 
 def logic_input(m: Model, name: str, pin: Node, threshold: Value, pull_down: Value | None = None) -> Wire:

@@ -69,3 +69,44 @@ def buck(
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
     c.voltmeter(f"vout{n}", "vin", cathode)
     return cathode
+
+
+def boost(
+    c: Circuit, faults: Faults, stage: PowerStage, mosfet: Device, diode: Device, *, gate: str, sense: str
+) -> None:
+    """A boost from `vin` to `vout<n>`."""
+    n = faults.where
+    inductor(c, faults, n, stage, "vin", f"sw{n}")
+    low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
+    rectifier(c, faults, diode, f"sw{n}", f"vout{n}")
+    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)
+
+
+def sepic(
+    c: Circuit,
+    faults: Faults,
+    stage: PowerStage,
+    mosfet: Device,
+    diode: Device,
+    *,
+    gate: str,
+    sense: str,
+    l2: float,
+    coupling: float,
+    damping: tuple[float, float],
+) -> None:
+    """A SEPIC from `vin` to `vout<n>`, with two separate inductors; the second's current is `il<n>b`.
+
+    `damping` is a resistor and a capacitor across the coupling capacitor, which otherwise rings with the
+    inductors under current-mode control. A capacitor of zero leaves both out.
+    """
+    n = faults.where
+    inductor(c, faults, n, stage, "vin", f"sw{n}")
+    low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
+    c.capacitor(f"couple{n}", f"sw{n}", f"anode{n}", coupling, esr=stage.esr)
+    if damping[1]:
+        c.resistor(f"damp{n}", f"sw{n}", f"damp{n}", damping[0])
+        c.capacitor(f"damp{n}", f"damp{n}", f"anode{n}", damping[1])
+    inductor(c, faults, f"{n}b", stage.model_copy(update={"l": l2}), GROUND, f"anode{n}")
+    rectifier(c, faults, diode, f"anode{n}", f"vout{n}")
+    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)

@@ -1,0 +1,279 @@
+"""HV9982: three peak-current-mode controllers with closed LED-current loops, on one external clock."""
+
+import math
+from dataclasses import dataclass
+
+from behavioral.blocks.current_mode import error_amplifier, peak_current_control
+from behavioral.blocks.power import Drive, gate_driver, supply_current
+from behavioral.blocks.sensing import above, logic_input, schmitt
+from behavioral.blocks.supply import regulator
+from behavioral.blocks.timing import STROBE
+from behavioral.chip import Chip, Package, Pin
+from behavioral.model import Model
+from behavioral.ratings import Assumption, Rating, parameters_in
+from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
+
+R_EN = Rating("R_EN", 130e3, min=75e3, max=160e3, unit="ohm", source="Input: EN pull-down")
+V_DD = Rating("V_DD", 7.75, min=7.25, max=8.25, unit="V", source="Regulator: output")
+UVLO_HYST = Rating("UVLO_HYST", 0.5, unit="V", source="Regulator: lockout hysteresis")
+R_PWMD = Rating("R_PWMD", 130e3, min=75e3, max=160e3, unit="ohm", source="PWM dimming: pull-down")
+V_OVP = Rating("V_OVP", 5.0, min=4.5, max=5.5, unit="V", source="Over-voltage: rising level")
+V_OVP_HYST = Rating("V_OVP_HYST", 0.5, unit="V", source="Over-voltage: hysteresis")
+G_M = Rating("G_M", 600e-6, min=500e-6, max=700e-6, unit="A/V", source="Amplifier: transconductance")
+V_O_MIN = Rating("V_O_MIN", 0.7, unit="V", source="Amplifier: lowest output")
+K_CS = Rating("K_CS", 13, unit="", source="Current sense: COMP over the CS threshold")
+V_COMP_DROP = Rating("V_COMP_DROP", 1.0, unit="V", source="Current sense: COMP counts up to VDD less this")
+G_SC = Rating("G_SC", 2.0, min=1.85, max=2.15, unit="", source="Short circuit: FDBK level over REF")
+T_BLANK_SC = Rating("T_BLANK_SC", 500e-9, min=400e-9, max=700e-9, unit="s", source="Short circuit: blanking")
+I_HC = Rating("I_HC", 10e-6, unit="A", source="Hiccup timer: SKIP current")
+V_TH_H = Rating("V_TH_H", 5.0, unit="V", source="Hiccup timer: high threshold")
+V_TH_L = Rating("V_TH_L", 0.1, unit="V", source="Hiccup timer: low threshold")
+R_COMP_DIS = Rating("R_COMP_DIS", 650, unit="ohm", source="Short circuit: COMP's discharge resistance")
+V_RAMP = Rating("V_RAMP", 2.0, unit="V", source="PWM dimming: full scale of the analog input")
+K_RAMP = Rating("K_RAMP", 1.17e-6, unit="A/V", source="Ramp frequency times its capacitor, between both rows")
+
+_LIMITS_ONLY, _MIDWAY = "The sheet gives only limits.", "Midway between the logic levels."
+I_INSD = Assumption("I_INSD", 300e-6, max=500e-6, unit="A", why=_LIMITS_ONLY)
+I_IN = Assumption("I_IN", 3.5e-3, max=4.5e-3, unit="A", why=_LIMITS_ONLY)
+UVLO = Assumption("UVLO", 6.25, min=6.0, max=6.5, unit="V", why=_LIMITS_ONLY)
+V_EN = Assumption("V_EN", 1.4, min=0.8, max=2.0, unit="V", why=_MIDWAY)
+V_PWMD = Assumption("V_PWMD", 1.4, min=0.8, max=2.0, unit="V", why=_MIDWAY)
+V_CLOCK = Assumption("V_CLOCK", 1.4, min=0.8, max=2.0, unit="V", why=_MIDWAY)
+I_SOURCE = Assumption("I_SOURCE", 0.25, min=0.2, unit="A", why=_LIMITS_ONLY)
+I_SINK = Assumption("I_SINK", 0.5, min=0.4, unit="A", why=_LIMITS_ONLY)
+T_RISE = Assumption("T_RISE", 55e-9, max=85e-9, unit="s", why=_LIMITS_ONLY)
+T_FALL = Assumption("T_FALL", 28e-9, max=45e-9, unit="s", why=_LIMITS_ONLY)
+T_BLANK = Assumption("T_BLANK", 175e-9, min=100e-9, max=250e-9, unit="s", why=_LIMITS_ONLY)
+T_DELAY = Assumption("T_DELAY", 100e-9, max=200e-9, unit="s", why=_LIMITS_ONLY)
+R_DIS = Assumption("R_DIS", 600, max=650, unit="ohm", why=_LIMITS_ONLY)
+A_V = Assumption("A_V", 4000, min=1778, unit="", why="The sheet gives only a minimum, 65 dB.")
+V_OFFSET = Assumption("V_OFFSET", 0, min=-5e-3, max=5e-3, unit="V", signed=True, why=_LIMITS_ONLY)
+T_RISE_FAULT = Assumption("T_RISE_FAULT", 300e-9, max=450e-9, unit="s", why=_LIMITS_ONLY)
+T_FALL_FAULT = Assumption("T_FALL_FAULT", 130e-9, max=200e-9, unit="s", why=_LIMITS_ONLY)
+V_OMIN = Assumption("V_OMIN", 0.2, min=0.15, max=0.25, unit="V", why=_LIMITS_ONLY)
+T_OFF_SC = Assumption("T_OFF_SC", 150e-9, max=250e-9, unit="s", why=_LIMITS_ONLY)
+V_SELECT = Assumption("V_SELECT", 1.4, unit="V", why="S1 and S2 are taken to switch like the other inputs.")
+I_VDD_LIMIT = Assumption(
+    "I_VDD_LIMIT", 60e-3, unit="A", why="Enough for the sheet's three 1 nF gates, twice over."
+)
+V_DROPOUT = Assumption("V_DROPOUT", 1.5, unit="V", why="The regulator holds its output down to 10 V.")
+R_SKIP = Assumption("R_SKIP", 650, unit="ohm", why="Taken to be like the other discharge switches.")
+C_COMP = Assumption(
+    "C_COMP", 20e-12, unit="F", why="With 75 pF outside, it gives the sheet's 1 MHz bandwidth."
+)
+
+DIVIDER, CHANNELS = 12, (1, 2, 3)
+RAMP_MARGIN = (
+    0.005  # of full scale: the ramp turns this early, so that both ends of the input give steady levels
+)
+_PIN_CAPACITANCE = 5e-12
+_FAULT_LOAD = 330e-12 * math.log(
+    9
+)  # the test capacitor of FLT's edges, times a 10 to 90 % edge's time constants
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """What all channels see."""
+
+    running: Logic
+    dimming_level: Analog
+    inverted: Logic
+    comp_floor: Node
+
+
+def _build(m: Model) -> None:
+    vdd = m.pin("VDD")
+    with m.function("Regulator, lockout, enable and supply current"):
+        regulator(
+            m,
+            "regulator",
+            supply=m.pin("VIN"),
+            out=vdd,
+            ground=m.ground,
+            volts=V_DD,
+            limit=I_VDD_LIMIT,
+            dropout=V_DROPOUT,
+            enable=m.started,
+        )
+        good = schmitt(m, "vdd_good", vdd, rising=UVLO + UVLO_HYST, falling=UVLO, within=0.01)
+        awake = m.logic("awake", good & logic_input(m, "en_high", m.pin("EN"), V_EN, R_EN) & m.started)
+        supply_current(m, "standby", vdd, m.ground, I_INSD, knee=5.0)
+        m.current("quiescent", vdd, m.ground, (I_IN - I_INSD) * m.level("awake", awake))
+    with m.function("Clock: divided by 12, with the channels a third of a period apart"):
+        rests = _phases(m, awake)
+    fault = m.forward("fault")
+    with m.function("Hiccup timer on SKIP: after every fault, and at start-up"):
+        running = _hiccup(m, fault | ~awake)
+    with m.function("Dimming mode and the RAMP oscillator"):
+        analog = logic_input(m, "s1_high", m.pin("S1"), V_SELECT)
+        inverted = m.logic("inverted", analog & ~logic_input(m, "s2_high", m.pin("S2"), V_SELECT))
+        level = _ramp(m, m.logic("ramping", analog & awake))
+        shared = _Shared(
+            running, level, inverted, m.signal("comp_floor", V_O_MIN * m.level("running", running))
+        )
+    faults = []
+    for n, rest in zip(CHANNELS, rests, strict=True):
+        with m.function(f"CHANNEL {n}", prefix=f"ch{n}"):
+            faults.append(_channel(m, n, rest, shared))
+    m.drive(fault, any_of(*faults))
+
+
+def _phases(m: Model, awake: Logic) -> list[Logic]:
+    """For each channel, the one clock period in twelve for which its gate must be off."""
+    clock = above(m, "clock", m.pin("CLK"), V_CLOCK, within=0.3)
+    half = m.toggle("half", clock=clock, reset=~awake)
+    quarter = m.toggle("quarter", clock=~half, reset=~awake)
+    wrap = m.forward("wrap")
+    second = m.toggle("second", clock=~quarter, reset=wrap | ~awake)
+    third = m.toggle("third", clock=~second, reset=wrap | ~awake)
+    m.drive(wrap, m.delayed("wrapping", second & third, STROBE))
+    thirds = (~second & ~third, second & ~third, third & ~second)
+    return [m.logic(f"rest{n}", half & quarter & state) for n, state in zip(CHANNELS, thirds, strict=True)]
+
+
+def _hiccup(m: Model, stop: Logic) -> Logic:
+    """High while the channels may run. SKIP is emptied, and once nothing says `stop`, charged."""
+    skip = m.pin("SKIP")
+    emptied = ~above(m, "skip_charged", skip, V_TH_L, within=2e-3)
+    released = m.latch("released", set=emptied, reset=stop)
+    running = m.latch("running", set=above(m, "skip_full", skip, V_TH_H, within=5e-3), reset=~released)
+    m.capacitor("skip_c", skip, m.ground, _PIN_CAPACITANCE)
+    m.switch("skip_discharge", skip, m.ground, ~released, R_SKIP)
+    m.current(
+        "skip_source", m.ground, skip, I_HC * (m.level("released", released) - m.level("running", running))
+    )
+    return running
+
+
+def _ramp(m: Model, ramping: Logic) -> Analog:
+    """A triangle on RAMP. Returns what the PWMD pins are compared with: that, or else the logic level."""
+    ramp, low, high = m.pin("RAMP"), RAMP_MARGIN * V_RAMP, (1 - RAMP_MARGIN) * V_RAMP
+    falling = schmitt(m, "ramp_top", ramp, rising=high, falling=low, within=2e-3) & ramping
+    on = m.level("ramping", ramping)
+    m.current(
+        "ramp_source", m.ground, ramp, 2 * K_RAMP * (high - low) * (on - 2 * m.level("ramp_down", falling))
+    )
+    m.capacitor("ramp_c", ramp, m.ground, _PIN_CAPACITANCE)
+    m.switch("ramp_discharge", ramp, m.ground, ~ramping, R_SKIP)
+    return m.signal("dimming_level", V_PWMD + on * (ramp - V_PWMD))
+
+
+def _channel(m: Model, n: int, rest: Logic, shared: _Shared) -> Logic:
+    """One controller. Returns its fault signal."""
+    ground, vdd = m.pin(f"GND{n}"), m.pin(f"VDD{n}")
+    cs, comp, fdbk, ref, ovp, flt = (
+        m.pin(f"{name}{n}").against(ground) for name in ("CS", "COMP", "FDBK", "REF", "OVP", "FLT")
+    )
+    with m.function("Dimming input and disconnect driver"):
+        m.resistor("pwmd_pull_down", m.pin(f"PWMD{n}"), m.ground, R_PWMD)
+        high = above(m, "pwmd_high", m.pin(f"PWMD{n}"), shared.dimming_level, within=2e-3)
+        lit = m.logic("lit", shared.running & ((high & ~shared.inverted) | (~high & shared.inverted)))
+        m.output_level("lit", lit)
+        m.switch("flt_source", vdd, flt, lit, T_RISE_FAULT / _FAULT_LOAD)
+        m.switch("flt_sink", flt, ground, ~lit, T_FALL_FAULT / _FAULT_LOAD)
+    with m.function("Transconductance amplifier"):
+        error_amplifier(
+            m,
+            "amplifier",
+            G_M * (ref + V_OFFSET - fdbk - comp / A_V),
+            comp=comp,
+            ground=ground,
+            connected=lit,
+            discharge=~shared.running,
+            discharge_ohms=R_COMP_DIS,
+            capacitance=C_COMP,
+            floor=shared.comp_floor,
+            ceiling=vdd,
+        )
+    with m.function("Peak-current control, slope capacitor's discharge, and gate driver"):
+        threshold = minimum(comp, vdd.against(ground) - V_COMP_DROP) / K_CS
+        on = peak_current_control(
+            m, cs, threshold, rest=rest, enabled=lit, blanking=T_BLANK, delay=T_DELAY, within=1e-3
+        ).on
+        m.switch("cs_discharge", cs, ground, ~on, R_DIS)
+        gate_driver(
+            m,
+            "driver",
+            on,
+            gate=m.pin(f"GATE{n}"),
+            supply=vdd,
+            ground=ground,
+            source=Drive.from_edge(I_SOURCE, T_RISE, supply=7.75),
+            sink=Drive.from_edge(I_SINK, T_FALL, supply=7.75),
+        )
+    with m.function("Short-circuit and over-voltage protection"):
+        too_high = above(m, "over_current", fdbk, maximum(G_SC * ref, V_OMIN), within=5e-3)
+        shorted = m.delayed("shorted", too_high & m.held("lit_long", lit, T_BLANK_SC, breaks=1), T_OFF_SC)
+        return shorted | schmitt(
+            m, "over_voltage", ovp, rising=V_OVP, falling=V_OVP - V_OVP_HYST, within=5e-3
+        )
+
+
+_SUPPLY = (-0.3, 10.0)  # also the bound for the other pins; the board checks those against VDD + 0.3 V
+
+CHIP = Chip(
+    name="HV9982",
+    summary="Three-channel closed-loop controller for boost, SEPIC and buck LED drivers",
+    pins=(
+        Pin("VIN", "supply", "Regulator input, 10 to 40 V; open with an external VDD", (-0.5, 45.0)),
+        Pin("VDD", "supply", "Regulator output; join all four VDD pins", _SUPPLY),
+        Pin("GND", "ground", "Ground of the common circuits"),
+        Pin("EN", "input", "Runs while high", _SUPPLY),
+        Pin("CLK", "input", "Clock, at 12 times the switching frequency", _SUPPLY),
+        Pin("SKIP", "passive", "Capacitor to GND sets the hiccup time", _SUPPLY),
+        Pin("RAMP", "passive", "Capacitor to GND sets the frequency of analog-controlled dimming", _SUPPLY),
+        Pin("S1", "input", "Low: PWMD takes pulses. High: PWMD takes 0 to 2 V", _SUPPLY),
+        Pin("S2", "input", "With S1 high: full brightness at 2 V if high, at 0 V if low", _SUPPLY),
+        *(
+            pin
+            for n in CHANNELS
+            for pin in (
+                Pin(f"VDD{n}", "supply", f"Supply of channel {n}'s drivers", _SUPPLY),
+                Pin(f"GND{n}", "ground", f"Ground of channel {n}"),
+                Pin(f"GATE{n}", "output", f"Gate of channel {n}'s MOSFET", _SUPPLY),
+                Pin(
+                    f"FLT{n}", "output", "Gate of the disconnect MOSFET; high while the LEDs are on", _SUPPLY
+                ),
+                Pin(f"CS{n}", "input", "Switch current sense, and the slope network", _SUPPLY),
+                Pin(f"COMP{n}", "passive", "Compensation network", _SUPPLY),
+                Pin(f"FDBK{n}", "input", "LED current sense", _SUPPLY),
+                Pin(f"REF{n}", "input", "Sets the voltage on FDBK, 0 to 1.25 V", _SUPPLY),
+                Pin(f"OVP{n}", "input", "Over-voltage sense", _SUPPLY),
+                Pin(f"PWMD{n}", "input", f"Dimming input of channel {n}", _SUPPLY),
+            )
+        ),
+    ),
+    ground="GND",
+    packages=(
+        Package(
+            "QFN-40",
+            "HV9982",
+            (
+                *("VDD1", "FLT1", "CS1", "COMP1", "FDBK1", "REF1", "OVP1", "VIN", "VDD", "EN"),
+                *("GND", "COMP2", "REF2", "OVP2", "SKIP", "RAMP", "PWMD1", "PWMD2", "PWMD3", "S1"),
+                *("S2", "NC", "CLK", "OVP3", "REF3", "FDBK3", "COMP3", "CS3", "FLT3", "VDD3"),
+                *("GATE3", "GND3", "VDD2", "GND2", "GATE2", "FLT2", "CS2", "FDBK2", "GND1", "GATE1"),
+            ),
+            theta_ja=24.0,
+        ),
+    ),
+    parameters=parameters_in(globals()),
+    build=_build,
+    notes=(
+        "Nothing switches until the capacitor on SKIP has charged: 0.49 ms for each nanofarad.",
+        "Drive CLK with a PULSE that has flat tops and edges of 20 to 50 ns.",
+        "The chip has no slope compensation of its own. Above 50 % duty, fit the RC network on CS.",
+    ),
+    modelled=(
+        "the regulator or an external VDD, lockout, enable, supply current, gate drivers fed from VDD1 to VDD3",
+        "the clock divider, the channels' phases, the duty limit, blanking, peak-current control",
+        "the amplifiers, COMP held while dark, the disconnect drivers, every dimming mode, the RAMP oscillator",
+        "short-circuit and over-voltage protection, and their shared hiccup timer",
+    ),
+    not_modelled=(
+        "drift with temperature, the amplifiers' bias current and common-mode limit",
+        "damage beyond the absolute maximum ratings, ESD clamps, noise",
+        "the supply current that the COMP, SKIP and RAMP pins deliver",
+    ),
+)
