@@ -1,0 +1,1 @@
+"""The HV9982's reference designs and benches."""
