@@ -30,7 +30,7 @@ class Plan:
 
     def last_change(self, before: float) -> float:
         """When the inputs last moved. Settling is counted from there."""
-        times = [self.board.start_delay()]
+        times = [self.board.start_delay(), *(time for time in self.board.restarts() if time < before)]
         for event in self.board.design.event:
             times += [
                 time + event.ramp for time in (event.at, event.until) if time is not None and time < before
@@ -55,6 +55,7 @@ class Plan:
             for event in events
             if event.until is not None or not event.fault
         ]
+        ends += [time + board.settling_time() + dark for time in board.restarts()]
         return _rounded(max(ends))
 
     def estimate(self, patience: float = 1) -> float:
@@ -74,8 +75,9 @@ class Plan:
         saved = list(pin_nets(circuit).values())
         for c in converters:
             saved += [*c.targets, *c.inductors, c.output, c.gate, c.switch, *c.plotted]
+        waiting = max([board.start_delay(), *(time - _last_event(board, time) for time in board.restarts())])
         step = simulation.max_step or max(
-            min(c.period for c in converters) / _STEPS_A_CYCLE, board.start_delay() / _STEPS_WAITING
+            min(c.period for c in converters) / _STEPS_A_CYCLE, waiting / _STEPS_WAITING
         )
         options = {**_OPTIONS, "method": simulation.method}
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
@@ -114,6 +116,10 @@ class Settled:
                 return end
             self._wait *= _GROWTH
         return None
+
+
+def _last_event(board: Board[Any], before: float) -> float:
+    return max((event.at for event in board.design.event if event.at < before), default=0.0)
 
 
 def _rounded(value: float) -> float:

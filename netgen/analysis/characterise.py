@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from netgen.circuit import GROUND, Circuit, Pwl
 from netgen.devices import Device
 from netgen.errors import SimulationError
@@ -27,6 +29,7 @@ class Edges:
 
     turn_on: float
     turn_off: float
+    lost: float  # the charge that the diode misses in a cycle, against edges that are instants
 
 
 @lru_cache(maxsize=256)
@@ -58,28 +61,43 @@ def switching(
     source_ohms: float,
 ) -> Edges:
     """The clamped-inductive test of MOSFET datasheets. The pairs are for turn-on and turn-off."""
-    delays = []
+    delays, lost = [], 0.0
     for closing, current, ohms in zip((True, False), amperes, gate_ohms, strict=True):
         c = Circuit()
         c.voltage("supply", "supply", GROUND, Pwl.of((0, 0), (_TURN_ON / 2, volts)))
         c.current("load", "supply", "drain", Pwl.of((0, 0), (_TURN_ON / 2, current)))
-        c.add("diode", "clamp", ("drain", "supply"), diode)
+        c.add("diode", "clamp", (c.ammeter("iclamp", "drain"), "supply"), diode)
         c.add("mosfet", "test", ("drain", "gate", "source"), mosfet)
         c.resistor("source", "source", GROUND, source_ohms)
         c.resistor("gate", "drive", "gate", ohms)
         c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
-        drain = _run(c, mosfet, Transient(2 * _TURN_OFF, 20e-9, {"abstol": 1e-6, "method": "gear"}), "drain")[
-            "drain"
-        ]
+        transient = Transient(2 * _TURN_OFF, 20e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4})
+        waves = _run(c, mosfet, transient, "drain", "iclamp")
+        drain = waves["drain"]
         start = _TURN_ON if closing else _TURN_OFF
         after = drain.between(start, start + _TURN_OFF - _TURN_ON)
         crossings = after.falls(volts / 2) if closing else after.rises(volts / 2)
         delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
-    return Edges(*delays)
+        whole = _TURN_ON * 0.9, 1.9 * _TURN_OFF
+        ideal = current * float(np.diff(drain.between(*whole).spans_above(volts / 2)).sum())
+        lost += (ideal - waves["iclamp"].between(*whole).mean() * (whole[1] - whole[0])) / 2
+    return Edges(delays[0], delays[1], lost)
 
 
-def _run(c: Circuit, device: Device, transient: Transient, net: str) -> Waveforms:
+@lru_cache(maxsize=256)
+def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, down_to: float) -> float:
+    """Charge over voltage of an idle MOSFET and its diode to the supply, as the drain falls from `volts`."""
+    c = Circuit()
+    c.voltage("supply", "supply", GROUND, volts)
+    c.voltage("sweep", "sweep", GROUND, Pwl.of((0, volts), (1e-6, down_to)))
+    c.add("diode", "clamp", (c.ammeter("idrain", "sweep", "drain"), "supply"), diode)
+    c.add("mosfet", "test", ("drain", GROUND, GROUND), mosfet)
+    amperes = _run(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
+    return amperes * 1e-6 / (down_to - volts)
+
+
+def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
     try:
-        return simulate(Deck(f"Characterisation of {device.name}", c, transient, [net])).waves
+        return simulate(Deck(f"Characterisation of {device.name}", c, transient, saved)).waves
     except SimulationError as error:
         raise SimulationError(f"while characterising {device.name}: {error}") from None

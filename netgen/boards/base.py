@@ -73,7 +73,7 @@ class Converter:
             units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
         for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:
             units |= {f"{name}.{what}": unit for what in ("mean", "ripple", "peak")}
-        timing = {"on_time": "s", "off_time": "s", "frequency": "Hz", "duty": "", "on_spread": ""}
+        timing = {"on_time": "s", "off_time": "s", "frequency": "Hz", "duty": "", "on_spread": "", "alternation": ""}
         return units | {f"sw{self.number}.{what}": unit for what, unit in timing.items()} | dict(self.extras)
 
 
@@ -88,7 +88,7 @@ class Window:
 class Board(ABC, Generic[D]):
     """A design, as a circuit to simulate and as equations to compare it with.
 
-    Except for `circuit`, `story` and `aftermath`, methods describe the design's inputs as they are before any
+    Except for `circuit`, `story`, `restarts` and `aftermath`, methods describe the design's inputs as they are before any
     event; `at` gives the board at a later time.
     """
 
@@ -165,6 +165,10 @@ class Board(ABC, Generic[D]):
     def start_delay(self) -> float:
         """When the first gate pulse is due."""
         return 0.0
+
+    def restarts(self) -> list[float]:
+        """When a chip that the design's events have stopped switches again, if it waits for a timer to do so."""
+        return []
 
     def shortcuts(self) -> dict[str, float]:
         """Model parameters that the board overrides unless the design sets them. `warnings` must say so."""

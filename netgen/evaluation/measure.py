@@ -60,5 +60,8 @@ def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array
         on_times.append((opened[0] if len(opened) else fall) - start)
     on, period = float(np.mean(on_times)), float(np.diff(gates[:, 0]).mean())
     timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}
+    # 1 if long and short pulses take turns, and about 0 for jitter: minus the correlation of neighbours.
+    excess = np.array(on_times) - on
+    timing["alternation"] = float(-(excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
     timing["on_spread"] = float(np.ptp(on_times)) / on
     return {f"sw{converter.number}.{name}": value for name, value in timing.items()}

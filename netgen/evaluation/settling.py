@@ -13,6 +13,7 @@ CRITERION = (
     "Each is an eighth of the time since the last change, and at least 10 switching cycles; with dimming, "
     "two windows of whole dimming periods are compared."
 )
+_FLAT = 5e-3  # the drift within a dimming pulse that still leaves its end within a mean's tolerance
 _LEAST_CYCLES, _MOST_CYCLES = 10, 200
 
 
@@ -22,6 +23,7 @@ class Steadiness:
     allowed: float
     cycles: Window | None  # whole switching cycles, while lit
     periods: Window | None  # whole dimming periods; without dimming, the same as `cycles`
+    flat: bool = True  # a dimming pulse is long enough to reach a steady state of its own
 
     @property
     def settled(self) -> bool:
@@ -50,7 +52,8 @@ def steadiness(converter: Converter, waves: Waveforms, since: float, end: float)
     edges = rises[:: -max(1, len(rises) // 6)][:3][::-1]
     # A pulse may hold one switching cycle more or less than the one before.
     allowed = TOLERANCE + 0.1 * converter.period / length
-    return Steadiness(_drift(converter, waves, edges), allowed, inside.cycles, Window(edges[1], edges[2]))
+    flat = inside.drift is not None and inside.drift < _FLAT
+    return Steadiness(_drift(converter, waves, edges), allowed, inside.cycles, Window(edges[1], edges[2]), flat)
 
 
 def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -> Array:

@@ -14,6 +14,7 @@ from netgen.units import show
 from netgen.waveforms import Waveforms
 
 _STEADY_ON_TIMES = 0.02
+_OSCILLATING, _ALTERNATING = 0.05, 0.4  # jitter is smaller, and correlates less
 _LIT = 0.1  # of the set current
 _SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
 
@@ -28,17 +29,22 @@ def settling_check(converter: Converter, steady: Steadiness, *, cut_by_fault: bo
 
 
 def theory_checks(
-    converter: Converter, measured: Mapping[str, float], prediction: Prediction, doubt: str
+    converter: Converter, measured: Mapping[str, float], prediction: Prediction, doubt: str, *, flat: bool
 ) -> Iterator[Check]:
     """`doubt` says why the measurements are not of a steady state, if they are not."""
+    over_periods = [f"{string}.mean" for string in converter.strings]
     for name, unit in converter.measurements.items():
         value, expectation = measured.get(name), prediction.expected.get(name)
         if expectation is None:
-            if prediction.out_of_range and not name.endswith((".peak", ".duty", ".on_spread")):
+            if prediction.out_of_range and not name.endswith((".peak", ".duty", ".on_spread", ".alternation")):
                 yield unjudged(name, value, unit, prediction.out_of_range)
-        elif doubt or (value is None and converter.dimming):
-            reason = doubt or "the run holds no whole dimming period, or the pulses no whole switching cycle"
+        elif doubt or (value is None and converter.dimming) or not (flat or name in over_periods):
+            reason = doubt or "the dimming pulses are too short or too few to show a steady state"
             yield Check(name, value, expectation.value, unit=unit, reason=reason)
+        elif margin := expectation.tolerance.absolute:
+            middle = expectation.value
+            basis = f"lcapy's value ± {show(margin, unit)}: {expectation.tolerance.reason}"
+            yield between(name, value, middle - margin, middle + margin, unit, basis, expected=middle)
         else:
             tolerance = expectation.tolerance
             basis = f"lcapy's value ± {show(tolerance.fraction, '%')}: {tolerance.reason}"
@@ -57,9 +63,21 @@ def operation_checks(
             )
             yield holds(f"{name}.lights", seen > _LIT * target, reason, "over a tenth of its set current")
     name = f"sw{converter.number}.on_spread"
-    if regular and name in measured:
-        basis = "a stable converter repeats its on-time; 2 % covers the comparators' resolution"
+    basis = "a stable converter repeats its on-time; 2 % covers the comparators' resolution"
+    if oscillates(converter, measured):
+        reason = (
+            f"{converter.title} oscillates at half its switching frequency (subharmonic oscillation): long and "
+            f"short pulses alternate, {show(measured[name], '%')} of the on-time apart. It needs more slope "
+            "compensation"
+        )
+        yield Check(name, measured[name], None, None, _STEADY_ON_TIMES, "", False, reason, basis)
+    elif regular and name in measured:
         yield between(name, measured[name], None, _STEADY_ON_TIMES, "", basis)
+
+
+def oscillates(converter: Converter, measured: Mapping[str, float]) -> bool:
+    spread, alternation = (measured.get(f"sw{converter.number}.{x}", 0) for x in ("on_spread", "alternation"))
+    return spread > _OSCILLATING and alternation > _ALTERNATING
 
 
 def limit_checks(

@@ -52,12 +52,14 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
             if m.protection and m.converter in (None, converter.number) and m.time < first_event
         ]
         doubt = f"{stopped[0]} has acted" if stopped else "" if state.settled else "the board had not settled"
+        if oscillating := steady.oscillates(converter, values):
+            doubt = "the converter oscillates"
         doubts[converter.number] = doubt
         checks.append(steady.settling_check(converter, state, cut_by_fault=fault is not None))
-        if state.settled or fault is None:
-            regular = not doubt and f"sw{converter.number}.on_time" in prediction.expected
+        if state.settled or oscillating or fault is None:
+            regular = not doubt and state.flat and f"sw{converter.number}.on_time" in prediction.expected
             checks += steady.operation_checks(converter, values, regular=regular)
-        for check in steady.theory_checks(converter, values, prediction, doubt):
+        for check in steady.theory_checks(converter, values, prediction, doubt, flat=state.flat):
             if check.name.endswith(".ripple") and deck.transient.max_step > converter.period / _SHAPE_STEPS:
                 reason = "the time step is too long to follow a ripple; shorten simulation.max_step"
                 check = Check(check.name, check.measured, check.expected, unit=check.unit, reason=reason)
