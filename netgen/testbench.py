@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from netgen.boards.base import Board, Converter
+from netgen.evaluation.measure import measure
 from netgen.evaluation.settling import steadiness
-from netgen.evaluation.steady import pin_nets
+from netgen.evaluation.steady import oscillates, pin_nets
 from netgen.spice.deck import Deck, Measure, Transient
 from netgen.waveforms import Waveforms
 
@@ -107,15 +108,23 @@ class Settled:
     def __init__(self, plan: Plan) -> None:
         self._since = plan.last_change(float("inf"))
         self._converters = plan.board.at(self._since).converters()
+        self._overdue = plan.estimate()
         dimming = [c.dimming.period for c in self._converters if c.dimming]
         self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
 
     def __call__(self, waves: Waveforms) -> float | None:
         while (end := self._since + self._wait) < waves.end:
-            if all(steadiness(c, waves, self._since, end).settled for c in self._converters):
+            if all(self._done(converter, waves, end) for converter in self._converters):
                 return end
             self._wait *= _GROWTH
         return None
+
+    def _done(self, converter: Converter, waves: Waveforms, end: float) -> bool:
+        """Settled; or oscillating long after the start-up, and so never going to be."""
+        state = steadiness(converter, waves, self._since, end)
+        return state.settled or (
+            end > self._overdue and oscillates(converter, measure(converter, waves, state, end))
+        )
 
 
 def _last_event(board: Board[Any], before: float) -> float:

@@ -53,7 +53,9 @@ def steadiness(converter: Converter, waves: Waveforms, since: float, end: float)
     # A pulse may hold one switching cycle more or less than the one before.
     allowed = TOLERANCE + 0.1 * converter.period / length
     flat = inside.drift is not None and inside.drift < _FLAT
-    return Steadiness(_drift(converter, waves, edges), allowed, inside.cycles, Window(edges[1], edges[2]), flat)
+    return Steadiness(
+        _drift(converter, waves, edges), allowed, inside.cycles, Window(edges[1], edges[2]), flat
+    )
 
 
 def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -> Array:

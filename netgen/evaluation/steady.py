@@ -36,7 +36,9 @@ def theory_checks(
     for name, unit in converter.measurements.items():
         value, expectation = measured.get(name), prediction.expected.get(name)
         if expectation is None:
-            if prediction.out_of_range and not name.endswith((".peak", ".duty", ".on_spread", ".alternation")):
+            if prediction.out_of_range and not name.endswith(
+                (".peak", ".duty", ".on_spread", ".alternation")
+            ):
                 yield unjudged(name, value, unit, prediction.out_of_range)
         elif doubt or (value is None and converter.dimming) or not (flat or name in over_periods):
             reason = doubt or "the dimming pulses are too short or too few to show a steady state"
