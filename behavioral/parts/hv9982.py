@@ -66,7 +66,7 @@ DIVIDER, CHANNELS = 12, (1, 2, 3)
 RAMP_MARGIN = (
     0.005  # of full scale: the ramp turns this early, so that both ends of the input give steady levels
 )
-_PIN_CAPACITANCE = 5e-12
+PIN_CAPACITANCE = 5e-12
 _FAULT_LOAD = 330e-12 * math.log(
     9
 )  # the test capacitor of FLT's edges, times a 10 to 90 % edge's time constants
@@ -138,7 +138,7 @@ def _hiccup(m: Model, stop: Logic) -> Logic:
     emptied = ~above(m, "skip_charged", skip, V_TH_L, within=2e-3)
     released = m.latch("released", set=emptied, reset=stop)
     running = m.latch("running", set=above(m, "skip_full", skip, V_TH_H, within=5e-3), reset=~released)
-    m.capacitor("skip_c", skip, m.ground, _PIN_CAPACITANCE)
+    m.capacitor("skip_c", skip, m.ground, PIN_CAPACITANCE)
     m.switch("skip_discharge", skip, m.ground, ~released, R_SKIP)
     m.current(
         "skip_source", m.ground, skip, I_HC * (m.level("released", released) - m.level("running", running))
@@ -154,7 +154,7 @@ def _ramp(m: Model, ramping: Logic) -> Analog:
     m.current(
         "ramp_source", m.ground, ramp, 2 * K_RAMP * (high - low) * (on - 2 * m.level("ramp_down", falling))
     )
-    m.capacitor("ramp_c", ramp, m.ground, _PIN_CAPACITANCE)
+    m.capacitor("ramp_c", ramp, m.ground, PIN_CAPACITANCE)
     m.switch("ramp_discharge", ramp, m.ground, ~ramping, R_SKIP)
     return m.signal("dimming_level", V_PWMD + on * (ramp - V_PWMD))
 
