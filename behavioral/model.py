@@ -154,6 +154,10 @@ class Model:
         self._add("time_point", f"{name}_edge", input=self.delayed(f"{name}_settled", wire, EDGE))
         return self.level(name, wire)
 
+    def time_points(self, name: str, signal: Logic) -> None:
+        """Make the simulator take a time point at each edge of a signal that drives nothing analog."""
+        self._add("time_point", f"{name}_point", input=self._wire(name, signal))
+
     # Logic primitives
 
     def logic(self, name: str, signal: Logic) -> Wire:

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 from behavioral.blocks.analog import integrator, low_pass
 from behavioral.blocks.sensing import above
+from behavioral.blocks.timing import one_shot
 from behavioral.model import EDGE, GATE_DELAY, Model
 from behavioral.signals import Analog, Logic, Value, maximum
 
 _SLOPE_FILTER = 20e-9
 _OPENING = 60e-9  # the averaging fades in as blanking ends; a sharp edge would cost time points
-_HEADROOM = 1.5  # the peak threshold stays under (1 + this) times the reference; a triangle needs 1
+
+PEAK_LIMIT = 2.5
+"""The peak threshold stays under this many times the reference; a triangle needs 2."""
 
 GATE_LAG = EDGE + 2 * GATE_DELAY
 """The gate must follow the switching latch this much later. The averaging has then ended, so the gate's
@@ -61,7 +64,7 @@ def mean_current_control(
         tau,
         reset=reset,
         floor=m.ground,
-        ceiling=m.signal("half_ripple_limit", _HEADROOM * reference),
+        ceiling=m.signal("half_ripple_limit", (PEAK_LIMIT - 1) * reference),
     )
     at_peak = above(m, "at_peak", smooth, reference + half_ripple, within=2.5e-4, during=averaging)
     # In a long pulse h bends the approach to the peak, and one long step could pass it. Watching the
@@ -69,3 +72,12 @@ def mean_current_control(
     watched = (opening & peak_mode) | m.held("long_pulse", on, 2 * tau / 3, breaks=15)
     at_reference = above(m, "at_reference", smooth, reference, within=1e-3, during=watched)
     return MeanCurrent(sensing & (at_peak | (at_reference & peak_mode)), sensing, smooth)
+
+
+def short_circuit_pause(
+    m: Model, loop: MeanCurrent, too_high: Logic, *, delay: Analog, restart: Analog, reset: Logic
+) -> Logic:
+    """High for `restart`, so that the gate falls `delay` after `too_high` is seen outside blanking."""
+    # Catch it, then delay: the regulating comparator ends the pulse before the delay is over.
+    caught = one_shot(m, "scp", too_high & loop.sensing, restart, reset=reset)
+    return m.delayed("scp_late", caught, maximum(delay - SENSE_LAG, GATE_DELAY))

@@ -32,12 +32,17 @@ class Drive:
 
 def gate_driver(
     m: Model, name: str, on: Logic, *, gate: Node, supply: Node, ground: Node, source: Drive, sink: Drive
-) -> None:
-    """A push-pull output fed from `supply`. It has no abrupt switch, because those make runs abort."""
+) -> Analog:
+    """A push-pull output. It has no abrupt switch, because those make runs abort.
+
+    Returns the current that it takes from `supply`.
+    """
     target = m.output_level(f"{name}_on", on) * supply.against(ground)
     error = m.signal(f"{name}_error", target - gate.against(ground))
-    m.current(f"{name}_source", supply, gate, clamp(error / source.ohms, 0, source.peak))
+    sourced = clamp(error / source.ohms, 0, source.peak)
+    m.current(f"{name}_source", supply, gate, sourced)
     m.current(f"{name}_sink", gate, ground, clamp(-error / sink.ohms, 0, sink.peak))
+    return sourced
 
 
 def supply_current(m: Model, name: str, supply: Node, ground: Node, amperes: Value, *, knee: float) -> None:

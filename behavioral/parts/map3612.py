@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import integrator, low_pass
-from behavioral.blocks.mean_current import GATE_LAG, SENSE_LAG, mean_current_control
+from behavioral.blocks.mean_current import GATE_LAG, mean_current_control, short_circuit_pause
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
-from behavioral.blocks.timing import one_shot, ramp_timer, retrying, rising_edge
+from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
 from behavioral.chip import Chip, Package, Pin
-from behavioral.model import GATE_DELAY, Model
+from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, any_of, clamp, maximum
 
@@ -155,9 +155,8 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
         )
     with m.function("Short-circuit protection"):
         too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
-        # Catch it, then delay: the regulating comparator ends the pulse before T_DELAY is over.
-        caught = one_shot(m, "scp", too_high & loop.sensing, T_RESTART, reset=~shared.powered)
-        m.drive(paused, m.delayed("scp_late", caught, maximum(T_DELAY - SENSE_LAG, GATE_DELAY)))
+        reset = ~shared.powered
+        m.drive(paused, short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=reset))
     with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
         fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
         at_start = above(m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=fresh)

@@ -13,6 +13,7 @@ from netgen.waveforms import Waveforms
 class Tolerance:
     fraction: float
     reason: str
+    absolute: float = 0.0  # in place of the fraction, for a value that may be near zero
 
 
 @dataclass(frozen=True)

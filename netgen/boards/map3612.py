@@ -12,22 +12,16 @@ from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
 from netgen.boards.base import Board, Converter, Fault, Moment
 from netgen.boards.faults import STAGE_FAULTS, Faults
-from netgen.boards.pins import lockouts, pauses, repeats
+from netgen.boards.pins import lockouts, pauses, short_circuits
 from netgen.boards.stages import PowerStage, buck
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit
-from netgen.design.fields import Level, Ohms, Seconds, Section, Volts
-from netgen.design.schema import Design, Event, Led, Pwm, Signal
+from netgen.design.fields import Level, Ohms, Section, Volts
+from netgen.design.schema import BusAndVcc, Design, Event, Led, Pwm, Signal
 from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
 from netgen.evaluation.settling import turn_ons
 from netgen.units import show
 from netgen.waveforms import Waveforms
-
-
-class Supply(Section):
-    vin: Volts = Field(description='the bus, such as "200V"')
-    vcc: Volts = Field(description='the chip\'s supply, such as "12V"')
-    rise: Seconds = 20e-6
 
 
 class Pins(Section):
@@ -49,7 +43,7 @@ class Map3612Design(Design):
         "pwm": "channel.{}.pwm",
     }
 
-    supply: Supply
+    supply: BusAndVcc
     pins: Pins
     channel: list[Channel] = Field(min_length=1, max_length=2)
 
@@ -199,14 +193,7 @@ class Map3612Board(Board[Map3612Design]):
                 moments += (
                     [Moment(resumed, f"A recheck passes, and GATE{n} switches again.")] if resumed else []
                 )
-        if shorts:
-            time, peak, level = shorts[0]
-            text = (
-                f"CS{n} reaches {show(peak, 'V', 3)}, above the short-circuit level of {show(level, 'V', 3)}, and "
-                f"GATE{n} stops for the restart time{repeats([short[0] for short in shorts])}"
-            )
-            moments.append(Moment(time, text, "short-circuit protection", n))
-        return moments
+        return moments + short_circuits(shorts, f"CS{n}", f"GATE{n}", n)
 
     def _over_duty_can_act(self, waves: Waveforms, time: float) -> bool:
         powered = waves["vcc"].at(time) > self.value(part.V_UVLO)

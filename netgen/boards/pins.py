@@ -25,6 +25,20 @@ def repeats(times: Sequence[float]) -> str:
     return f", {len(times)} times in all, every {show(float(np.median(np.diff(times))), 's')}."
 
 
+def short_circuits(
+    trips: Sequence[tuple[float, float, float]], cs: str, gate: str, converter: int
+) -> list[Moment]:
+    """One moment for all the (time, peak, level) at which the sense pin stopped the gate."""
+    if not trips:
+        return []
+    time, peak, level = trips[0]
+    text = (
+        f"{cs} reaches {show(peak, 'V', 3)}, above the short-circuit level of {show(level, 'V', 3)}, and "
+        f"{gate} stops for the restart time{repeats([trip[0] for trip in trips])}"
+    )
+    return [Moment(time, text, "short-circuit protection", converter)]
+
+
 def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[Moment]:
     """Each time that a supply which had started the chip falls through its lockout level, and comes back."""
     moments, running = [], supply.values[0] > release

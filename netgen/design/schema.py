@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, PrivateAttr, Tag, model_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from netgen.design.fields import (
     Celsius,
@@ -18,6 +18,7 @@ from netgen.design.fields import (
     Ratio,
     Seconds,
     Section,
+    Volts,
     choice,
 )
 from netgen.errors import InputError
@@ -25,6 +26,14 @@ from netgen.units import show
 
 FORMAT = 1
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
+
+
+class BusAndVcc(Section):
+    """The supplies of a chip that does not run from its power stage's bus."""
+
+    vin: Volts = Field(description='the bus, such as "200V"')
+    vcc: Volts = Field(description='the chip\'s supply, such as "12V"')
+    rise: Seconds = 20e-6
 
 
 class Led(Section):

@@ -19,7 +19,9 @@ def value(check: Check, number: float | None) -> str:
 def allowed(check: Check) -> str:
     low, high = value(check, check.min), value(check, check.max)
     if check.expected and check.max is not None and check.min is not None:
-        return f"± {show((check.max - check.min) / 2 / abs(check.expected), '%')}"
+        margin = (check.max - check.min) / 2
+        if margin < abs(check.expected) / 2:  # a share of a value near zero says nothing
+            return f"± {show(margin / abs(check.expected), '%')}"
     return f"{low} to {high}" if low and high else f"≥ {low}" if low else f"≤ {high}" if high else ""
 
 

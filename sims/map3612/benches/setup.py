@@ -32,10 +32,3 @@ def buck(rig: Rig, henries: float, string: Waveform = 120.0) -> None:
     board.add("mosfet", "switch", ("drain", rig.net("gate"), rig.net("cs")), HIGH_VOLTAGE_MOSFET)
     board.resistor("sense", rig.net("cs"), GROUND, R_CS)
     rig.options["abstol"] = 1e-6  # the default lies under a 200 V stage's round-off
-
-
-def sense_while_on(rig: Rig, volts: Waveform) -> None:
-    """CS shows `volts` while the gate is high and zero otherwise, as it does under a healthy MOSFET."""
-    rig.board.voltage("sensed", "sensed", GROUND, volts)
-    rig.board.switch("sensed", "sensed", rig.net("cs"), rig.net("gate"), threshold=ON, ohms=1.0)
-    rig.board.resistor("sense", rig.net("cs"), GROUND, 10e3)

@@ -5,11 +5,12 @@ import math
 from netgen.circuit import Circuit, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
+from netgen.verification.fixtures import sense_while_on
 from netgen.verification.limits import behaves, typical, within
 from netgen.verification.rig import Rig
 from netgen.waveforms import Waveforms
 
-from .setup import BOTH, FLAGGED, HIGH, ON, buck, sense_while_on
+from .setup import BOTH, FLAGGED, HIGH, ON, buck
 
 _PAUSE = 100e-6  # a gap between pulses that is longer than this is a trip
 

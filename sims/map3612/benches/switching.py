@@ -3,11 +3,12 @@
 from netgen.circuit import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
+from netgen.verification.fixtures import sense_while_on
 from netgen.verification.limits import typical, within
 from netgen.verification.rig import Ohms, Rig
 from netgen.waveforms import Waveforms
 
-from .setup import BOTH, HIGH, ON, sense_while_on
+from .setup import BOTH, HIGH, ON
 
 
 def _off_time(waves: Waveforms, gate: str = "gate") -> float:

@@ -1,0 +1,1 @@
+"""The MAP3514D: reference designs and datasheet benches."""
