@@ -1,7 +1,8 @@
 """Linear regulators."""
 
+from behavioral.blocks.sensing import above
 from behavioral.model import Model
-from behavioral.signals import Analog, Logic, Node, Value, clamp, minimum
+from behavioral.signals import Analog, Logic, Node, Value, analog, clamp, minimum
 
 _PIN_CAPACITANCE = 100e-12  # keeps an output without its bypass capacitor continuous
 
@@ -24,6 +25,11 @@ def regulator(
     `enable` must be low at time zero: the operating point of a saturating source is hard to find.
     """
     wanted: Analog = volts * m.level(f"{name}_enabled", enable)
-    target = minimum(wanted, supply.against(ground) - dropout)
-    m.current(name, supply, out, clamp((target - out.against(ground)) / ohms, 0, limit))
+    available = supply.against(ground) - dropout
+    error = m.signal(f"{name}_error", minimum(wanted, available) - out.against(ground))
+    m.current(name, supply, out, clamp(error / ohms, 0, limit))
+    # These only place time points. At the limit, or behind a rising supply, the output climbs in a straight
+    # line. The step grows until it carries the output past its target, and nothing here can pull it back.
+    above(m, f"{name}_regulating", available, volts, within=2e-3)
+    above(m, f"{name}_limiting", error, analog(limit) * ohms, within=0.02)
     m.capacitor(f"{name}_c", out, ground, _PIN_CAPACITANCE)

@@ -88,6 +88,15 @@ def short_circuit_hiccup(rig: Rig) -> Checks:
 
 
 @bench("R_COMP_DIS", channels=ALL)
+def comp_discharge(rig: Rig) -> Checks:
+    """COMP is pulled down during the start-up wait, and during a fault."""
+    waiting = rig.run(READY, pwmd=HIGH, comp=3.0, skip=Farads(_SKIP))
+    yield typical("start_up", measure.input_resistance(waiting, "comp"), 650, "ohm")
+    faulty = rig.run(2 * READY, pwmd=HIGH, comp=3.0, ovp=Pwl.steps(0, (READY, 6.0)))
+    yield typical("fault", measure.input_resistance(faulty, "comp"), 650, "ohm")
+
+
+@bench(channels=ALL)
 def fault_stops_all(rig: Rig) -> Checks:
     """Either fault on one channel stops all three, and empties each COMP capacitor through 650 ohms."""
     fault, farads = READY + 2 * PERIOD, 1e-9
