@@ -30,7 +30,9 @@ V_TH_H = Rating("V_TH_H", 5.0, unit="V", source="Hiccup timer: high threshold")
 V_TH_L = Rating("V_TH_L", 0.1, unit="V", source="Hiccup timer: low threshold")
 R_COMP_DIS = Rating("R_COMP_DIS", 650, unit="ohm", source="Short circuit: COMP's discharge resistance")
 V_RAMP = Rating("V_RAMP", 2.0, unit="V", source="PWM dimming: full scale of the analog input")
-K_RAMP = Rating("K_RAMP", 1.17e-6, unit="A/V", source="Ramp frequency times its capacitor, between both rows")
+K_RAMP = Rating(
+    "K_RAMP", 1.174e-6, unit="A/V", source="Ramp frequency times its capacitor, between both rows"
+)
 
 _LIMITS_ONLY, _MIDWAY = "The sheet gives only limits.", "Midway between the logic levels."
 I_INSD = Assumption("I_INSD", 300e-6, max=500e-6, unit="A", why=_LIMITS_ONLY)
@@ -171,6 +173,7 @@ def _channel(m: Model, n: int, rest: Logic, shared: _Shared) -> Logic:
         lit = m.logic("lit", shared.running & ((high & ~shared.inverted) | (~high & shared.inverted)))
         m.output_level("lit", lit)
         m.switch("flt_source", vdd, flt, lit, T_RISE_FAULT / _FAULT_LOAD)
+        m.diode("flt_body", flt, vdd, 10.0)  # a short lifts the disconnect MOSFET's gate through its drain
         m.switch("flt_sink", flt, ground, ~lit, T_FALL_FAULT / _FAULT_LOAD)
     with m.function("Transconductance amplifier"):
         error_amplifier(
