@@ -76,7 +76,8 @@ T_DRIVE = Assumption(
 
 ANA_DIM_FULL = 3.3  # where REF reaches its top
 _RAIL = 5.0  # the internal supply
-_ZCD_FILTER, _RING_STEPS = 5e-9, 9
+_ZCD_FILTER, _ZCD_LIFT = 5e-9, 1.5  # farads on the 1 ohm of a signal, and volts
+_TICK, _RING_STEPS = 0.8e-6, 5
 _ZCD_FLOOR, _CLAMP_OHMS = -0.3, 2.0  # the clamp holds ZCD within its absolute maximum up to 0.2 A
 
 
@@ -158,21 +159,31 @@ def _next_cycle(m: Model, on: Logic, powered: Logic) -> Logic:
     m.resistor("zcd_input", zcd, m.ground, R_ZCD)
     m.current("zcd_clamp", zcd, m.ground, (zcd - clamp(zcd, _ZCD_FLOOR, V_ZCD_CLAMP)) / _CLAMP_OHMS)
     # Nothing at the pins announces the end of the diode's conduction. A step that jumps it upsets this
-    # filter's truncation error, and so is taken again, shorter.
-    smooth = low_pass(m, "zcd_smooth", zcd, _ZCD_FILTER)
+    # filter's truncation error, and so is taken again, shorter. For that its current must be far above
+    # abstol, and the lift keeps its charge, which sets the tolerance, away from zero.
+    lifted = m.signal("zcd_lifted", zcd + _ZCD_LIFT)
+    m.capacitor("zcd_filter", lifted, m.ground, _ZCD_FILTER)
+    smooth = lifted - _ZCD_LIFT
     # ZCD stays high for the whole off-time, so the instant at which it arms needs no time point.
     armed = m.latch("zcd_armed", set=m.positive("zcd_high", smooth - V_ZCDTH_RISE, locate=False), reset=on)
     fallen = ~above(m, "zcd_not_low", smooth, V_ZCDTH_FALL, within=0.2)
     unmasked = m.held("zcd_unmasked", ~on, T_ZCD_MASK, breaks=3)
     empty = m.latch("empty", set=armed & fallen & unmasked, reset=on)
     valley = m.held("valley", empty, T_VALLEY, breaks=7)
-    # The ring is small beside the bus, so a free step would cross it in three strides and damp it.
-    marks = [m.delayed(f"ring{n}", empty, T_VALLEY * (n / _RING_STEPS)) for n in range(1, _RING_STEPS)]
-    m.time_points("ring", empty & any_of(*(a & ~b for a, b in zip(marks[::2], marks[1::2], strict=True))))
     timed_out = m.held("timed_out", ~on, T_ZCDTOUT, breaks=63)
+    _pace(m, emptying=armed & ~empty & ~timed_out, ringing=empty)
     first = ~m.latch("has_switched", set=on, reset=~powered)
     too_soon = one_shot(m, "too_soon", rising_edge(m, "turn_on", on), 1 / F_MAX)
     return (valley | timed_out | first) & ~too_soon
+
+
+def _pace(m: Model, *, emptying: Logic, ringing: Logic) -> None:
+    """Time points only. Free steps would outgrow the ZCD filter's check, and Gear's rule would damp the ring."""
+    tick = m.forward("tick")
+    m.drive(tick, emptying & ~m.delayed("tick_before", tick, _TICK))
+    marks = [m.delayed(f"ring{n}", ringing, T_VALLEY * (n / _RING_STEPS)) for n in range(1, _RING_STEPS)]
+    stripes = any_of(*(a & ~b for a, b in zip(marks[::2], marks[1::2], strict=True)))
+    m.time_points("pace", tick | (ringing & stripes))
 
 
 def _fault_output(m: Model, loop: MeanCurrent, pwm: Logic, powered: Logic) -> Logic:
@@ -231,8 +242,6 @@ CHIP = Chip(
         "NOTHING SWITCHES FOR THE FIRST 500 ms after VCC comes up: that is how the sheet's power-good delay "
         "was read. Put T_PG_DELAY=50u on the instance line to skip the wait.",
         "LINE must be above 1 V, or the gate stays off and the next try is 532 ms later.",
-        "Use .options method=gear, or a step of 50 ns or less: the trapezoidal rule can misplace the end of "
-        "the diode's conduction, and the on-times then scatter.",
     ),
     modelled=(
         "under-voltage lockout, power-good delay, standby and wake-up, supply current, gate driver fed from VCC",
