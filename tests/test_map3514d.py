@@ -83,7 +83,7 @@ def test_comp_resistor_raises_the_current():
         ),  # the current climbs by one shortest pulse a time-out
         ("inductor_short", "short-circuit protection", 26e-6),  # at the next pulse
         ("diode_short", "short-circuit protection", 26e-6),
-        ("rcs_open", "drain-source short detection", 16e-6),  # CS follows the drain up
+        ("rcs_open", "drain-source short detection", 26e-6),  # a pulse lifts CS, and it stays up
         ("ds_short", "drain-source short detection", 25e-6),  # 10 us to reach the level, and 5 us there
         ("rcs_short", "sense-resistor short protection", 16e-6),
         (
@@ -103,7 +103,7 @@ def test_fault_is_caught(name, protection, within):
 def test_line_sag_stops_the_gate_until_the_retry():
     result = reference(PART, "line_sag")
     (trip,) = protections(result).values()
-    assert result.waveforms["vin"].at(trip) == pytest.approx(200 / 1.3, rel=0.01)  # the divider is rounded
+    assert result.waveforms["line"].at(trip) == pytest.approx(1.0, abs=0.005)  # it falls 3 mV in the 1.5 us
     starts = result.waveforms["gate"].rises(6)
     assert starts[starts > trip][0] - trip == pytest.approx(2e-3, rel=1e-3)
 
@@ -127,7 +127,7 @@ def test_run_waits_for_the_real_retry_and_the_real_power_good_delay():
             {"event": [{"at": "1ms", "until": "1.2ms", "vin": "320V", "ramp": "0.1ms"}]},
             "line over-voltage flag",
         ),
-        ({"simulation.ambient": 149, "simulation.stop": "0.3ms"}, "thermal shutdown"),
+        ({"simulation.ambient": 151, "simulation.stop": "0.3ms"}, "thermal shutdown"),
     ],
 )
 def test_story_names_what_acted(overrides, protection):

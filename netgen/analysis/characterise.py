@@ -85,15 +85,15 @@ def switching(
 
 
 @lru_cache(maxsize=256)
-def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, down_to: float) -> float:
-    """Charge over voltage of an idle MOSFET and its diode to the supply, as the drain falls from `volts`."""
+def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tuple[float, float]) -> float:
+    """Charge over voltage of an idle MOSFET and its diode to a supply of `volts`, over a drain swing."""
     c = Circuit()
     c.voltage("supply", "supply", GROUND, volts)
-    c.voltage("sweep", "sweep", GROUND, Pwl.of((0, volts), (1e-6, down_to)))
+    c.voltage("sweep", "sweep", GROUND, Pwl.of((0, swing[0]), (1e-6, swing[1])))
     c.add("diode", "clamp", (c.ammeter("idrain", "sweep", "drain"), "supply"), diode)
     c.add("mosfet", "test", ("drain", GROUND, GROUND), mosfet)
     amperes = _run(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
-    return amperes * 1e-6 / (down_to - volts)
+    return amperes * 1e-6 / (swing[1] - swing[0])
 
 
 def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import brentq, root
 
-from netgen.analysis.characterise import conduction, drain_capacitance
+from netgen.analysis.characterise import Line, conduction, drain_capacitance
 from netgen.analysis.equations import Phase, derive
 from netgen.analysis.periodic import steady_state
 from netgen.analysis.prediction import Expectation, Prediction, Tolerance, from_cycle
@@ -135,27 +135,27 @@ class QuasiResonant:
         mosfet, diode, string = (self.stage.value(kind, f"{n}") for kind in ("mosfet", "diode", "led"))
         lit, rectifier = conduction(string, amperes), conduction(diode, amperes)
         volts = lit.volts + lit.ohms * amperes
-        farads = self.stage.value("capacitor", f"ds{n}") + self.detector.farads
-        farads += drain_capacitance(
-            mosfet, diode, volts=supply, down_to=max(supply - 2 * volts, 0.05 * supply)
-        )
-        lumped = Circuit(
-            [
-                replace(c, value=farads) if (c.kind, c.name) == ("capacitor", f"ds{n}") else c
-                for c in self.stage.components
-            ]
-        )
         outputs = (converter.inductors[0], converter.switch, self.sense, led, converter.output)
-        on, off, ring = (
-            derive(title, lumped, {f"led{n}": lit} | conducting, outputs)
-            for title, conducting in (
-                ("Switch on", {f"mosfet{n}": conduction(mosfet, amperes, self.gate_volts)}),
-                ("Diode on", {f"diode{n}": rectifier}),
-                ("Resonance", {}),
-            )
+        drain = ("capacitor", f"ds{n}")
+
+        def phase(title: str, farads: float, conducting: dict[str, Line]) -> Phase:
+            parts = [
+                replace(c, value=farads) if (c.kind, c.name) == drain else c for c in self.stage.components
+            ]
+            return derive(title, Circuit(parts), {f"led{n}": lit} | conducting, outputs)
+
+        # A MOSFET's capacitance is far larger near 0 V, where the ring that follows the body diode stays.
+        farads, near_zero = (
+            self.stage.value(*drain)
+            + self.detector.farads
+            + drain_capacitance(mosfet, diode, volts=supply, swing=swing)
+            for swing in ((supply, max(supply - 2 * volts, 0.05 * supply)), (0.0, supply - volts))
         )
+        on = phase("Switch on", farads, {f"mosfet{n}": conduction(mosfet, amperes, self.gate_volts)})
+        off = phase("Diode on", farads, {f"diode{n}": rectifier})
+        rings = phase("Resonance", farads, {}), phase("Second resonance", near_zero, {})
         radian = math.sqrt(self.stage.value("inductor", f"{n}") * farads)
-        walk = _Walk(on, off, ring, supply + rectifier.volts, radian, self.detector)
+        walk = _Walk(on, off, *rings, supply + rectifier.volts, radian, self.detector)
         scale = np.array([supply, volts, amperes, guess.on_time])  # the states are Cds, Cout and L
 
         def run(unknowns: Array) -> tuple[Cycle, Array]:
@@ -218,6 +218,7 @@ class _Walk:
     on: Phase
     off: Phase
     ring: Phase
+    second_ring: Phase
     top: float  # the drain voltage at which the diode starts
     radian: float  # of the ring, in seconds
     detector: Detector
@@ -258,5 +259,5 @@ class _Walk:
                 replace(self.on, title="Body diode on"), until(self.on, _INDUCTOR, 0.0, -1, step, left)
             )
         if left > 0:
-            stay(replace(self.ring, title="Second resonance"), left)
+            stay(self.second_ring, left)
         return cycle, state
