@@ -1,5 +1,6 @@
 """MAP3514D boards, end to end."""
 
+import math
 from functools import cache
 
 import pytest
@@ -55,14 +56,22 @@ def test_on_times_are_steady():
 
 
 def test_valley_of_a_low_string_is_the_bus_less_twice_its_voltage():
-    """330 µH and about 100 pF put the valley at the assumed delay. 5 V allow for the ring's damping."""
+    """330 µH and 100 pF ring with a Q of 34. 3 V allow for a turn-on 0.3 rad from the valley."""
     result = changed(
         PART,
         "typical",
-        {"channel.1.led.count": 20, "channel.1.l": "330uH", "channel.1.cds": "75pF", "limits": {}},
+        {
+            "channel.1.led.count": 20,
+            "channel.1.l": "330uH",
+            "channel.1.cds": "75pF",
+            "simulation.max_step": "15ns",
+            "limits": {},
+        },
     )
     assert_all_held(result)
-    assert result.measurements["sw1.turn_on"] == pytest.approx(200 - 2 * 64, abs=5)
+    assert result.measurements["sw1.turn_on"] == pytest.approx(
+        200 - 64 * (1 + math.exp(-math.pi / 68)), abs=3
+    )
 
 
 def test_comp_resistor_raises_the_current():

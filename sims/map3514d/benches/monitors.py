@@ -32,9 +32,10 @@ def vcc_ovp_retry(rig: Rig) -> Checks:
 
 @bench("V_UVP_LINE", "V_LINE_HYS")
 def v_uvp_line(rig: Rig) -> Checks:
-    """Quick retries let the flag show the release level to 0.5 mV."""
+    """Quick retries, short steps and a slow ramp let the flag show the hysteresis to 0.5 mV."""
     rig.parameters["T_UVP_RETRY"] = 2e-6
-    waves = run(rig, 4e-3, pwm=0.0, line=Pwl.of((0, 1.3), (2e-3, 0.8), (4e-3, 1.3)))
+    rig.max_step = 2e-6
+    waves = run(rig, 16e-3, pwm=0.0, line=Pwl.of((0, 1.3), (8e-3, 0.8), (16e-3, 1.3)))
     trip, release = measure.thresholds(waves["line"], waves["uvp_ovp"], FLAGGED)
     yield within("trip", trip, 0.9, 1.1, "V")
     yield typical("hysteresis", release - trip, 0.1, "V")
