@@ -88,8 +88,8 @@ class Window:
 class Board(ABC, Generic[D]):
     """A design, as a circuit to simulate and as equations to compare it with.
 
-    Except for `circuit`, `story`, `restarts` and `aftermath`, methods describe the design's inputs as they are before any
-    event; `at` gives the board at a later time.
+    Except for `circuit`, `story`, `restarts` and `aftermath`, methods describe the design's inputs as they are
+    before any event; `at` gives the board at a later time.
     """
 
     chip: ClassVar[Chip]
