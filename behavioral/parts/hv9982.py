@@ -171,10 +171,8 @@ def _channel(m: Model, n: int, rest: Logic, shared: _Shared) -> Logic:
         m.resistor("pwmd_pull_down", m.pin(f"PWMD{n}"), m.ground, R_PWMD)
         high = above(m, "pwmd_high", m.pin(f"PWMD{n}"), shared.dimming_level, within=2e-3)
         lit = m.logic("lit", shared.running & ((high & ~shared.inverted) | (~high & shared.inverted)))
-        m.output_level("lit", lit)
-        m.switch("flt_source", vdd, flt, lit, T_RISE_FAULT / _FAULT_LOAD)
-        m.diode("flt_body", flt, vdd, 10.0)  # a short lifts the disconnect MOSFET's gate through its drain
-        m.switch("flt_sink", flt, ground, ~lit, T_FALL_FAULT / _FAULT_LOAD)
+        source, sink = (Drive(edge / _FAULT_LOAD) for edge in (T_RISE_FAULT, T_FALL_FAULT))
+        gate_driver(m, "disconnect", lit, gate=flt, supply=vdd, ground=ground, source=source, sink=sink)
     with m.function("Transconductance amplifier"):
         error_amplifier(
             m,

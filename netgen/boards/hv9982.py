@@ -171,9 +171,9 @@ class Hv9982Board(Board[Hv9982Design]):
             ),
         ]
         if channel.topology != "sepic":
-            limits, side = ((vin, None), "above") if channel.topology == "boost" else ((None, vin), "below")
+            low, high, side = (vin, None, "above") if channel.topology == "boost" else (None, vin, "below")
             basis = f"a {channel.topology}'s string must be {side} its supply"
-            checks.append(between(f"sheet.string{n}", channel.volts, *limits, "V", basis))
+            checks.append(between(f"sheet.string{n}", channel.volts, low, high, "V", basis))
         if checks[-1].passed:
             on_time = estimate.duty * self._period
             half = min(estimate.rise * on_time / 2, estimate.amperes)
@@ -217,6 +217,8 @@ class Hv9982Board(Board[Hv9982Design]):
                         trips.setdefault((name, n, pin, threshold), []).append(spans[0, 0])
         for (name, n, pin, threshold), times in trips.items():
             text = f"{pin.upper()} passes {show(threshold, 'V')}; all channels stop and SKIP is emptied{repeats(times)}"
+            if pin.startswith("ovp"):
+                text += f" The timer starts once the divider has drained the output, in about {show(self._draining(n), 's', 2)}."
             moments.append(Moment(times[0], text, name, n))
         first = min((times[0] for times in trips.values()), default=math.inf)
         restarts = [time for time in skip.rises(0.999 * self.value(part.V_TH_H)) if time > first]
@@ -253,7 +255,7 @@ class Hv9982Board(Board[Hv9982Design]):
         return max(times)
 
     def aftermath(self, fault: Event) -> float:
-        return 2.5 * self._hiccup + 0.3e-3
+        return 1.2 * self._hiccup + 0.3e-3
 
     @property
     def _period(self) -> float:
@@ -280,6 +282,11 @@ class Hv9982Board(Board[Hv9982Design]):
             for x in (self.design.pins.s1, self.design.pins.s2)
         )
         return "" if not s1 else "direct" if s2 else "inverted"
+
+    def _draining(self, n: int) -> float:
+        """How long an unloaded output takes to fall through the over-voltage hysteresis."""
+        channel, fall = self.design.channel[n - 1], self.value(part.V_OVP_HYST) / self.value(part.V_OVP)
+        return -math.log1p(-min(fall, 0.99)) * channel.cout * (channel.rovp_top + channel.rovp_bottom)
 
     def _ramp(self, channel: Channel, on_time: float) -> float:
         """What the slope network adds to CS by the end of an on-time."""

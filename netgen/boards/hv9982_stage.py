@@ -10,23 +10,34 @@ from netgen.circuit import GROUND, Circuit
 from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 
 _DIODE_DROP = 0.5
+_SHIFTER_OHMS = 200.0  # about as strong as the FLT pin itself
 
 
 def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
     """Everything that carries power. The LED current's sense voltage is `sensed<n>`."""
     n, devices = faults.where, (LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE)
-    pins = {"gate": f"gate{n}", "sense": f"source{n}" if channel.csc else f"cs{n}"}
+    gate, source = f"gate{n}", f"source{n}" if channel.csc else f"cs{n}"
     if channel.topology == "buck":
-        top, bottom = "vin", stages.buck(c, faults, channel, *devices, **pins)
+        top, bottom = "vin", stages.buck(c, faults, channel, *devices, gate=gate, sense=source)
     else:
         top, bottom = f"vout{n}", GROUND
         if channel.topology == "boost":
-            stages.boost(c, faults, channel, *devices, **pins)
+            stages.boost(c, faults, channel, *devices, gate=gate, sense=source)
         else:
             l2, coupling = channel.l2 or channel.l, channel.ccouple or 0.0
             ohms = channel.rdamp or float(f"{math.sqrt((channel.l + l2) / coupling):.2g}")
             damping = ohms, 3 * coupling if channel.cdamp is None else channel.cdamp
-            stages.sepic(c, faults, channel, *devices, **pins, l2=l2, coupling=coupling, damping=damping)
+            stages.sepic(
+                c,
+                faults,
+                channel,
+                *devices,
+                gate=gate,
+                sense=source,
+                l2=l2,
+                coupling=coupling,
+                damping=damping,
+            )
     floating = channel.topology == "buck"
     sense, divided = (f"{name}{n}" + "_floating" * floating for name in ("fdbk", "ovp"))
     faults.string(channel.led, top, f"drain{n}")
@@ -37,7 +48,8 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
     if floating:  # ideal level shifters, since the pins are referred to ground and the load is not
         c.voltmeter(f"fdbk{n}", sense, bottom)
         c.voltmeter(f"ovp{n}", divided, bottom)
-        c.amplifier(f"flt{n}", (f"flt{n}_floating", bottom), (f"flt{n}", GROUND), 1)
+        c.amplifier(f"flt{n}", (f"flt{n}_shifted", bottom), (f"flt{n}", GROUND), 1)
+        c.resistor(f"flt{n}", f"flt{n}_shifted", f"flt{n}_floating", _SHIFTER_OHMS)
 
 
 @dataclass(frozen=True)

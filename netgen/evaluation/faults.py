@@ -100,4 +100,7 @@ def _state(converter: Converter, waves: Waveforms, start: float, end: float) -> 
         phrases.append(f"{name} is {show(round(mean, 4) + 0.0, unit, 3)} (set: {show(target, unit, 3)})")
         regulated &= bool(target) and abs(mean - target) <= _HARMLESS * target
     peak = waves[converter.inductors[0]].between(start, end).max()
-    return f"{', '.join(phrases)}, and the inductor's current peaked at {show(peak, 'A', 3)}", regulated
+    return (
+        f"{', '.join(phrases)}, and the inductor's current peaked at {show(round(peak, 4) + 0.0, 'A', 3)}",
+        regulated,
+    )
