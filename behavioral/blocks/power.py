@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from behavioral.model import Model
-from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, sqrt
+from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, minimum, sqrt
 
 _LN9 = math.log(9)
 
@@ -55,3 +55,11 @@ def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float
     amperes = (volts - pin) / ohms
     m.current(name, m.ground, pin, amperes)
     return amperes
+
+
+def limited_programming_pin(m: Model, name: str, pin: Node, volts: Value, *, limit: Value) -> Analog:
+    """As `programming_pin`, but the pin sags rather than deliver more than `limit`."""
+    milliamperes = m.signal(f"{name}_ma", 1e3 * minimum((volts - pin) / 10.0, limit))
+    m.current(name, m.ground, pin, milliamperes / 1e3)
+    m.capacitor(f"{name}_c", pin, m.ground, 5e-12)
+    return milliamperes / 1e3

@@ -41,8 +41,11 @@ class Faults:
         self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
         return f"{name}_end"
 
-    def string(self, led: Led, anode: str, cathode: str) -> None:
-        """An LED string with its faults. Its current is saved as `iled<n>`; a short of all of it bypasses that."""
+    def string(self, led: Led, anode: str, cathode: str, *, sense_shorts: bool = False) -> None:
+        """An LED string with its faults. Its current is saved as `iled<n>`.
+
+        A short of the whole string bypasses that, unless `sense_shorts`, where it is a sink's current too.
+        """
         n, shorts = self.where, self._events("led_short")
         counts = sorted({event.count or led.count for event in shorts} | {led.count}, reverse=True)
         anode = self.opening("led_open", anode)
@@ -53,7 +56,7 @@ class Faults:
             device = led_string(f"LED_STRING{suffix}", above - below, led.vf, led.at, led.rd)
             self.circuit.add("led", suffix, (taps[above], taps[below]), device)
             events = [event for event in shorts if (event.count or led.count) == above]
-            top = anode if above == led.count else taps[above]
+            top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
 
     def _events(self, fault: str) -> list[Event]:

@@ -1,0 +1,44 @@
+"""The switching oscillator."""
+
+from dataclasses import dataclass
+
+from behavioral.blocks.analog import RESET_TIME, integrator
+from behavioral.blocks.sensing import above
+from behavioral.blocks.timing import one_shot
+from behavioral.model import Model
+from behavioral.signals import LOW, Analog, Logic, Value, analog
+
+FLYBACK = 6 * RESET_TIME  # the ramp's return, which leaves a quarter of a percent of it
+
+
+@dataclass(frozen=True)
+class Clock:
+    tick: Logic  # one short pulse a period; the period begins as it falls
+    rest: Logic  # high from the duty limit to the period's end
+    ramp: Analog  # rate × the time since the period began
+
+
+def oscillator(
+    m: Model,
+    name: str,
+    rate: Value,
+    *,
+    enable: Logic,
+    max_duty: Value,
+    extra: Value = 0.0,
+    restart: Logic = LOW,
+    flyback: float = FLYBACK,
+) -> Clock:
+    """A sawtooth with the period 1 / `rate` + `extra`. While not enabled it rests, and costs no time points.
+
+    A pulse on `restart` ends the period early, for synchronisation. `enable` must be low at time zero.
+    """
+    tick = m.forward(f"{name}_tick")
+    rate = analog(rate)
+    returning = m.logic(f"{name}_returning", tick | ~enable)
+    ramp = integrator(m, f"{name}_ramp", rate * 1e-6, 1e-6, reset=returning)
+    top = above(m, f"{name}_top", ramp, 1 + rate * (extra + RESET_TIME - flyback), within=1e-3)
+    m.drive(tick, one_shot(m, f"{name}_flyback", (top | restart) & enable, flyback))
+    late = above(m, f"{name}_late", ramp, max_duty * (1 + rate * extra) + rate * RESET_TIME, within=5e-3)
+    # Straight after `enable` rises there has been no tick yet; the first period begins at once.
+    return Clock(tick, m.logic(f"{name}_rest", late | returning), ramp)

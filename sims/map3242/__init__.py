@@ -1,0 +1,1 @@
+"""The MAP3242's reference designs and benches."""
