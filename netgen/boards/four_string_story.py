@@ -20,7 +20,8 @@ def string_moments(
     chip, moments, drops = board.controller, [], []
     trips = waves["ovp"].rises(0.999 * chip.ovp)
     if len(trips):
-        text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(trips))}"
+        apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
+        text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
         moments.append(Moment(trips[0], text, "over-voltage protection", 1))
     lit = _lit(waves)
     for n, string in enumerate(board.design.string, 1):

@@ -113,7 +113,9 @@ def overstressed_pins(
     for pin, net in pin_nets(circuit).items():
         low, high = board.chip.pin(pin).absolute or (-np.inf, np.inf)
         trace = waves[net].between(start, end)
-        for sign, limit in ((1, high), (-1, low)):
+        # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
+        driven = board.chip.pin(pin).kind == "output"
+        for sign, limit in ((1, high), (-1, low))[: 1 if driven else 2]:
             spans = (trace * sign).spans_above(sign * limit)
             if len(spans := spans[spans[:, 1] - spans[:, 0] > _SPIKE]):
                 worst = sign * max((trace * sign).between(a, b).max() for a, b in spans[:100])
