@@ -57,9 +57,11 @@ def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float
     return amperes
 
 
-def limited_programming_pin(m: Model, name: str, pin: Node, volts: Value, *, limit: Value) -> Analog:
+def limited_programming_pin(
+    m: Model, name: str, pin: Node, volts: Value, *, limit: Value, ohms: float = 10.0
+) -> Analog:
     """As `programming_pin`, but the pin sags rather than deliver more than `limit`."""
-    milliamperes = m.signal(f"{name}_ma", 1e3 * minimum((volts - pin) / 10.0, limit))
+    milliamperes = m.signal(f"{name}_ma", 1e3 * minimum((volts - pin) / ohms, limit))
     m.current(name, m.ground, pin, milliamperes / 1e3)
     m.capacitor(f"{name}_c", pin, m.ground, 5e-12)
     return milliamperes / 1e3
