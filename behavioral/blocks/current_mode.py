@@ -8,6 +8,7 @@ from behavioral.model import EDGE, GATE_DELAY, Model
 from behavioral.signals import Analog, Logic, Node, Value, maximum
 
 _FILTER = 20e-9
+LAG = _FILTER + EDGE  # the part of a modulator's delay that comes before its comparator
 _OPENING = (
     40e-9  # the comparator is unmasked gradually, as blanking ends; a sharp edge would cost time points
 )
@@ -34,7 +35,7 @@ def peak_current_control(
     """A pulse starts as `rest` falls. It ends `delay` after `sensed` passes `threshold`, or as `rest` rises.
 
     So `rest` is both the clock and the duty limit. Nothing is sensed for `blanking` after turn-on, and the
-    shortest pulse is about `blanking` + `delay`. A pulse that `enabled` has cut or missed is not resumed.
+    shortest pulse is `blanking` + `delay` - LAG. A pulse that `enabled` has cut or missed is not resumed.
     """
     on = m.forward("on")
     smooth = low_pass(m, "sensed", sensed, _FILTER)
@@ -42,7 +43,7 @@ def peak_current_control(
     opening = m.held("opening", on, maximum(blanking - _OPENING, GATE_DELAY), breaks=1)
     m.level("opening", opening, rise=_OPENING)
     at_peak = above(m, "at_peak", smooth, threshold, within=within, during=opening) & sensing
-    late = m.delayed("at_peak_late", at_peak, maximum(delay - _FILTER - EDGE, GATE_DELAY))
+    late = m.delayed("at_peak_late", at_peak, maximum(delay - LAG, GATE_DELAY))
     done = m.latch("done", set=(late & sensing) | ~enabled, reset=rest & enabled)
     m.drive(on, enabled & ~rest & ~done)
     return PeakCurrent(on, sensing, smooth)
