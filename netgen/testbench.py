@@ -120,11 +120,15 @@ class Settled:
         return None
 
     def _done(self, converter: Converter, waves: Waveforms, end: float) -> bool:
-        """Settled; or oscillating long after the start-up, and so never going to be."""
+        """A board that is steady but dark may yet start, and one that oscillates may yet calm down. Both get
+        their whole estimated time."""
         state = steadiness(converter, waves, self._since, end)
-        return state.settled or (
-            end > self._overdue and oscillates(converter, measure(converter, waves, state, end))
-        )
+        if end > self._overdue:
+            return state.settled or oscillates(converter, measure(converter, waves, state, end))
+        if not state.settled or state.cycles is None:
+            return False
+        window = state.cycles.start, state.cycles.end
+        return all(waves[name].between(*window).mean() > x / 2 for name, x in converter.targets.items() if x)
 
 
 def _last_event(board: Board[Any], before: float) -> float:
