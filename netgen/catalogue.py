@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from netgen.trials import Trials
     from netgen.verification.bench import Sheet
 
-PARTS = ("MAP3612", "MAP3514D", "HV9982", "MAP3242")
+PARTS = ("MAP3612", "MAP3514D", "HV9982", "MAP3242", "MP3378")
 
 
 def part_name(name: str) -> str:

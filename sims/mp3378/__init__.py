@@ -1,0 +1,1 @@
+"""The MP3378: its reference designs and its datasheet benches."""
