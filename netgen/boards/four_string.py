@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
+from scipy.optimize import brentq
 
 from netgen.analysis.characterise import conduction
 from netgen.analysis.fixed_frequency import DiodeConverter, Regulation, beyond_limit
@@ -18,7 +19,7 @@ from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
 from netgen.design.schema import Design, Event, Led
 from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
-from netgen.waveforms import Waveforms
+from netgen.waveforms import Trace, Waveforms
 
 SINKS = 4
 _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves room for its rounding
@@ -85,6 +86,19 @@ class Controller:
     edge_time: float  # by which a dimming pulse's light may differ from the pulse
     loop_gain: float  # from the headroom's error to the sense threshold, for each ohm on COMP
     law: tuple[tuple[str, str], ...]
+    error_range: tuple[float, float] | None = None  # where the amplifier saturates, if unequally
+
+    def held_at(self, lowest: Trace) -> float:
+        """The lowest sink's mean. An amplifier that clips one side of its ripple settles off the headroom."""
+        if (limits := self.error_range) is None:
+            return self.headroom
+
+        def net(shift: float) -> float:
+            error = self.headroom - shift - lowest.values
+            return Trace(lowest.time, error.clip(*limits)).mean()
+
+        reach = lowest.swing() + self.headroom
+        return self.headroom + float(brentq(net, -reach, reach))
 
 
 F = TypeVar("F", bound=FourStringDesign)
@@ -210,9 +224,11 @@ class FourStringBoard(Board[F]):
             return Prediction(
                 out_of_range="the output's ripple saturates a sink; raise boost.cout", law=chip.law
             )
-        return replace(prediction, expected=self._with_sinks(prediction.expected, drops))
+        return replace(prediction, expected=self._with_sinks(prediction.expected, drops, waves[lowest]))
 
-    def _with_sinks(self, expected: dict[str, Expectation], drops: list[float]) -> dict[str, Expectation]:
+    def _with_sinks(
+        self, expected: dict[str, Expectation], drops: list[float], lowest: Trace
+    ) -> dict[str, Expectation]:
         """A sink's current has no ripple to compare, and a tighter tolerance than the converter's."""
         expected, chip = dict(expected), self.controller
         edges = chip.edge_time / (chip.dimming.duty * chip.dimming.period) if chip.dimming else 0.0
@@ -227,7 +243,7 @@ class FourStringBoard(Board[F]):
             )
             expected[f"iled{n}.lit"] = replace(expected[f"iled{n}.lit"], tolerance=law)
             expected[f"iled{n}.mean"] = replace(expected[f"iled{n}.mean"], tolerance=mean)
-            volts = chip.headroom + max(drops) - drop
+            volts = chip.held_at(lowest) + max(drops) - drop
             expected[f"sink{n}.voltage"] = Expectation(volts, headroom)
             duty = chip.dimming.duty if chip.dimming else 1.0
             expected[f"sink{n}.power"] = Expectation(volts * amperes * duty, headroom)

@@ -14,11 +14,11 @@ _BACK = 0.02  # the output is back in regulation once it stays this close to its
 
 
 def string_moments(
-    board: FourStringBoard[Any], waves: Waveforms, *, open_level: float, short_level: float
+    board: FourStringBoard[Any], waves: Waveforms, *, open_level: float, short_level: float, since: float = 0.0
 ) -> list[Moment]:
-    """Over-voltage trips, strings dropped as open or short, and the return of the others."""
+    """Over-voltage trips, strings dropped as open or short, and the return of the others. Trips count from `since`."""
     chip, moments, drops = board.controller, [], []
-    trips = waves["ovp"].rises(0.999 * chip.ovp)
+    trips = waves["ovp"].between(since, waves.end).rises(0.999 * chip.ovp)
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
@@ -42,9 +42,9 @@ def string_moments(
                 waves[f"iled{m}"].at(time + 2e-6) > 0.5 * chip.amperes for m in others
             )
             if pin.at(time - 1e-6) > short_level and going_on and _inside(lit, time + 2e-6):
-                since = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
+                began = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
                 drops.append(time)
-                text = f"{name} has been above {show(short_level, 'V')} since {show(since, 's')}, so string {n} is switched off."
+                text = f"{name} has been above {show(short_level, 'V')} since {show(began, 's')}, so string {n} is switched off."
                 moments.append(Moment(time, text, "short-string protection", 1))
                 break
     return moments + (_return(board, waves, max(drops), lit) if drops else [])
