@@ -3,7 +3,7 @@
 from behavioral.blocks.thermal import junction_temperature
 from behavioral.chip import Chip, Package, Pin
 from behavioral.model import Model
-from behavioral.parts import mp3378_buck
+from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
 
 THETA_JA = Rating("THETA_JA", 62.5, unit="K/W", source="Thermal resistance; 32 K/W in TSSOP-28")
@@ -12,8 +12,10 @@ T_THERMAL = Assumption("T_THERMAL", 1.0, unit="s", why="Not given; one time cons
 
 def _build(m: Model) -> None:
     junction = m.node("junction")
+    with m.function("THE LED SIDE"):
+        watts = mp3378_led.led_side(m, junction)
     with m.function("THE BUCK", prefix="buck"):
-        watts = mp3378_buck.buck(m, junction)
+        watts += mp3378_buck.buck(m, junction)
     with m.function("One junction, heated by both sides"):
         heated = junction_temperature(m, "die", watts, theta_ja=THETA_JA, tau=T_THERMAL)
         m.current("junction_copy", m.ground, junction, heated)
@@ -60,19 +62,25 @@ CHIP = Chip(
         Package("SOIC-28", "MP3378", _PINS, theta_ja=62.5),
         Package("TSSOP-28", "MP3378", _PINS, theta_ja=32.0),
     ),
-    parameters=(*mp3378_buck.PARAMETERS, *parameters_in(globals())),
+    parameters=(*mp3378_led.PARAMETERS, *mp3378_buck.PARAMETERS, *parameters_in(globals())),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
     notes=(
+        "The LED side's soft start takes up to 4 ms. ADIM must be high for full current; floating, it gives none.",
+        "ADIM's 1 ms filter starts settled on the level at time zero; with pulses or uic, allow it 7 ms.",
         "The buck has no enable: it runs whenever VIN2 is up, and its soft start takes 1.9 ms.",
         "The sheet does not give the buck's compensation, so its load-step response rests on assumptions.",
     ),
     modelled=(
+        "LED side: regulator, lockout, enable, oscillator, start-up check, soft start, gate driver",
+        "LED side: current-mode control, its limit, pulse skipping, four sinks, headroom control, PWM and ADIM",
+        "LED side: over-voltage, open and shorted strings, the latches for a shorted inductor or diode",
         "buck: regulator, lockout, both switches with body diodes and dead time, bootstrap and its lockout",
         "buck: current-mode control, soft start, AAM, SYNC, current limit, foldback and hiccup",
         "one junction temperature from the dissipation of both sides, and each side's thermal shutdown",
     ),
     not_modelled=(
+        "mismatch between the sinks; the supply current that the COMP, ISET and OSC pins deliver",
         "drift with temperature, including that of the buck's switches",
         "the buck's edge rates and reverse recovery, so its switching loss is too low",
         "damage beyond the absolute maximum ratings, ESD clamps, noise",
