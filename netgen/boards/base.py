@@ -60,6 +60,8 @@ class Converter:
     high_side: bool = False  # the switch node is high during the on-time
     extras: Mapping[str, str] = field(default_factory=dict)  # `Board.measure_extras` name -> unit
     plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
+    gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
+    ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
 
     @property
     def strings(self) -> list[str]:

@@ -61,7 +61,8 @@ def steadiness(converter: Converter, waves: Waveforms, since: float, end: float)
 def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -> Array:
     """A (rise, fall) row for each gate pulse."""
     gate = waves[converter.gate].between(start, end)
-    return gate.pulses(max(1.0, 0.4 * gate.max()))
+    pulses = gate.pulses(converter.gate_level or max(1.0, 0.4 * gate.max()))
+    return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
 
 
 def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float) -> Steadiness:
