@@ -1,0 +1,113 @@
+"""The MP3378's application circuit: the LED side, the buck, or both, on one supply."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from behavioral.parts import mp3378 as part
+from netgen.analysis.prediction import Prediction
+from netgen.boards import mp3378_buck, stimuli
+from netgen.boards.base import Converter, Fault, Moment, Window
+from netgen.boards.mp3378_buck import Buck, BuckSide
+from netgen.boards.mp3378_led import LedDesign, LedPins, LedSide
+from netgen.checks import Check
+from netgen.circuit import GROUND, Circuit
+from netgen.design.schema import Event
+from netgen.waveforms import Waveforms
+
+_NO_LEDS = {pin: GROUND for pin in ("VIN1", "VCC1", "EN", "PWM", "ADIM", "OVP", "ISENSE")}
+_HOTTEST = 125.0
+
+
+class Mp3378Design(LedDesign):
+    INPUTS: ClassVar[Mapping[str, str]] = {**LedDesign.INPUTS, "load": "buck.load"}
+
+    pins: LedPins | None = None  # type: ignore[assignment]  # only the LED side reads it
+    buck: Buck | None = None
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if self.boost is None and self.buck is None:
+            raise ValueError("neither side is used; add a [buck], or a [boost] with its [[string]]")
+        if (self.boost is None) != (self.pins is None):
+            raise ValueError("[pins] and [boost] go together; add the one that is missing, or remove both")
+        return self
+
+
+class Mp3378Board(LedSide):
+    """The boost is converter 1 and the buck converter 2, whichever of them the board has."""
+
+    chip = part.CHIP
+    design_type = Mp3378Design
+    design: Mp3378Design
+
+    @cached_property
+    def _buck(self) -> BuckSide | None:
+        return self.design.buck and BuckSide(self.design, self.design.buck, self.vin, self.parameters)
+
+    @property
+    def _has_leds(self) -> bool:
+        return self.design.boost is not None
+
+    def wire(self, c: Circuit) -> None:
+        c.comment("Supply")
+        stimuli.drive(c, self.design, "supply.vin", "vin", rise=self.design.supply.rise)
+        nets = self.wire_side(c) if self._has_leds else _NO_LEDS
+        nets = nets | (self._buck.wire(c) if self._buck else mp3378_buck.UNUSED)
+        c.comment("The chip")
+        c.chip(self.chip, self.package, nets, self.overrides)
+
+    def faults(self) -> Mapping[str, Fault]:
+        return {**(super().faults() if self._has_leds else {}), **(mp3378_buck.FAULTS if self._buck else {})}
+
+    def converters(self) -> list[Converter]:
+        return (super().converters() if self._has_leds else []) + (
+            [self._buck.converter()] if self._buck else []
+        )
+
+    def converter_of(self, fault: Event) -> Converter:
+        return self.converters()[-1 if fault.fault in mp3378_buck.FAULTS else 0]
+
+    def predict(self, converter: Converter) -> Prediction:
+        if self._buck and converter.number == mp3378_buck.NUMBER:
+            return self._buck.predict(converter)
+        return super().predict(converter)
+
+    def measure_extras(self, converter: Converter, waves: Waveforms, window: Window) -> dict[str, float]:
+        if self._buck and converter.number == mp3378_buck.NUMBER:
+            return self._buck.measure(waves, window)
+        return super().measure_extras(converter, waves, window)
+
+    def rules(self) -> list[Check]:
+        return (super().rules() if self._has_leds else []) + (self._buck.rules() if self._buck else [])
+
+    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
+        watts = [measured[name] for name in ("boost.dissipation", "buck.dissipation") if name in measured]
+        return (
+            [self.junction_check(sum(watts), _HOTTEST, "the sheet's highest in operation")] if watts else []
+        )
+
+    def warnings(self) -> list[str]:
+        return (super().warnings() if self._has_leds else []) + (self._buck.warnings() if self._buck else [])
+
+    def story(self, waves: Waveforms) -> list[Moment]:
+        return (super().story(waves) if self._has_leds else []) + (
+            self._buck.story(waves) if self._buck else []
+        )
+
+    def start_delay(self) -> float:
+        return super().start_delay() if self._has_leds else self.design.supply.rise
+
+    def settling_time(self) -> float:
+        leds = super().settling_time() if self._has_leds else 0.0
+        return max(leds, self._buck.settling_time() if self._buck else 0.0)
+
+    def aftermath(self, fault: Event) -> float:
+        if self._buck and fault.fault in mp3378_buck.FAULTS:
+            return self._buck.aftermath()
+        return super().aftermath(fault)
+
+
+BOARD = Mp3378Board
