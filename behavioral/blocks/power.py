@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from behavioral.blocks.analog import low_pass
 from behavioral.model import Model
 from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, minimum, sqrt
 
 _LN9 = math.log(9)
+_PROGRAMMING_LAG = 100e-9
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,11 @@ def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float
 def limited_programming_pin(
     m: Model, name: str, pin: Node, volts: Value, *, limit: Value, ohms: float = 10.0
 ) -> Analog:
-    """As `programming_pin`, but the pin sags rather than deliver more than `limit`."""
+    """As `programming_pin`, but the pin sags rather than deliver more than `limit`.
+
+    The result is filtered, because a current that jumps with a shorted pin makes runs abort. A capacitor on
+    the pin would not do: its current is part of the result, and rings from one time point to the next.
+    """
     milliamperes = m.signal(f"{name}_ma", 1e3 * minimum((volts - pin) / ohms, limit))
     m.current(name, m.ground, pin, milliamperes / 1e3)
-    m.capacitor(f"{name}_c", pin, m.ground, 5e-12)
-    return milliamperes / 1e3
+    return low_pass(m, f"{name}_smooth", milliamperes, _PROGRAMMING_LAG) / 1e3

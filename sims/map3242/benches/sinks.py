@@ -27,6 +27,18 @@ def current(rig: Rig) -> Checks:
 
 
 @bench()
+def adim_step(rig: Rig) -> Checks:
+    """Every time point after a step is accurate, and none overshoots: a mean would hide ringing."""
+    adim = Pwl.steps(0.9, (READY + 6e-6, 2.4), (READY + 16e-6, 0.9))
+    amperes = rig.run(READY + 26e-6, fsw=SLOW, adim=adim)["i_fb1"]
+    yield near("peak", amperes.between(READY, READY + 16e-6).max(), 0.24, 0.025, "A", _ACCURACY)
+    for name, start, level in (("up", READY + 7e-6, 0.24), ("down", READY + 17e-6, 0.09)):
+        settled = amperes.between(start, start + 8.9e-6)
+        yield near(f"{name}_lowest", settled.min(), level, 0.025, "A", _ACCURACY)
+        yield near(f"{name}_highest", settled.max(), level, 0.025, "A", _ACCURACY)
+
+
+@bench()
 def tied_in_pairs(rig: Rig) -> Checks:
     """Each pair hangs from 12 V on a resistor, so the pins' voltage is the sinks' own doing."""
     rig.board.voltage("anodes", "anodes", GROUND, 12.0)

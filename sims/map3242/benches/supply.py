@@ -47,8 +47,8 @@ def supply_current(rig: Rig) -> Checks:
 @bench("V_UVLO", "V_UVLO_HYS")
 def uvlo(rig: Rig) -> Checks:
     """The test for unused strings is shortened, so that its wait does not blur the release."""
-    rig.parameters["T_CHECK"] = 2e-6
-    rig.max_step = 2e-6
+    rig.parameters["T_CHECK"] = 0.5e-6
+    rig.max_step = 0.5e-6
     waves = rig.run(0.9e-3, fsw=SLOW, vin=Pwl.of((0, 0), (20e-6, 7.2), (0.3e-3, 8.3), (0.9e-3, 6.2)))
     release, lockout = measure.thresholds(waves["vdd"], waves["i_fb1"], AMPERES / 2)
     yield within("release", release, None, 7.5, "V")

@@ -71,7 +71,7 @@ def gate_edges(rig: Rig) -> Checks:
     rig.board.capacitor("load", "load", GROUND, 1e-9)
     rig.parameters["T_CHECK"] = 2e-6
     rig.max_step = 10e-9  # to draw the shape of an edge, not only its place
-    waves = rig.run(18e-6, vin=16.0, comp=FULL, pwm=Pwl.steps(0, (8e-6, HIGH)))
+    waves = rig.run(13e-6, vin=16.0, comp=FULL, cs=0.46, pwm=Pwl.steps(0, (8e-6, HIGH)))
     swing = waves["load"].max()
     yield within("v_gate", swing, 8.5, 11.5, "V")
     for name, edge in (("rise", measure.rise_time), ("fall", measure.fall_time)):
