@@ -150,3 +150,16 @@ def test_supply_dip_is_told_and_the_chip_starts_again():
     assert protections(result) == {"under-voltage lockout": pytest.approx(0.6e-3, abs=2e-6)}
     assert not np.any(result.waveforms["gate1"].between(0.61e-3, 0.8e-3).values > 1)
     assert check(result, "iled1.mean").passed
+
+
+def test_fault_in_a_dark_spell_is_not_judged():
+    overrides = {"channel.1.pwm": {"frequency": 500, "duty": 0.4}, "simulation.stop": "1.9ms"}
+    result = changed(PART, "diode_short", overrides)
+    assert check(result, "fault1.diode_short").passed is None
+    assert any("never put to the test" in warning for warning in result.warnings)
+
+
+def test_pulses_that_are_mostly_edges_are_not_judged():
+    result = changed(PART, "typical", {"channel.1.pwm": {"frequency": "2kHz", "duty": "4%"}, "limits": {}})
+    assert check(result, "iled1.mean").passed is None
+    assert 0 < result.measurements["iled1.mean"] < 0.04 * 0.35

@@ -23,8 +23,11 @@ def attempt(part: str, seed: int) -> tuple[bool, list[str], dict[str, float]]:
     problems += [
         f"{check.name} was not judged: {check.reason}" for check in result.checks if check.passed is None
     ]
+    # A value near zero has an absolute tolerance, and its relative error would mean nothing.
     errors = {
-        c.name: c.measured / c.expected - 1 for c in result.checks if c.expected and c.measured is not None
+        c.name: c.measured / c.expected - 1
+        for c in result.checks
+        if c.expected and c.measured is not None and abs((c.max or 0) - c.expected) < 0.1 * abs(c.expected)
     }
     return True, problems, errors
 

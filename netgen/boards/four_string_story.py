@@ -14,7 +14,12 @@ _BACK = 0.02  # the output is back in regulation once it stays this close to its
 
 
 def string_moments(
-    board: FourStringBoard[Any], waves: Waveforms, *, open_level: float, short_level: float, since: float = 0.0
+    board: FourStringBoard[Any],
+    waves: Waveforms,
+    *,
+    open_level: float,
+    short_level: float,
+    since: float = 0.0,
 ) -> list[Moment]:
     """Over-voltage trips, strings dropped as open or short, and the return of the others. Trips count from `since`."""
     chip, moments, drops = board.controller, [], []
@@ -44,7 +49,8 @@ def string_moments(
             if pin.at(time - 1e-6) > short_level and going_on and _inside(lit, time + 2e-6):
                 began = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
                 drops.append(time)
-                text = f"{name} has been above {show(short_level, 'V')} since {show(began, 's')}, so string {n} is switched off."
+                since = f"{show(short_level, 'V')} since {show(began, 's')}"
+                text = f"{name} has been above {since}, so string {n} is switched off."
                 moments.append(Moment(time, text, "short-string protection", 1))
                 break
     return moments + (_return(board, waves, max(drops), lit) if drops else [])

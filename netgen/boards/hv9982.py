@@ -218,7 +218,8 @@ class Hv9982Board(Board[Hv9982Design]):
         for (name, n, pin, threshold), times in trips.items():
             text = f"{pin.upper()} passes {show(threshold, 'V')}; all channels stop and SKIP is emptied{repeats(times)}"
             if pin.startswith("ovp"):
-                text += f" The timer starts once the divider has drained the output, in about {show(self._draining(n), 's', 2)}."
+                wait = show(self._draining(n), "s", 2)
+                text += f" The timer starts once the divider has drained the output, in about {wait}."
             moments.append(Moment(times[0], text, name, n))
         first = min((times[0] for times in trips.values()), default=math.inf)
         restarts = [time for time in skip.rises(0.999 * self.value(part.V_TH_H)) if time > first]

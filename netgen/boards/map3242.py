@@ -197,7 +197,8 @@ class Map3242Board(FourStringBoard[Map3242Design]):
                     part.V_EN
                 )
                 if end - start > 20e-6 and powered and waves["gate"].between(middle, end).max() < 1:
-                    text = f"{pin.upper()} is {'above' if sign > 0 else 'under'} {show(self.value(level), 'V')}, and the gate stays off."
+                    where = f"{'above' if sign > 0 else 'under'} {show(self.value(level), 'V')}"
+                    text = f"{pin.upper()} is {where}, and the gate stays off."
                     moments.append(Moment(start, text, name))
                     break
         return moments

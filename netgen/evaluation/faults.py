@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from netgen.boards.base import Board, Converter, Moment
 from netgen.checks import Check, holds
 from netgen.design.schema import Event, Pwm
@@ -56,7 +58,7 @@ def _describe(value: object, written: object) -> str:
 
 def _verdict(
     board: Board[Any], event: Event, waves: Waveforms, seen: list[Moment]
-) -> tuple[bool, list[Moment]]:
+) -> tuple[bool | None, list[Moment]]:
     end = min(event.until or math.inf, waves.end)
     converter = board.at(end).converter_of(event)
     acted = [
@@ -67,12 +69,17 @@ def _verdict(
         and moment.converter in (None, converter.number)
     ]
     state, regulated = _state(converter, waves, event.at, end)
+    untried = False
     if acted:
         delays: dict[str, float] = {}
         for moment in acted:
             delays.setdefault(moment.protection, moment.time - event.at)
         names = ", then ".join(f"{name} after {show(delay, 's')}" for name, delay in delays.items())
         text = f"Protected by {names}. Now {state}."
+    elif untried := _stays_dark(converter, waves, event.at, end):
+        text = (
+            "The fault was never put to the test: the converter was dark throughout. Move it, or stop later."
+        )
     elif regulated:
         text = f"No protection acted, and none was needed: {state}."
     else:
@@ -83,7 +90,16 @@ def _verdict(
     if end < waves.end:
         state, recovered = _state(board.at(waves.end).converter_of(event), waves, end, waves.end)
         moments.append(Moment(waves.end, f"The board has {'' if recovered else 'not '}recovered: {state}."))
-    return bool(acted) or regulated, moments
+    return None if untried else bool(acted) or regulated, moments
+
+
+def _stays_dark(converter: Converter, waves: Waveforms, start: float, end: float) -> bool:
+    """Dimming keeps the converter off for the whole stretch, and no current runs away by itself."""
+    if (dimming := converter.dimming) is None:
+        return False
+    lit = waves[dimming.net].between(start, end).spans_above(dimming.level)
+    amperes = waves[converter.inductors[0]].between(start, end).max()
+    return float(np.diff(lit).sum()) < converter.period and amperes < max(converter.targets.values())
 
 
 def _state(converter: Converter, waves: Waveforms, start: float, end: float) -> tuple[str, bool]:

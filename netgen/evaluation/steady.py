@@ -15,6 +15,7 @@ from netgen.waveforms import Waveforms
 
 _STEADY_ON_TIMES = 0.02
 _OSCILLATING, _ALTERNATING = 0.05, 0.4  # jitter is smaller, and correlates less
+_LOOSEST = 0.25  # a comparison with a wider tolerance would prove nothing
 _LIT = 0.1  # of the set current
 _SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
 
@@ -43,6 +44,9 @@ def theory_checks(
         elif doubt or (value is None and converter.dimming) or not (flat or name in over_periods):
             reason = doubt or "the dimming pulses are too short or too few to show a steady state"
             yield Check(name, value, expectation.value, unit=unit, reason=reason)
+        elif expectation.tolerance.fraction > _LOOSEST:
+            reason = "the dimming pulses are mostly edges, which the equations do not follow"
+            yield unjudged(name, value, unit, reason)
         elif margin := expectation.tolerance.absolute:
             middle = expectation.value
             basis = f"lcapy's value ± {show(margin, unit)}: {expectation.tolerance.reason}"

@@ -39,6 +39,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     findings, doubts = [], {}
     warnings = [*plan.board.warnings(), *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
     fault_checks, story = faults.judge(plan.board, waves)
+    warnings += [check.reason for check in fault_checks if check.passed is None]
     first_event = min((event.at for event in plan.board.design.event), default=end)
     for converter in board.converters():
         state = steadiness(converter, waves, plan.last_change(end), end)
