@@ -64,6 +64,7 @@ SOFT_START = 1 / 0.8  # the whole ramp over its 10 to 90 % time
 _DELAY = 35e-9  # from the current's crossing to turn-off
 _SETTLING = 60e-9  # the low-side switch is on at least this long before its current is read
 _BODY_OHMS, _BST_OHMS, _BST_DIODE, _BST_LEAK = 0.03, 20.0, 0.5, 1e6
+_FB_CLAMP = 0.25
 _DAMPING = 2e3  # in series with a second C_SW: the switches' own loss, which ends an idle node's ringing
 
 
@@ -112,8 +113,8 @@ def buck(m: Model, junction: Node) -> Analog:
     with m.function("Bootstrap regulator and its lockout"):
         m.drive(charged, _bootstrap(m, powered, high))
     with m.function("Hiccup: at the current limit with FB low, once soft start is over"):
-        cut = m.flip_flop("cut", data=~clock.rest & charged, clock=~on, reset=~running)
-        limiting = cut & m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
+        full = m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
+        limiting = m.flip_flop("limiting", data=full & ~clock.rest & charged, clock=~on, reset=~running)
         collapsed = m.positive("collapsed", K_UV * V_FB - fb, locate=False)
         m.drive(paused, one_shot(m, "hiccup", limiting & collapsed & risen, T_HICCUP, reset=~powered))
     return supply_watts + switch_watts
@@ -164,6 +165,8 @@ def _amplifier(m: Model, fb: Node, running: Logic, ceiling: Analog) -> Node:
     m.capacitor("network_c", middle, fb, C_COMP2)
     m.capacitor("network_pole", out, fb, C_POLE2)
     m.resistor("fb_bias", fb, agnd, 0.82 / I_FB)
+    # Emptying COMP pulls FB down through the network, as far as the pin's substrate diode lets it.
+    m.current("fb_clamp", agnd, fb, maximum(-fb - _FB_CLAMP, 0) / 1e3)
     return comp
 
 
