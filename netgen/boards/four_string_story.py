@@ -23,7 +23,7 @@ def string_moments(
 ) -> list[Moment]:
     """Over-voltage trips, strings dropped as open or short, and the return of the others. Trips count from `since`."""
     chip, moments, drops = board.controller, [], []
-    trips = waves["ovp"].between(since, waves.end).rises(0.999 * chip.ovp)
+    trips = waves["ovp"].between(since, waves.end).rises(0.99999 * chip.ovp)
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"

@@ -98,7 +98,7 @@ def _stays_dark(converter: Converter, waves: Waveforms, start: float, end: float
     if (dimming := converter.dimming) is None:
         return False
     lit = waves[dimming.net].between(start, end).spans_above(dimming.level)
-    amperes = waves[converter.inductors[0]].between(start, end).max()
+    amperes = waves[converter.inductors[0]].between((start + end) / 2, end).mean()
     return float(np.diff(lit).sum()) < converter.period and amperes < max(converter.targets.values())
 
 

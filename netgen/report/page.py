@@ -49,6 +49,6 @@ def _figures(board: Board[Any], result: Result, finding: Finding) -> Iterator[tu
     if (figure := plots.cycles(finding, waves)) is not None:
         yield "A few cycles", plots.svg(figure)
     acted = [m for m in result.story if m.protection and m.converter in (None, converter.number)]
-    for moment in acted[:2]:
-        span = 10 * converter.period
+    span = 10 * converter.period
+    for moment in acted[:1] + [m for m in acted[1:] if m.time > acted[0].time + span / 2][:1]:
         yield f"Around the {moment.protection}", overview(moment.time - span, moment.time + span / 2)
