@@ -5,7 +5,7 @@ from netgen.circuit import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical
-from netgen.verification.rig import Farads, Rig
+from netgen.verification.rig import Connection, Farads, Rig
 
 from .setup import AMPERES, FAST, HIGH, OVER, READY, every_fb, flagged, lit
 
@@ -24,7 +24,7 @@ def dim_zero_time(rig: Rig) -> Checks:
     _economise(rig)
     rig.parameters["T_SS"] = 20e-6
     dark = READY + 20e-6
-    pins = every_fb(0.5) | {"pwm": Pwl.steps(HIGH, (dark, 0)), "comp": Farads(200e-12)}
+    pins: dict[str, Connection] = every_fb(0.5) | {"pwm": Pwl.steps(HIGH, (dark, 0)), "comp": Farads(200e-12)}
     comp = rig.run(dark + 16.6e-3, fsw=FAST, ovp=OVER, **pins)["comp"]
     emptied = measure.first(comp.falls(0.5), dark) - dark
     yield behaves("happens", emptied > 0, "COMP was never emptied")
@@ -44,6 +44,6 @@ def t_scp(rig: Rig) -> Checks:
 def t_ss(rig: Rig) -> Checks:
     """The headroom stays too low, so COMP climbs as fast as soft start lets it. OVP keeps the gate idle."""
     _economise(rig)
-    pins = every_fb(0.5) | {"pwm": Pwl.steps(0, (READY, HIGH)), "comp": Farads(1e-9)}
+    pins: dict[str, Connection] = every_fb(0.5) | {"pwm": Pwl.steps(0, (READY, HIGH)), "comp": Farads(1e-9)}
     comp = rig.run(READY + 9.1e-3, ovp=OVER, **pins)["comp"]
     yield typical("", measure.first(comp.rises(0.999 * comp.max())) - READY, 8.5e-3, "s")

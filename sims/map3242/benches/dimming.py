@@ -6,7 +6,7 @@ from netgen.circuit import Pulse, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within
-from netgen.verification.rig import FLOATING, Farads, Rig
+from netgen.verification.rig import FLOATING, Connection, Farads, Rig
 
 from .setup import ALL, AMPERES, FAST, FULL, HIGH, ON, READY, SLOW, every_fb, lit, switches
 
@@ -58,7 +58,7 @@ def soft_start(rig: Rig) -> Checks:
     rig.parameters |= {"T_SS": 100e-6, "N_DIM_ZERO": 16}
     first, second, third = READY + 100e-6, READY + 300e-6, READY + 430e-6
     edges = ((first, HIGH), (second - 70e-6, 0), (second, HIGH), (third - 100e-6, 0), (third, HIGH))
-    pins = every_fb(0.4) | {"pwm": Pwl.steps(0, *edges), "comp": Farads(200e-12)}
+    pins: dict[str, Connection] = every_fb(0.4) | {"pwm": Pwl.steps(0, *edges), "comp": Farads(200e-12)}
     pulses = rig.run(third + 130e-6, cs=0.2, **pins)["gate"].pulses(ON)
     for name, start in (("first", first), ("after_long_dark", third)):
         duties = np.diff(pulses[(pulses[:, 0] > start) & (pulses[:, 0] < start + 120e-6)]).ravel() / 5e-6

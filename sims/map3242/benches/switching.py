@@ -4,7 +4,7 @@ from netgen.circuit import GROUND, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within
-from netgen.verification.rig import Ohms, Rig
+from netgen.verification.rig import Connection, Ohms, Rig
 
 from .setup import FULL, HIGH, ON, READY, SLOW, switches
 
@@ -81,7 +81,7 @@ def gate_edges(rig: Rig) -> Checks:
 @bench()
 def gate_current(rig: Rig) -> Checks:
     """Means over time, so that no spike counts."""
-    on = {"pwm": Pwl.steps(0, (READY, HIGH)), "gate": 9.0}
+    on: dict[str, Connection] = {"pwm": Pwl.steps(0, (READY, HIGH)), "gate": 9.0}
     waves = rig.run(READY + 4e-6, vin=16.0, comp=FULL, **on)
     yield within("source", -measure.pin_current(waves, "gate", READY + 1e-6, waves.end), 20e-3, None, "A")
     waves = rig.run(READY + 4e-6, vin=16.0, gate=1.0)
