@@ -62,6 +62,7 @@ PARAMETERS = parameters_in(globals())
 LIMIT_DUTY = 0.4  # at which the sheet gives the current limit
 SOFT_START = 1 / 0.8  # the whole ramp over its 10 to 90 % time
 _DELAY = 35e-9  # from the current's crossing to turn-off
+_UNFILTERED = 16e-9  # what is left of that, edges included, if the current was over its threshold all along
 _SETTLING = 60e-9  # the low-side switch is on at least this long before its current is read
 _BODY_OHMS, _BST_OHMS, _BST_DIODE, _BST_LEAK = 0.03, 20.0, 0.5, 1e6
 _FB_CLAMP = 0.25
@@ -96,7 +97,7 @@ def buck(m: Model, junction: Node) -> Analog:
             comp - V_ZERO2 - I_SLOPE2 / G_CS2 * clock.ramp,
             rest=clock.rest,
             enabled=running & charged,
-            blanking=T_ON_MIN2 + T_DEAD - _DELAY,
+            blanking=T_ON_MIN2 + T_DEAD - _UNFILTERED,
             delay=analog(_DELAY),
             within=1e-3,
         ).on

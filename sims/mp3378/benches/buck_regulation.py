@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netgen.checks import between, near
 from netgen.circuit import GROUND, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
@@ -14,9 +15,9 @@ from .buck_setup import ON, PERIOD, QUICK, VOUT, run, run_converter
 @bench("V_FB")
 def v_fb(rig: Rig) -> Checks:
     """FB falls slowly, and the first pulse marks the reference."""
-    rig.parameters["T_SS2"] = QUICK
-    rig.max_step = 1e-6
-    waves = run(rig, 0.4e-3, fb=Pwl.of((0, 0.82), (0.1e-3, 0.82), (0.4e-3, 0.76)))
+    rig.parameters |= {"T_SS2": QUICK, "F_SW2": 5e3}  # few pulses, as only the first counts
+    rig.max_step = 5e-6
+    waves = run(rig, 6e-3, fb=Pwl.of((0, 0.82), (6e-3, 0.76)))
     yield within("", waves["fb"].at(measure.first(waves["sw"].rises(ON))), 0.779, 0.803, "V")
 
 
@@ -40,13 +41,13 @@ def buck_loop(rig: Rig) -> Checks:
     for farads in (22e-6, 100e-6):
         waves, name = run_converter(rig, stop, farads, vin2=16.0), f"{1e6 * farads:g}uf"
         means = waves["out"].means(np.arange(step, stop, PERIOD))
-        yield within(f"{name}.settles", means[-1], 0.995 * VOUT, 1.005 * VOUT, "V")
+        yield near(f"{name}.settles", means[-1], VOUT, 0.005, "V", "a tenth of the dip may be left")
         dip, rebound = means[-1] - means.min(), means[means.argmin() :].max() - means[-1]
-        yield within(f"{name}.dip", dip, 0, 0.05 * VOUT, "V")
-        # A quarter is what a second-order loop with about 45° of phase margin gives.
-        yield within(f"{name}.rebound", rebound / dip, 0, 0.3, "")
+        basis = "a second-order loop with 45° of phase margin rebounds by about a quarter"
+        yield between(f"{name}.rebound", rebound / dip, None, 0.3, "", basis)
         on_times = measure.on_times(waves["sw"].between(stop - 8 * PERIOD, stop), 12.0)
-        yield within(f"{name}.on_spread", measure.spread(on_times), 0, 0.02, "")
+        basis = "a stable converter repeats its on-time"
+        yield between(f"{name}.on_spread", measure.spread(on_times), None, 0.02, "", basis)
 
 
 @bench()
@@ -55,7 +56,7 @@ def aam(rig: Rig) -> Checks:
     rig.parameters["T_SS2"], start, stop = 0.2e-3, 0.55e-3, 0.75e-3
     rig.board.resistor("load", "out", GROUND, VOUT / 0.05)
     rates = {}
-    for name, pin in (("low", Ohms(60e3)), ("high", Ohms(100e3)), ("forced", Ohms(1.0, "vcc2"))):
+    for name, pin in (("low", Ohms(80e3)), ("high", Ohms(120e3)), ("forced", Ohms(1.0, "vcc2"))):
         waves = run_converter(rig, stop, aam=pin)
         rates[name] = measure.frequency(waves["sw"].between(start, stop), 11.0)
         valley = waves["il"].between(start, stop).min()

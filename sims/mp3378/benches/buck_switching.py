@@ -45,6 +45,7 @@ def foldback(rig: Rig) -> Checks:
 def buck_switches(rig: Rig) -> Checks:
     """1 A is drawn from SW throughout, so a body diode carries it in the dead time."""
     _quick(rig)
+    rig.board.voltage("floating", "bst", "sw", 5.0)
     load = Load(Pwl.steps(0, (_GOING - 10e-6, 1.0), edge=1e-6))
     sw = run(rig, _GOING + 3 * PERIOD, fb=0.75, sw=load)["sw"].between(_GOING, _GOING + 3 * PERIOD)
     fall = measure.first(sw.falls(ON))
