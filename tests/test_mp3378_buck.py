@@ -15,11 +15,11 @@ from boards_support import (
     measured_with,
     protections,
 )
+from netgen.sims.mp3378.trials import buck_board
 
 import netgen
 from netgen import catalogue
 from netgen.design.loader import from_table
-from netgen.sims.mp3378.trials import buck_board
 from netgen.trials import reference_design
 
 PART = "MP3378"

@@ -43,7 +43,7 @@ class SynchronousBuck:
     def predict(self) -> Prediction:
         converter, demand = self.converter, self.demand
         (inductor,) = converter.inductors
-        conducting = {
+        conducting: dict[str, dict[str, Line]] = {
             "High side on": {"mosfethigh": Line(0.0, self.ohms[0])},
             "Low side on": {"mosfetlow": Line(0.0, self.ohms[1])},
         } | ({} if self.reversible else {"Both off": {}})

@@ -17,7 +17,7 @@ from netgen.circuit import GROUND, Circuit
 from netgen.design.schema import Event
 from netgen.waveforms import Waveforms
 
-_NO_LEDS = {pin: GROUND for pin in ("VIN1", "VCC1", "EN", "PWM", "ADIM", "OVP", "ISENSE")}
+_NO_LEDS = dict.fromkeys(("VIN1", "VCC1", "EN", "PWM", "ADIM", "OVP", "ISENSE"), GROUND)
 _HOTTEST = 125.0
 
 
@@ -45,7 +45,8 @@ class Mp3378Board(LedSide):
 
     @cached_property
     def _buck(self) -> BuckSide | None:
-        return self.design.buck and BuckSide(self.design, self.design.buck, self.vin, self.parameters)
+        buck = self.design.buck
+        return None if buck is None else BuckSide(self.design, buck, self.vin, self.parameters)
 
     @property
     def _has_leds(self) -> bool:

@@ -25,7 +25,7 @@ from netgen.waveforms import Waveforms
 
 NUMBER = 2
 FAULTS = {"buck_short": Fault("the buck's output is shorted to ground", "")}
-UNUSED = {pin: GROUND for pin in ("VIN2", "VCC2", "FB", "AAM", "SYNC")}
+UNUSED = dict.fromkeys(("VIN2", "VCC2", "FB", "AAM", "SYNC"), GROUND)
 """The pins' nets on a board without the buck."""
 
 _SYNC_OFF_TIME = 135e-9  # from SYNC's falling edge to turn-on
@@ -210,7 +210,7 @@ class BuckSide:
             Moment(m.time, m.text.replace("the chip", "the buck"), m.protection, NUMBER)
             for m in lockouts(waves["vin2"], "VIN2", release=release, lock=lock)
         ]
-        hiccups, overheats, silence = [], [], 40 / self.value(part.F_SW2)
+        hiccups, overheats, silence = [], [], 8 / self.value(part.F_SW2)
         pulses = (waves["sw2"] - waves["vin2"] * 0.75).pulses(0.0)
         pulses = pulses[np.interp(pulses[:, 1], waves.time, waves["il2"].values) > 0]
         for rise, fall, resumed in pauses(pulses, waves.end, silence) if len(pulses) else ():
@@ -218,9 +218,13 @@ class BuckSide:
             if waves["vin2"].between(rise, end).min() < lock:
                 continue
             limited = waves["il2"].between(rise, fall).max() > 0.9 * self._limit(fall - rise)
-            if limited and waves["vout2"].at(fall) < 1.1 * self.value(part.K_UV) * self.vout:
+            before = waves["vout2"].at(fall)
+            if limited and before < 1.1 * self.value(part.K_UV) * self.vout:
                 hiccups.append(fall)
-            elif waves["vout2"].at(end) < min(0.8 * self.vout, 0.8 * waves["vout2"].at(fall)):
+            # Between skipped pulses the output holds up, or has hardly begun to rise.
+            elif before > 0.2 * self.vout and waves["vout2"].at(end - silence / 4) < 0.8 * min(
+                self.vout, before
+            ):
                 overheats.append(fall)
         if hiccups:
             peak = waves["il2"].between(hiccups[0] - silence, hiccups[0]).max()
@@ -236,7 +240,9 @@ class BuckSide:
 
     def settling_time(self) -> float:
         zero = self.value(part.R_COMP2) * self.value(part.C_COMP2)
-        return self._soft_start + 16 * (self.buck.cout / self._loop_gain + zero)
+        # Unless the current can reverse, only the load takes an overshoot away.
+        draining = 0.0 if self._forced else 0.05 * self.vout * self.buck.cout / max(self.buck.load, 2e-3)
+        return self._soft_start + 16 * (self.buck.cout / self._loop_gain + zero) + draining
 
     def aftermath(self) -> float:
         """One whole hiccup, and the start of the next pause."""
