@@ -62,6 +62,7 @@ class Converter:
     plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
     gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
     ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
+    watched: Mapping[str, float] = field(default_factory=dict)  # must settle too: name -> scale of its drift
 
     @property
     def strings(self) -> list[str]:

@@ -133,6 +133,8 @@ class BuckSide:
             high_side=True,
             extras={"buck.dissipation": "W", "buck.efficiency": ""},
             plotted={"iload2": "A", "iin2": "A"},
+            # A drift too small to show on the output can still be much of a light load's current.
+            watched={"il2": 5 * max(self.buck.load, 0.2)},
             # An idle switch node rests at the output, and rings up to twice that for a moment.
             gate_level=max(self.vin - max((self.vin - self.vout) / 2, 0.9), 1.0),
             ringing=min(duty * self.period / 3, self._ring_period / 2) * (duty > 0.3 and not self._forced),

@@ -87,7 +87,10 @@ def buck_thermal_shutdown(rig: Rig) -> Checks:
     spans = waves["sw"].spans_above(12.0)
     gaps = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] > 0.5e-3)
     stop, restart = measure.first(spans[gaps, 1]), measure.first(spans[gaps + 1, 0])
-    hot, cooled = (24 * waves["i_vin2"].at(time) for time in (stop + 10e-6, restart - 10e-6))
+    # The junction lags by 10 µs. Before the stop VIN2 also feeds SW, so the ramp is traced back from after it.
+    drawn = waves["i_vin2"]
+    hot = 24 * (2 * drawn.at(stop + 10e-6) - drawn.at(stop + 30e-6))
+    cooled = 24 * drawn.at(restart - 10e-6)
     yield typical("shutdown", 115 + 62.5 * hot, 150.0, "degC")
     yield typical("hysteresis", 62.5 * (hot - cooled), 20.0, "degC")
     yield typical("theta_ja", (150 - 115) / hot, 62.5, "K/W")
