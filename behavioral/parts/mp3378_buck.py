@@ -150,10 +150,11 @@ def _amplifier(m: Model, fb: Node, running: Logic, ceiling: Analog) -> Node:
     ramp = integrator(
         m, "soft_start", m.level("running", running), SOFT_START * T_SS2, reset=~running, ceiling=full
     )
+    # Cut off from FB while stopped; otherwise the operating point is hard to find off node 0.
     comp = integrator(
         m,
         "comp",
-        V_FB * minimum(ramp, 1) - fb,
+        m.level("running", running) * (V_FB * minimum(ramp, 1) - fb),
         1 / (2 * math.pi * F_AMP2),
         reset=~running,
         floor=m.ground,
@@ -214,7 +215,9 @@ def _bootstrap(m: Model, powered: Logic, high: Logic) -> Logic:
     vin, bst = m.pin("VIN2"), m.pin("BST")
     sw = m.pin("SW")
     volts = bst.against(sw)
-    lacking = minimum(V_BST * m.level("powered", powered) - volts, vin.against(bst) - _BST_DIODE)
+    # Off, it aims below zero: an operating point right on the clamp's corner is hard to find.
+    wanted = (V_BST + 1) * m.level("powered", powered) - 1
+    lacking = minimum(wanted - volts, vin.against(bst) - _BST_DIODE)
     m.current("bst_regulator", vin, bst, clamp(lacking / _BST_OHMS, 0, 1))
     m.current("bst_driver", bst, sw, m.level("high_on", high) * volts * (I_BST / V_BST))
     m.resistor("bst_leak", bst, sw, _BST_LEAK)
