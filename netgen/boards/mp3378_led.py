@@ -235,13 +235,11 @@ class LedSide(FourStringBoard[LedDesign]):
         return self.design.supply.rise + charging
 
     def settling_time(self) -> float:
-        filtering = (
-            _FILTER_SETTLED * self.value(part.T_ADIM) * (self._adim_pulsed or self.design.simulation.uic)
-        )
-        unwinding = self._unwinding * self._unused
-        return (
-            max(filtering, (self.value(part.T_SS1) + unwinding) / self._duty) + self.loop_time() / self._duty
-        )
+        unsettled = self._adim_pulsed or self.design.simulation.uic
+        filtering = _FILTER_SETTLED * self.value(part.T_ADIM) * unsettled
+        rising = max(self.value(part.T_SS1), self.boost.cz / self.value(part.I_COMP_SOURCE))
+        lit = rising + self._unwinding * self._unused
+        return max(filtering, lit / self._duty) + self.loop_time() / self._duty
 
     def aftermath(self, fault: Event) -> float:
         period = self.controller.period

@@ -8,6 +8,7 @@ from netgen.trials import Benchmark, Idle, spread
 from ..four_string import four_string_board, sink_stand_ins
 
 _START_CYCLES = 250  # a harder start than the real one, and far quicker to simulate
+_FASTER = 2.5  # the crossover then reaches 0.3 of the right-half-plane zero
 
 
 def led_board(rng: Random) -> dict[str, Any]:
@@ -16,6 +17,9 @@ def led_board(rng: Random) -> dict[str, Any]:
     tables = four_string_board(
         rng, vin=vin, amperes=share * full, period=period, highest=45, sensed=0.15, ovp=1.23, loop_gain=165e-6
     )
+    # This amplifier sinks only 17 µA, so a slow loop's large capacitor would take thousands of cycles to follow.
+    tables["boost"]["rz"] *= _FASTER
+    tables["boost"]["cz"] /= _FASTER**2
     pins = {"riset": 976 / full, "rosc": (period - 0.258e-6) / 14.17e-12, "adim": 0.41 + 1.08 * share}
     model = {"T_SS1": _START_CYCLES * period}
     return {"package": "TSSOP-28", "supply": {"vin": vin}, "pins": pins, "model": model} | tables
