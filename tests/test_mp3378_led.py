@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 from boards_support import FREE, USERS_DECKS, assert_all_held, changed, check, measured_with, protections
+from netgen.sims.mp3378.led_trials import led_board
 
 import netgen
 from netgen import catalogue
 from netgen.design.loader import from_table
-from netgen.sims.mp3378.led_trials import led_board
 from netgen.spice.ngspice import simulate
 from netgen.testbench import Plan
 from netgen.trials import reference_design

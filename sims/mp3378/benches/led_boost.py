@@ -8,7 +8,7 @@ from netgen.circuit import GROUND, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within
-from netgen.verification.rig import Farads, Ohms, Rig
+from netgen.verification.rig import Connection, Farads, Ohms, Rig
 
 from .led_setup import ALL, FAST, HIGH, ON, PERIOD, QUICK_START, READY, SLOW, SWITCHING, every, run
 
@@ -95,7 +95,7 @@ def headroom(rig: Rig) -> Checks:
     rig.max_step = 5e-6
     for n in ALL:
         for amperes, volts in ((0.33, 0.8), (0.06, 0.26)):
-            swept = {f"led{n}": Pwl.of((0, 0), (50e-6, 0), (1e-3, 1))}
+            swept: dict[str, Connection] = {f"led{n}": Pwl.of((0, 0), (50e-6, 0), (1e-3, 1))}
             waves = run(rig, 1e-3, every(1.2), swept, comp=1.5, iset=Ohms(795 * 1.23 / amperes))
             balanced = measure.first(waves["i_comp"].rises(0), after=50e-6)
             yield typical(f"led{n}_at_{1e3 * amperes:g}ma", waves[f"led{n}"].at(balanced), volts, "V")
