@@ -49,8 +49,8 @@ def string_moments(
             if pin.at(time - 1e-6) > short_level and going_on and _inside(lit, time + 2e-6):
                 began = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
                 drops.append(time)
-                since = f"{show(short_level, 'V')} since {show(began, 's')}"
-                text = f"{name} has been above {since}, so string {n} is switched off."
+                spell = f"{show(short_level, 'V')} since {show(began, 's')}"
+                text = f"{name} has been above {spell}, so string {n} is switched off."
                 moments.append(Moment(time, text, "short-string protection", 1))
                 break
     return moments + (_return(board, waves, max(drops), lit) if drops else [])
