@@ -76,7 +76,14 @@ class Converter:
             units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
         for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:
             units |= {f"{name}.{what}": unit for what in ("mean", "ripple", "peak")}
-        timing = {"on_time": "s", "off_time": "s", "frequency": "Hz", "duty": "", "on_spread": "", "alternation": ""}
+        timing = {
+            "on_time": "s",
+            "off_time": "s",
+            "frequency": "Hz",
+            "duty": "",
+            "on_spread": "",
+            "alternation": "",
+        }
         return units | {f"sw{self.number}.{what}": unit for what, unit in timing.items()} | dict(self.extras)
 
 
