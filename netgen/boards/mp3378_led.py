@@ -191,7 +191,7 @@ class LedSide(FourStringBoard[LedDesign]):
 
     def _stops(self, waves: Waveforms) -> list[Moment]:
         """Every stop empties COMP. The pins just before it tell which one it was."""
-        value, moments, pulses = self.value, [], waves["gate"].pulses(2.0)
+        value, moments, pulses = self.value, [], waves["gate"].pulses(2.0, glitch=0.0)
         for start, end in (waves["ovp"] * -1).spans_above(-value(part.V_OVP_UV)):
             start = max([start, *waves["vcc1"].between(start, end).rises(value(part.V_CC1_UVLO))[:1]])
             if end - start > 20e-6 and self._powered(waves, (start + end) / 2):
