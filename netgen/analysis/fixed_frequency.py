@@ -132,7 +132,10 @@ class DiodeConverter:
         n, node = self.converter.number, waves[self.converter.switch]
         top, centre = node.max(), float(node.values[-1])
         farads = drain_capacitance(
-            self.stage.value("mosfet", f"{n}"), self.stage.value("diode", f"{n}"), volts=top, swing=(top, centre)
+            self.stage.value("mosfet", f"{n}"),
+            self.stage.value("diode", f"{n}"),
+            volts=top,
+            swing=(top, centre),
         )
         henries = {name: self.stage.value("inductor", name[2:]) for name in self.converter.inductors}
         parallel = 1 / sum(1 / value for value in henries.values())
