@@ -23,7 +23,7 @@ mutate: setup ## Move each rating out of its limits; a datasheet check must then
 	$(BIN)/python tools/mutate.py $(ARGS)
 
 bench: setup ## Measure speed and memory
-	$(BIN)/python tools/bench.py $(ARGS)
+	$(BIN)/python -m tools.bench $(ARGS)
 
 random: setup ## Run 100 seeded random boards for each part, from dark
 	$(BIN)/python tools/random_boards.py $(ARGS)

@@ -23,29 +23,30 @@ def part_name(name: str) -> str:
 
 
 def chip(name: str) -> Chip:
-    found: Chip = _module("behavioral.parts.{}", name).CHIP
+    found: Chip = module("behavioral.parts.{}", name).CHIP
     return found
 
 
 def board(name: str) -> "type[Board[Any]]":
-    found: type[Board[Any]] = _module("netgen.boards.{}", name).BOARD
+    found: type[Board[Any]] = module("netgen.boards.{}", name).BOARD
     return found
 
 
 def sheet(name: str) -> "Sheet":
-    found: Sheet = _module("netgen.sims.{}.benches", name).SHEET
+    found: Sheet = module("netgen.sims.{}.benches", name).SHEET
     return found
 
 
 def folder(name: str) -> Path:
     """Where a part's reference designs are."""
-    return Path(_module("netgen.sims.{}", name).__file__).parent
+    return Path(module("netgen.sims.{}", name).__file__).parent
 
 
 def trials(name: str) -> "Trials":
-    found: Trials = _module("netgen.sims.{}.trials", name).TRIALS
+    found: Trials = module("netgen.sims.{}.trials", name).TRIALS
     return found
 
 
-def _module(pattern: str, name: str) -> Any:
+def module(pattern: str, name: str) -> Any:
+    """A part's own module in a package, as in `module("netgen.boards.{}", "MAP3612")`."""
     return import_module(pattern.format(part_name(name).lower()))

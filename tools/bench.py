@@ -1,114 +1,21 @@
 """Measures speed. Ratios are taken within this one run; absolute times are rough budgets.
 
-python tools/bench.py [PART ...]
+python -m tools.bench [TOPIC ...] [PART ...]
 """
 
-import dataclasses
-import os
-import subprocess
+import pkgutil
 import sys
-import tempfile
-import time
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-import numpy as np
+from importlib import import_module
 
 from netgen import catalogue
-from netgen.boards.base import Board
-from netgen.circuit import GROUND, Circuit, Pulse
-from netgen.evaluation.settling import turn_ons
-from netgen.spice.deck import Deck
-from netgen.spice.ngspice import simulate
-from netgen.testbench import Plan
-from netgen.trials import Benchmark, reference_design
-from netgen.waveforms import Waveforms
-
-_REPEATS = 3
-_FREE_STEP = 1e-3
-
-
-def report(what: str, value: float, unit: str, target: float, detail: str = "") -> None:
-    verdict = "ok" if value <= target else "OVER"
-    print(f"{what:58} {value:7.2f} {unit:2} target {target:<5g} {verdict:4} {detail}", flush=True)
-
-
-def cpu_time(job: Callable[[], Any]) -> float:
-    """The processor time of the programs that a job starts."""
-    before = os.times()
-    job()
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
-
-
-def free_deck(board: Board[Any], stop: float) -> Deck:
-    deck = Plan(board).deck(stop)
-    return dataclasses.replace(deck, transient=dataclasses.replace(deck.transient, max_step=_FREE_STEP))
-
-
-def bare_deck(benchmark: Benchmark, board: Board[Any], deck: Deck, waves: Waveforms) -> Deck:
-    """The same deck with a pulse source for the chip, at the timing that the chip settled to."""
-    circuit = Circuit([c for c in deck.circuit.components if c.kind != "chip"], deck.circuit.probes)
-    for c in board.converters():
-        pulses = turn_ons(c, waves, 0.9 * waves.end, waves.end)
-        period, width = float(np.diff(pulses[:, 0]).mean()), float(np.diff(pulses).mean())
-        level = waves[c.gate].at(pulses[-1].mean())
-        if c.gate != c.switch:  # a converter with its switches inside the chip brings stand-ins for them
-            circuit.voltage(
-                f"pulse{c.number}", f"pulse{c.number}", GROUND, Pulse(0, level, period, width, 0, 20e-9)
-            )
-            circuit.resistor(f"pulse{c.number}", f"pulse{c.number}", c.gate, 15)
-    if benchmark.stand_ins is not None:
-        benchmark.stand_ins(circuit, board)
-    saved = [signal for signal in deck.saved if signal in circuit.nets or signal in circuit.probes]
-    return dataclasses.replace(deck, circuit=circuit, saved=saved)
-
-
-def against_bare_stage(part: str, benchmark: Benchmark) -> None:
-    board = catalogue.board(part)(reference_design(part, benchmark.example, benchmark.overrides))
-    deck = free_deck(board, benchmark.stop)
-    waves = simulate(deck).waves
-    bare = bare_deck(benchmark, board, deck, waves)
-    times = np.min([[cpu_time(partial(simulate, d)) for d in (deck, bare)] for _ in range(_REPEATS)], axis=0)
-    points = len(waves.time), len(simulate(bare).waves.time)
-    detail = f"{times[0]:.2f} s and {points[0]} points against {times[1]:.2f} s and {points[1]}"
-    report(
-        f"{part}, {benchmark.title}: model / bare stage", times[0] / times[1], "x", benchmark.target, detail
-    )
-
-
-def command(*arguments: str) -> tuple[float, float]:
-    """The wall time and the peak memory, in MB, of one ledspice command."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "netgen", *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"ledspice {' '.join(arguments)} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+from tools import benchmarks
 
 
 def main() -> None:
-    parts = [catalogue.part_name(name) for name in sys.argv[1:]] or catalogue.PARTS
-    for part in parts:
-        trials = catalogue.trials(part)
-        for benchmark in trials.benchmarks:
-            against_bare_stage(part, benchmark)
-        for idle in trials.idle:
-            board = catalogue.board(part)(reference_design(part, idle.example, idle.overrides))
-            deck = free_deck(board, Plan(board).horizon)
-            report(f"{part}, {idle.title}", cpu_time(partial(simulate, deck)), "s", idle.seconds)
-        report(f"ledspice model {part}", min(command("model", part)[0] for _ in range(_REPEATS)), "s", 0.5)
-    if catalogue.PARTS[0] not in parts:
-        return
-    with tempfile.TemporaryDirectory() as out:
-        demo = ("run", str(catalogue.folder(catalogue.PARTS[0]) / "typical.toml"), "--out", out)
-        seconds, megabytes = command(*demo)
-        report("The demo", seconds, "s", 20)
-        report("The demo's memory", megabytes, "MB", 500)
-    board = catalogue.board(catalogue.PARTS[0])(reference_design(catalogue.PARTS[0], "typical"))
-    short, long = (cpu_time(partial(simulate, Plan(board).deck(stop))) for stop in (2e-3, 20e-3))
-    report("A run ten times as long", long / short, "x", 12)
+    topics = [module.name for module in pkgutil.iter_modules(benchmarks.__path__)]
+    parts = [catalogue.part_name(name) for name in sys.argv[1:] if name not in topics] or catalogue.PARTS
+    for topic in [name for name in sys.argv[1:] if name in topics] or topics:
+        import_module(f"{benchmarks.__name__}.{topic}").measure(parts)
 
 
 if __name__ == "__main__":

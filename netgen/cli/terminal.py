@@ -25,7 +25,7 @@ _STYLES = {True: "green", False: "bold red", None: "yellow"}
 
 
 @contextmanager
-def _bar(quiet: bool) -> Iterator[Callable[[str, float, float | None], None]]:
+def progress_bar(quiet: bool) -> Iterator[Callable[[str, float, float | None], None]]:
     console = Console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True, disable=quiet or not console.is_terminal) as bar:
@@ -35,7 +35,7 @@ def _bar(quiet: bool) -> Iterator[Callable[[str, float, float | None], None]]:
 
 @contextmanager
 def simulating(*, quiet: bool) -> Iterator[Callable[[float, float | None], None]]:
-    with _bar(quiet) as update:
+    with progress_bar(quiet) as update:
         yield lambda now, stop: update(
             f"Simulated {show(now, 's', 3)} " + (f"of {show(stop, 's')}" if stop else "(until settled)"),
             now,
@@ -45,38 +45,38 @@ def simulating(*, quiet: bool) -> Iterator[Callable[[float, float | None], None]
 
 @contextmanager
 def counting(*, quiet: bool) -> Iterator[Callable[[int, int, str], None]]:
-    with _bar(quiet) as update:
+    with progress_bar(quiet) as update:
         yield lambda done, total, name: update(f"{done} of {total} benches: {name}", done, total)
 
 
 def show_result(result: Result, report: Path) -> None:
-    console = _console()
+    console = plain_console()
     routine = [check for check in result.checks if check.passed and check.expected is None]
-    console.print(_table([c for c in result.checks if c not in routine or c.name.startswith("limit.")]))
+    console.print(check_table([c for c in result.checks if c not in routine or c.name.startswith("limit.")]))
     for moment in result.story:
         named = f"{moment.protection[0].upper()}{moment.protection[1:]}: " if moment.protection else ""
         console.print(f"{show(moment.time, 's'):>10}  {named}{moment.text}")
-    _verdict(console, result.checks, result.warnings, result.passed)
+    show_verdict(console, result.checks, result.warnings, result.passed)
     console.print(f"Report: {report}")
 
 
 def show_verification(verification: Verification) -> None:
-    console = _console()
-    console.print(_table(verification.checks))
+    console = plain_console()
+    console.print(check_table(verification.checks))
     for check in verification.checks:
         if check.passed is None:
             console.print(f"No bench for {check.name}: {check.reason}")
-    _verdict(console, verification.checks, verification.warnings, verification.passed)
+    show_verdict(console, verification.checks, verification.warnings, verification.passed)
 
 
-def _console() -> Console:
+def plain_console() -> Console:
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not console.is_terminal:
         console.width = 120
     return console
 
 
-def _table(checks: Sequence[Check]) -> Table:
+def check_table(checks: Sequence[Check]) -> Table:
     table = Table("Check", "Measured", "Expected", "Allowed", "", box=box.SIMPLE_HEAD, pad_edge=False)
     for c in checks:
         if c.measured is not None or c.passed is not None:
@@ -85,7 +85,7 @@ def _table(checks: Sequence[Check]) -> Table:
     return table
 
 
-def _verdict(console: Console, checks: Sequence[Check], warnings: Sequence[str], passed: bool) -> None:
+def show_verdict(console: Console, checks: Sequence[Check], warnings: Sequence[str], passed: bool) -> None:
     for warning in warnings:
         console.print(f"Warning: {warning}", style="yellow")
     for check in checks:

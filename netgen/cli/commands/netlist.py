@@ -1,0 +1,8 @@
+from netgen import api
+from netgen.cli.common import DesignFile, Output, Settings, emit, load, protect
+
+
+def netlist(design: DesignFile, output: Output = None, settings: Settings = None) -> None:
+    """Write a design as one self-contained deck for plain ngspice."""
+    protect(design, output)
+    emit(api.netlist(load(design, settings)), output)

@@ -1,0 +1,7 @@
+from netgen import api
+from netgen.cli.common import Json, show_list
+
+
+def parts(as_json: Json = False) -> None:
+    """List the chips."""
+    show_list("parts", api.parts(), as_json)

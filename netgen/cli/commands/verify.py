@@ -1,0 +1,28 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen import api
+from netgen.cli.common import FAILED, Json
+from netgen.files import write_text
+
+
+def verify(
+    part: Annotated[str | None, typer.Argument(help="A chip; all of them by default.")] = None,
+    junit: Annotated[Path | None, typer.Option(help="Also write JUnit XML to this file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Check the models against their datasheets, at the pins."""
+    from netgen.cli import terminal
+
+    with terminal.counting(quiet=as_json) as progress:
+        verification = api.verify(part, progress=progress)
+    if junit is not None:
+        write_text(junit, verification.to_junit())
+    if as_json:
+        print(json.dumps(verification.to_json(), indent=2))
+    else:
+        terminal.show_verification(verification)
+    raise typer.Exit(0 if verification.passed else FAILED)

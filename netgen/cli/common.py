@@ -1,0 +1,51 @@
+"""The options and small steps that commands share."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from netgen import api
+from netgen.errors import InputError
+from netgen.files import write_text
+
+if TYPE_CHECKING:
+    from netgen.design.schema import Design
+
+FAILED, BAD_INPUT, NO_SIMULATION = 1, 2, 3
+
+DesignFile = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file (TOML).", readable=False)]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file, not to the screen.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in supply.vin=180.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
+
+
+def load(path: Path, settings: list[str] | None) -> "Design":
+    from netgen.design.loader import setting
+
+    return api.load_design(path, dict(map(setting, settings or [])))
+
+
+def protect(design: Path, output: Path | None) -> None:
+    if output is not None and os.path.realpath(output) == os.path.realpath(design):
+        raise InputError(f"{output}: is the design itself; give -o another name")
+
+
+def emit(text: str, output: Path | None) -> None:
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_text(output, text)
+
+
+def show_list(what: str, entries: dict[str, str], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"format": 1, what: entries}, indent=2))
+        return
+    for name, text in entries.items():
+        print(f"{name:{max(map(len, entries))}}  {text}")
