@@ -114,6 +114,7 @@ class Simulation(Section):
     max_step: Duration | None = None
     method: Annotated[Literal["gear", "trap"], choice("gear", "trap")] = "gear"
     uic: bool = False
+    averaged: bool = False
     ambient: Celsius = 25.0
 
 
