@@ -25,6 +25,16 @@ class Result:
         """No check failed. Those that could not be judged have a reason."""
         return all(check.passed is not False for check in self.checks)
 
+    def __repr__(self) -> str:
+        from netgen.report.jupyter import verdict
+
+        return f"<Result of the {self.part}: {verdict(self)}>"
+
+    def _repr_html_(self) -> str:
+        from netgen.report.jupyter import result_html
+
+        return result_html(self)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,

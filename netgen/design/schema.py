@@ -154,6 +154,14 @@ class Design(Section):
         """The file that it came from."""
         return self._source
 
+    def __repr__(self) -> str:
+        return f"<Design for the {self.part}{f': {self.title}' if self.title else ''}>"
+
+    def _repr_html_(self) -> str:
+        from netgen.report.jupyter import design_html
+
+        return design_html(self, self._table)
+
     def error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self._source}: {key}: {problem}")
 

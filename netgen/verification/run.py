@@ -25,6 +25,16 @@ class Verification:
         verdicts = {check.passed for check in self.checks}
         return True in verdicts and False not in verdicts
 
+    def __repr__(self) -> str:
+        from netgen.report.jupyter import verdict
+
+        return f"<Verification: {verdict(self)}>"
+
+    def _repr_html_(self) -> str:
+        from netgen.report.jupyter import verification_html
+
+        return verification_html(self)
+
     def to_json(self) -> dict[str, Any]:
         checks = [check.to_json() for check in self.checks]
         return {"format": 1, "passed": self.passed, "warnings": self.warnings, "checks": checks}
