@@ -1,0 +1,1 @@
+"""Loop gain: derived from the stage's state equations, and measured by injection on the switching circuit."""

@@ -1,0 +1,45 @@
+"""The MP3378's loops: the boost's, and the buck's, whose network is inside the chip."""
+
+from behavioral.parts import mp3378_buck as buck_part
+from behavioral.parts import mp3378_led as led_part
+from netgen.boards.base import Converter
+from netgen.boards.mp3378 import Mp3378Board
+from netgen.boards.mp3378_buck import NUMBER
+from netgen.loop.control import Control, Operational
+from netgen.loop.four_string import boost_control
+from netgen.loop.sampled import Orbit
+
+_BUCK_DELAY = 35e-9  # from the current's crossing to turn-off
+
+
+def control(board: Mp3378Board, converter: Converter, orbit: Orbit) -> Control:
+    value, buck = board.value, board.design.buck
+    if buck is None or converter.number != NUMBER:
+        return boost_control(
+            board,
+            orbit,
+            siemens=value(led_part.G_COMP),
+            amperes=(value(led_part.I_COMP_SINK), value(led_part.I_COMP_SOURCE)),
+            gain=value(led_part.A_COMP),
+            zero=value(led_part.V_COMP_ZERO),
+            delay=value(led_part.T_DELAY1),
+        )
+    share = buck.r2 / (buck.r1 + buck.r2)
+    amplifier = Operational(
+        share,
+        buck.rt + buck.r1 * share,
+        rz=value(buck_part.R_COMP2),
+        cz=value(buck_part.C_COMP2),
+        cp=value(buck_part.C_POLE2),
+        bandwidth=value(buck_part.F_AMP2),
+    )
+    return Control(
+        converter.output,
+        1.0,
+        amplifier,
+        gain=value(buck_part.G_CS2),
+        zero=value(buck_part.V_ZERO2),
+        sense=1.0,
+        slope=value(buck_part.I_SLOPE2) * value(buck_part.F_SW2),
+        delay=_BUCK_DELAY,
+    )
