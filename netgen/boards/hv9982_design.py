@@ -15,6 +15,7 @@ from netgen.design.fields import (
     Ohms,
     Seconds,
     Section,
+    SenseOhms,
     Volts,
     choice,
 )
@@ -41,7 +42,7 @@ class Channel(PowerStage):
     topology: Annotated[Literal["boost", "sepic", "buck"], choice("boost", "sepic", "buck")] = "boost"
     led: Led
     ref: Volts = Field(description='the voltage that FDBK is regulated to, such as "0.5V"')
-    rfb: Ohms = Field(description="the resistor that senses the LED current: ref / current")
+    rfb: SenseOhms = Field(description="the resistor that senses the LED current: ref / current")
     rovp_top: Ohms = Field(description="the upper resistor of the divider from the output to OVP")
     rovp_bottom: Ohms = Field(description="the lower resistor of the divider from the output to OVP")
     cc: Farads = Field(description='the capacitor on COMP, such as "22nF"')

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from netgen.boards.faults import Faults
 from netgen.circuit import GROUND, Circuit
-from netgen.design.fields import Farads, Henries, Ohms, OhmsOrZero, Section
+from netgen.design.fields import Farads, Henries, Ohms, OhmsOrZero, Section, SenseOhms
 from netgen.devices import Device
 
 
@@ -15,7 +15,7 @@ class PowerStage(Section):
 
     l: Henries = Field(description='the inductor, such as "2mH"')  # noqa: E741 (the file's key)
     cout: Farads = Field(description='the output capacitor, such as "330nF"')
-    rcs: Ohms = Field(description='the resistor that senses the switch current, such as "2R2"')
+    rcs: SenseOhms = Field(description='the resistor that senses the switch current, such as "2R2"')
     dcr: Ohms | None = None
     esr: Ohms = 0.02
     rp: Ohms | None = None

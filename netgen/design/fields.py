@@ -1,9 +1,10 @@
 """Field types for design files. Each reads values as engineers write them, and holds a float in SI units."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WrapValidator
 
 from netgen.errors import suggestion
 from netgen.units import parse, show
@@ -54,6 +55,30 @@ def whole(high: int) -> BeforeValidator:
     return BeforeValidator(partial(_whole, high))
 
 
+class Parallel(float):
+    """The resistance of resistors side by side. `parts` keeps each one's value."""
+
+    parts: tuple[float, ...]
+
+    def __new__(cls, parts: Sequence[float]) -> Self:
+        ohms = super().__new__(cls, 1 / sum(1 / part for part in parts))
+        ohms.parts = tuple(parts)
+        return ohms
+
+    def __reduce__(self) -> tuple[type[Self], tuple[tuple[float, ...]]]:
+        return type(self), (self.parts,)
+
+
+def _side_by_side(value: object, one: Callable[[object], float]) -> float:
+    if isinstance(value, Parallel):
+        return value
+    if not isinstance(value, list | tuple):
+        return one(value)
+    if not value:
+        raise ValueError('is an empty list; give one resistor, or several in parallel, as in ["3R3", "27"]')
+    return Parallel([one(part) for part in value])
+
+
 PinState: TypeAlias = Literal["high", "low", "float"]
 _PIN_STATES: dict[str, PinState] = {"high": "high", "low": "low", "float": "float"}
 _PIN_STATES |= {"on": "high", "off": "low", "floating": "float", "open": "float"}
@@ -74,6 +99,8 @@ PositiveVolts = Annotated[float, quantity("V", 1e-3, 2e3)]
 Amperes = Annotated[float, quantity("A", 0, 100)]
 PositiveAmperes = Annotated[float, quantity("A", 1e-6, 100)]
 Ohms = Annotated[float, quantity("ohm", 1e-4, 1e10)]
+SenseOhms = Annotated[Ohms, WrapValidator(_side_by_side)]
+"""One resistor, or a list of them in parallel."""
 OhmsOrZero = Annotated[float, quantity("ohm", 0, 1e10)]
 Farads = Annotated[float, quantity("F", 1e-13, 0.1)]
 FaradsOrZero = Annotated[float, quantity("F", 0, 0.1)]
