@@ -10,7 +10,7 @@ from netgen.devices import Device
 from netgen.errors import SimulationError
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
-from netgen.waveforms import Waveforms
+from netgen.waveforms import Trace, Waveforms
 
 _TURN_ON, _TURN_OFF = 1e-6, 5e-6
 
@@ -30,6 +30,15 @@ class Edges:
     turn_on: float
     turn_off: float
     lost: float  # the charge that the diode misses in a cycle, against edges that are instants
+
+
+@dataclass(frozen=True)
+class Energies:
+    """What one cycle's edges cost."""
+
+    turn_on: float  # in the MOSFET, with what the drain's capacitance held
+    turn_off: float
+    gate_charge: float
 
 
 @lru_cache(maxsize=256)
@@ -94,6 +103,51 @@ def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tup
     c.add("mosfet", "test", ("drain", GROUND, GROUND), mosfet)
     amperes = _run(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
     return amperes * 1e-6 / (swing[1] - swing[0])
+
+
+@lru_cache(maxsize=256)
+def energies(
+    mosfet: Device,
+    diode: Device,
+    *,
+    volts: tuple[float, float],
+    amperes: tuple[float, float],
+    gate: float,
+    gate_ohms: tuple[float, ...],
+    source_ohms: float,
+    snubber: float = 0.0,
+) -> Energies:
+    """The heat of each edge in the clamped-inductive test. The pairs are for turn-on and turn-off.
+
+    An idle twin shows what the MOSFET's own capacitance stores. That enters the terminals at turn-off, but
+    turns into heat only at turn-on.
+    """
+    c, ready, end = Circuit(), _TURN_ON / 2, 2 * _TURN_OFF
+    c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
+    for n in (0, 1):
+        supply, drain, source = f"supply{n}", f"drain{n}", f"source{n}"
+        c.voltage(supply, supply, GROUND, Pwl.of((0, 0), (ready, volts[n])))
+        c.current(f"load{n}", supply, drain, Pwl.of((0, 0), (ready, amperes[n])))
+        c.add("diode", f"clamp{n}", (drain, supply), diode)
+        c.add("mosfet", f"test{n}", (c.ammeter(f"idrain{n}", drain), f"gate{n}", source), mosfet)
+        c.add("mosfet", f"idle{n}", (c.ammeter(f"iidle{n}", supply), GROUND, GROUND), mosfet)
+        c.resistor(source, source, GROUND, source_ohms)
+        c.resistor(f"gate{n}", c.ammeter(f"igate{n}", "drive"), f"gate{n}", gate_ohms[n])
+        if snubber and n:
+            c.capacitor("snubber", drain, source, snubber)
+    saved = [f"{name}{n}" for name in ("supply", "drain", "source", "idrain", "iidle", "igate") for n in "01"]
+    waves = _run(c, mosfet, Transient(end, 5e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4}), *saved)
+
+    def integral(trace: Trace, start: float, stop: float) -> float:
+        return trace.between(start, stop).mean() * (stop - start)
+
+    on, off = ((waves[f"drain{n}"] - waves[f"source{n}"]) * waves[f"idrain{n}"] for n in "01")
+    stored = [integral(waves[f"supply{n}"] * waves[f"iidle{n}"], 0, _TURN_ON) for n in "01"]
+    return Energies(
+        max(integral(on - on.at(_TURN_OFF), _TURN_ON, _TURN_OFF) + stored[0], 0.0),
+        max(integral(off, _TURN_OFF, end) - stored[1], 0.0),
+        integral(waves["igate0"], _TURN_ON, _TURN_OFF),
+    )
 
 
 def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:

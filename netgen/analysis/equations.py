@@ -159,3 +159,22 @@ def _derivatives(parts: tuple[Part, ...], zero: frozenset[str]) -> dict[str, Any
         symbol.name: sympy.factor(nodal.rate(state, solution)[0] / sympy.Symbol(state.name))
         for symbol, state in zip(x, nodal.states, strict=True)
     }
+
+
+def branches(phase: Phase) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Readout rows for every net's voltage, and for every part's current from its first net to its second."""
+    nodal = _nodal(tuple(phase.values))
+    matrix, sources = (np.array(x, float) for x in nodal.evaluate(*phase.values.values()))
+    solution, unit = np.linalg.solve(matrix, sources), np.eye(len(phase.dynamics))
+    volts = {net: nodal.voltage(net, GROUND, solution) for part in phase.values for net in part[1:]}
+    amperes = {}
+    for part, value in phase.values.items():
+        if part.name[0] == "R":
+            amperes[part.name] = (volts[part.a] - volts[part.b]) / value
+        elif part.name[0] == "L":
+            amperes[part.name] = unit[nodal.states.index(part)]
+        elif part.name[0] == "I":
+            amperes[part.name] = unit[-1] * value
+        else:
+            amperes[part.name] = solution[nodal.rows[part.name if part.name[0] == "V" else f"V{part.name}"]]
+    return volts, amperes
