@@ -1,10 +1,18 @@
 """The HV9982's loops: each channel regulates the voltage on FDBK."""
 
 from behavioral.parts import hv9982 as part
+from netgen.boards import stimuli
 from netgen.boards.base import Converter
 from netgen.boards.hv9982 import Hv9982Board
+from netgen.circuit import GROUND
+from netgen.loop.bench import Bench, Hold, changed, held_on, rebuilt
 from netgen.loop.control import Control, Transconductance
+from netgen.loop.derived import Loop
 from netgen.loop.sampled import Orbit
+
+RATINGS = (part.G_M,)
+
+_QUICK_SKIP = 47e-12
 
 
 def control(board: Hv9982Board, converter: Converter, orbit: Orbit) -> Control:
@@ -34,4 +42,30 @@ def control(board: Hv9982Board, converter: Converter, orbit: Orbit) -> Control:
         slope=slope,
         delay=value(part.T_DELAY) + value(part.T_FALL),
         discharge=discharge,
+    )
+
+
+def bench(board: Hv9982Board, converter: Converter, loop: Loop) -> Bench:
+    """The channel takes the place of channel 1, since all three are alike."""
+    design = board.design
+    channel = design.channel[converter.number - 1]
+    analog = stimuli.steady_volts(design.pins.s1) > board.value(part.V_SELECT)
+    alone = rebuilt(
+        board,
+        supply=changed(design.supply, rise=0.0),
+        pins=changed(design.pins, s1="low", cskip=_QUICK_SKIP),
+        channel=[changed(channel, pwm="high" if analog else held_on(channel.pwm))],
+    )
+    comp, out = loop.sampled.comp(), loop.orbit.waves[converter.output].mean()
+    across = ("vin", "cathode1") if channel.topology == "buck" else ("vout1", GROUND)
+    holds = [Hold(across[0], channel.cout, out, across[1]), Hold("comp1", channel.cc, comp)]
+    return Bench(
+        alone,
+        alone.converters()[0],
+        "fdbk1",
+        [("chip", "chip")],
+        "between the LED current's sense voltage and FDBK",
+        reach=0.5 * channel.ref,  # short-circuit protection acts at twice REF
+        running=1.5 * alone.start_delay(),
+        holds=holds + ([Hold("zero1", channel.cz, comp)] if channel.cz else []),
     )

@@ -3,9 +3,15 @@
 from behavioral.parts import map3242 as part
 from netgen.boards.base import Converter
 from netgen.boards.map3242 import Map3242Board
+from netgen.loop.bench import Bench, changed, held_on, rebuilt
 from netgen.loop.control import Control
-from netgen.loop.four_string import boost_control
+from netgen.loop.derived import Loop
+from netgen.loop.four_string import boost_bench, boost_control
 from netgen.loop.sampled import Orbit
+
+RATINGS = ()
+
+_START_CYCLES = 10
 
 
 def control(board: Map3242Board, converter: Converter, orbit: Orbit) -> Control:
@@ -19,3 +25,14 @@ def control(board: Map3242Board, converter: Converter, orbit: Orbit) -> Control:
         zero=value(part.V_COMP_ZERO),
         delay=value(part.T_DELAY),
     )
+
+
+def bench(board: Map3242Board, converter: Converter, loop: Loop) -> Bench:
+    design = board.design
+    quick = rebuilt(
+        board,
+        {part.T_SS.name: _START_CYCLES / part.F_SS_TEST},
+        supply=changed(design.supply, rise=0.0),
+        pins=changed(design.pins, pwm=held_on(design.pins.pwm)),
+    )
+    return boost_bench(quick, loop, soft_start=_START_CYCLES * converter.period)

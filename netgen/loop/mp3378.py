@@ -2,13 +2,22 @@
 
 from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
+from netgen.boards import stimuli
 from netgen.boards.base import Converter
+from netgen.boards.four_string import SINKS
 from netgen.boards.mp3378 import Mp3378Board
 from netgen.boards.mp3378_buck import NUMBER
+from netgen.design.schema import Pwm
+from netgen.loop.bench import Bench, changed, held_on, rebuilt
 from netgen.loop.control import Control, Operational
-from netgen.loop.four_string import boost_control
+from netgen.loop.derived import Loop
+from netgen.loop.four_string import boost_bench, boost_control
 from netgen.loop.sampled import Orbit
 
+RATINGS = ()
+
+_START_CYCLES = 10
+_CHARGING = 1.0  # amperes into the buck's output capacitor, in its shortened soft start
 _BUCK_DELAY = 35e-9  # from the current's crossing to turn-off
 
 
@@ -43,3 +52,30 @@ def control(board: Mp3378Board, converter: Converter, orbit: Orbit) -> Control:
         slope=value(buck_part.I_SLOPE2) * value(buck_part.F_SW2),
         delay=_BUCK_DELAY,
     )
+
+
+def bench(board: Mp3378Board, converter: Converter, loop: Loop) -> Bench:
+    """Each side is measured without the other."""
+    design, value = board.design, board.value
+    supply = changed(design.supply, rise=0.0)
+    if design.buck is not None and converter.number == NUMBER:
+        volts = converter.targets[converter.output]
+        rise = min(max(design.buck.cout * volts / _CHARGING, 40 * converter.period), value(buck_part.T_SS2))
+        alone = rebuilt(board, {buck_part.T_SS2.name: rise}, supply=supply, boost=None, pins=None, string=[])
+        return Bench(
+            alone,
+            alone.converters()[0],
+            converter.output,
+            [("resistor", "fb1")],
+            "between the output and the feedback divider",
+            reach=0.05 * volts,
+            running=buck_part.SOFT_START * rise + 40 * converter.period,
+        )
+    adim = board.pins.adim
+    if isinstance(adim, Pwm):  # the level that gives the same current
+        low, high = value(led_part.V_ADIM_LOW), value(led_part.V_ADIM_HIGH)
+        adim = low + adim.duty * (min(max(stimuli.steady_volts(adim), low), high) - low)
+    rise = _START_CYCLES * converter.period
+    pins = changed(board.pins, adim=adim, pwm=held_on(board.pins.pwm))
+    alone = rebuilt(board, {led_part.T_SS1.name: rise / 2}, supply=supply, pins=pins, buck=None)
+    return boost_bench(alone, loop, soft_start=rise, overshoot=sum(s.sinks for s in design.string) < SINKS)

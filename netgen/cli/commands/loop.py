@@ -1,0 +1,28 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen.cli.common import FAILED, DesignFile, Json, Settings, load
+
+
+def loop(
+    design: DesignFile,
+    out: Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")] = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Derive the loop gain, measure it by injection, and report the margins."""
+    from netgen.cli.terminal import simulating
+    from netgen.loop.study import REPORT, loop_gain
+    from netgen.loop.terminal import show_loops
+
+    loaded, folder = load(design, settings), out or Path("out") / design.stem
+    with simulating(quiet=as_json) as progress:
+        result = loop_gain(loaded, folder, progress=progress)
+    if as_json:
+        print(json.dumps(result.to_json(), indent=2))
+    else:
+        show_loops(result, folder / REPORT)
+    raise typer.Exit(0 if result.passed else FAILED)

@@ -1,0 +1,73 @@
+"""One converter set up for injection: where its loop is opened, and how it gets to its steady state quickly."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from netgen.boards.base import Board, Converter
+from netgen.circuit import GROUND, Circuit, Pwl, Waveform
+from netgen.design.fields import Section
+from netgen.design.schema import Pwm
+
+S = TypeVar("S", bound=Section)
+
+SENT, TONES = "injected", "tones"  # nets: after the injection source, and its signal
+_HOLD_CYCLES = 3  # the time constant with which a capacitor is brought to its level
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A capacitor that a source keeps near its working voltage until the converter runs."""
+
+    plus: str
+    farads: float
+    volts: Waveform
+    minus: str = GROUND
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The source goes between the net `returned` and the `moved` components, which are each a kind and a name."""
+
+    board: Board[Any]  # with this converter alone
+    converter: Converter
+    returned: str
+    moved: Sequence[tuple[str, str]]
+    place: str  # completes "The tones are injected ..."
+    reach: float  # how far the amplifier's input may swing while the loop stays linear
+    running: float  # when soft start is over
+    holds: Sequence[Hold] = field(default=())
+
+    def circuit(self, release: float) -> Circuit:
+        """The board's own circuit with the source in its loop. The holds let go at `release`."""
+        c = self.board.circuit()
+        for index, part in enumerate(c.components):
+            if (part.kind, part.name) in self.moved:
+                nodes = tuple(SENT if net == self.returned else net for net in part.nodes)
+                c.components[index] = replace(part, nodes=nodes)
+        c.comment(f"The loop gain is -v({self.returned}) / v({SENT})")
+        c.amplifier("injection", (SENT, self.returned), (TONES, GROUND), 1)
+        c.resistor(TONES, TONES, GROUND, 1)
+        if self.holds:
+            c.comment("A quick start: these let go before anything is measured")
+            c.voltage("holding", "holding", GROUND, Pwl.steps(1, (release, 0), edge=1e-6))
+        for n, hold in enumerate(self.holds, 1):
+            ohms = min(_HOLD_CYCLES * self.converter.period / hold.farads, 100)
+            c.voltage(f"hold{n}", f"hold{n}", hold.minus, hold.volts)
+            c.switch(f"hold{n}", f"hold{n}", hold.plus, "holding", threshold=0.5, ohms=ohms)
+        return c
+
+
+def changed(section: S, **values: Any) -> S:
+    return section.model_copy(update=values)
+
+
+def rebuilt(board: Board[Any], model: Mapping[str, float] | None = None, **tables: Any) -> Any:
+    """The board with other tables, and other values for some of the model's parameters."""
+    kept = {name.upper(): value for name, value in board.design.model.items()}
+    return type(board)(changed(board.design, model=kept | dict(model or {}), **tables))
+
+
+def held_on(signal: Any) -> Any:
+    """A dimming input's level while the LEDs are lit."""
+    return signal.level if isinstance(signal, Pwm) and signal.duty else signal

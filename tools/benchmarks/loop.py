@@ -1,0 +1,28 @@
+"""How long `ledspice loop` takes, on each part's typical design and on the one with the most loops."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from netgen import catalogue
+from netgen.design.loader import load
+from netgen.loop.derived import part_module
+from tools.benchmarks import command, report
+
+_TARGET = 120  # seconds, on two cores
+
+
+def measure(parts: Sequence[str]) -> None:
+    for part in parts:
+        boards = {
+            path: catalogue.board(part)(load(path, {}))
+            for path in sorted(catalogue.folder(part).glob("*.toml"))
+        }
+        typical: Path = catalogue.folder(part) / "typical.toml"
+        if part_module(boards[typical]) is None:
+            continue
+        largest = max([typical, *boards], key=lambda path: len(boards[path].converters()))
+        for path in dict.fromkeys([typical, largest]):
+            with tempfile.TemporaryDirectory() as out:
+                seconds, _ = command("loop", str(path), "--out", out)
+            report(f"ledspice loop {part.lower()}/{path.stem}", seconds, "s", _TARGET)
