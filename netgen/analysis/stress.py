@@ -17,6 +17,7 @@ from netgen.analysis.branches import Branches
 from netgen.analysis.characterise import energies
 from netgen.analysis.inventory import Item, healthy, inventory
 from netgen.analysis.parts import Driver, Facts, facts_of
+from netgen.analysis.prediction import Prediction
 from netgen.boards.base import Board, Converter
 from netgen.circuit import GROUND, Circuit
 from netgen.waveforms import Trace
@@ -44,8 +45,11 @@ class Stress:
     note: str = ""
 
 
-def stresses(board: Board[Any]) -> list[Stress]:
-    """A row for each physical component, in the netlist's order. It never simulates the board."""
+def stresses(board: Board[Any], predictions: Mapping[int, Prediction] | None = None) -> list[Stress]:
+    """A row for each physical component, in the netlist's order. It never simulates the board.
+
+    `predictions` saves time if the converters' are at hand, by their numbers.
+    """
     board = board.at(-1.0) if board.design.event else board
     circuit, facts = healthy(board), facts_of(board)
     items = {item.name: item for item in inventory(circuit)}
@@ -56,11 +60,12 @@ def stresses(board: Board[Any]) -> list[Stress]:
     levels = {GROUND: 0.0, **_sources(board, circuit), **facts.levels}
     spans = {net: (0.0, top) for net, top in facts.ceilings.items()} | {n: (x, x) for n, x in levels.items()}
     chip: dict[tuple[str, int | None], float] = {("quiescent current", None): facts.quiescent}
-    missing = []
+    missing, unknown = [], False
     for converter in board.converters():
-        prediction = board.predict(converter)
+        prediction = predictions[converter.number] if predictions else board.predict(converter)
         if not prediction.cycle:
             missing.append(f"{converter.title} has no predicted cycle: {prediction.out_of_range}")
+            unknown |= any(converter.targets.values())
             continue
         stage = _Stage(converter, Branches(prediction.cycle), items, facts)
         rows |= stage.rows(rows)
@@ -70,7 +75,7 @@ def stresses(board: Board[Any]) -> list[Stress]:
             spans[net] = volts.min(), volts.max()
     for name, row in rows.items():
         if row.kind == "chip":
-            rows[name] = replace(row, note="; ".join(missing)) if missing else _dissipating(row, chip)
+            rows[name] = replace(row, note="; ".join(missing)) if unknown else _dissipating(row, chip)
         elif row.converter is None:
             rows[name] = _small_signal(row, items[name], spans, facts, "; ".join(missing))
     return list(rows.values())

@@ -11,7 +11,7 @@ from netgen.boards.mp3378_buck import NUMBER, BuckSide
 def facts(board: Mp3378Board) -> Facts:
     value, vin, lit = board.value, board.vin, board.design.boost is not None
     names: dict[str, str] = {}
-    levels, ceilings, edges, amperes = {}, {}, {}, 0.0
+    levels, ceilings, edges, amperes = dict[str, float](), dict[str, float](), {}, 0.0
     if lit:
         vcc = board.controller.gate_volts
         names |= boost_keys(board) | keys("pins", "Riset Rosc Cvcc1")

@@ -1,0 +1,24 @@
+"""The few words that fit beside a symbol."""
+
+import re
+
+from netgen.analysis.inventory import Item
+from netgen.circuit import Pulse, Pwl, Waveform
+from netgen.units import show
+
+
+def value(item: Item) -> str:
+    if item.value is not None or item.kind == "chip":
+        return item.description
+    if string := re.match(r"(\d+) LEDs, each (\S+ V)", item.description):
+        return f"{string[1]} × {string[2]}"
+    if generic := re.match(r"Generic .*?: ([^,]*)", item.description):
+        return generic[1].replace("ohm", "Ω")
+    return str(item.component.value.name)
+
+
+def source(waveform: Waveform) -> str:
+    if isinstance(waveform, Pulse):
+        duty = show(waveform.width / waveform.period, "%")
+        return f"{show(waveform.high, 'V')}, {show(1 / waveform.period, 'Hz')}, {duty}"
+    return show(waveform.points[-1][1] if isinstance(waveform, Pwl) else waveform, "V")
