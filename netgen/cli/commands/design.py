@@ -1,0 +1,106 @@
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from netgen.cli.common import FAILED, Json, Output
+from netgen.errors import InputError
+from netgen.files import holds_other_text, write_text
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def design(
+    part: Annotated[str, typer.Argument(help="A chip, such as MAP3242.")],
+    vin: Annotated[str, _option("VOLTS", "The nominal supply.")],
+    leds: Annotated[str, _option("COUNT", "LEDs in each string.")],
+    vf: Annotated[str, _option("VOLTS", "One LED's forward voltage at the current.")],
+    current: Annotated[str, _option("AMPS", "Each string's current, such as 350mA.")],
+    vin_min: Annotated[str | None, _option("VOLTS", "The lowest supply.")] = None,
+    vin_max: Annotated[str | None, _option("VOLTS", "The highest supply.")] = None,
+    rd: Annotated[
+        str | None, _option("OHMS", "One LED's dynamic resistance; 6 % of vf / current by default.")
+    ] = None,
+    strings: Annotated[
+        str | None, _option("COUNT", "4 by default for a chip with sinks, and else 1.")
+    ] = None,
+    topology: Annotated[str | None, _option("NAME", "boost, buck or sepic; by default, what fits.")] = None,
+    frequency: Annotated[
+        str | None, _option("HERTZ", "The switching frequency at the nominal supply.")
+    ] = None,
+    ripple: Annotated[
+        str | None,
+        _option("RATIO", "The most LED ripple, such as 10%; for a chip with sinks, the inductor's."),
+    ] = None,
+    efficiency: Annotated[
+        str | None, _option("RATIO", "Assumed for the input current; 90% by default.")
+    ] = None,
+    ovp: Annotated[str | None, _option("VOLTS", "The over-voltage level.")] = None,
+    buck_vout: Annotated[str | None, _option("VOLTS", "The output of the MP3378's buck.")] = None,
+    buck_load: Annotated[str | None, _option("AMPS", "That buck's load.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Fix a component, as in boost.l=47uH."),
+    ] = None,
+    output: Output = None,
+    bom: Annotated[Path | None, _option("FILE", "Write the bill of materials there, as CSV.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace existing files.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Choose every component from requirements, and write a design file."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, its threads only wait
+    from netgen.cli.terminal import plain_console, progress_bar
+    from netgen.design.loader import setting
+    from netgen.sizing.bill import as_csv
+    from netgen.sizing.result import size
+    from netgen.sizing.terminal import show_sizing
+
+    if output and bom and os.path.realpath(output) == os.path.realpath(bom):
+        raise InputError(f"{bom}: is the design file too; give --bom another name")
+    with progress_bar(as_json) as update:
+        update("Sizing and checking", 0, None)
+        sizing = size(
+            part,
+            vin=vin,
+            leds=leds,
+            vf=vf,
+            current=current,
+            vin_min=vin_min,
+            vin_max=vin_max,
+            rd=rd,
+            strings=strings,
+            topology=topology,
+            frequency=frequency,
+            ripple=ripple,
+            efficiency=efficiency,
+            ovp=ovp,
+            buck_vout=buck_vout,
+            buck_load=buck_load,
+            fixed=dict(map(setting, settings or [])),
+        )
+    files = {path: text for path, text in ((output, sizing.text), (bom, as_csv(sizing.bom))) if path}
+    for path, text in files.items():
+        if os.path.isdir(path):  # noqa: PTH112 (this one never raises)
+            raise InputError(f"{path}: is a folder; name a file")
+        if not force and holds_other_text(path, text):
+            raise InputError(
+                f"{path}: exists, and may hold your own work; choose another name, or add --force"
+            )
+    for path, text in files.items():
+        write_text(path, text)
+    if as_json:
+        print(json.dumps(sizing.to_json(), indent=2))
+    else:
+        console = plain_console()
+        if output is None:  # the design alone is on stdout, so that it can be redirected
+            sys.stdout.write(sizing.text)
+            console.file = sys.stderr
+        show_sizing(console, sizing)
+        if output is not None:
+            console.print(f"Design: {output}. To prove it: ledspice run {output}")
+    raise typer.Exit(0 if sizing.passed else FAILED)
