@@ -28,7 +28,9 @@ class Item:
         kind, value = self.component.kind, self.component.value
         if kind == "chip":
             return f"{value.chip.name}, {value.package.name}"
-        return show(value, UNITS[kind]) if kind in UNITS else str(value.description)
+        if kind in UNITS:  # a sense resistor may be several in parallel
+            return " ∥ ".join(show(part, UNITS[kind]) for part in getattr(value, "parts", [value]))
+        return str(value.description)
 
 
 def healthy(board: Board[Any]) -> Circuit:

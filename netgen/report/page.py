@@ -9,6 +9,8 @@ from netgen.boards.base import Board, Window
 from netgen.evaluation.verdict import Finding
 from netgen.rendering import TEMPLATES, VERSION
 from netgen.report import maths, plots, wording
+from netgen.report.power import power
+from netgen.report.schematic import board_svg
 from netgen.result import Result
 from netgen.units import show
 
@@ -23,6 +25,8 @@ def page(board: Board[Any], result: Result, findings: Sequence[Finding]) -> str:
         board=board,
         result=result,
         wording=wording,
+        schematic=board_svg(board),
+        power=power(board, result.waveforms, findings),
         sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
         components=[
             c

@@ -6,7 +6,7 @@ from netgen.checks import Check
 from netgen.units import show
 
 STATUS = {True: "pass", False: "FAIL", None: "not judged"}
-_RATIOS = ("ripple", "spread", "settled", "duty")
+_RATIOS = ("ripple", "spread", "settled", "duty", "efficiency")
 
 
 def value(check: Check, number: float | None) -> str:

@@ -67,7 +67,7 @@ class Sheet:
         if first[1] == second[1]:
             self.text((x, y + 0.6), f"{name}: {wording.value(item)}", "center", owner=name)
         else:
-            self._caption(name, (x + (0.8 if item.kind == "led" else 0.42), y))
+            self._caption(name, (x + (1.0 if item.kind == "led" else 0.42), y))
 
     def mosfet(self, name: str | None, drain: Point, *, gate_left: bool = True) -> tuple[Point, Point]:
         """Returns its gate and its source. Without a name it is one inside the chip."""

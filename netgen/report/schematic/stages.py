@@ -45,7 +45,7 @@ def _boost(s: Sheet, n: int) -> None:
 def _buck(s: Sheet, n: int) -> None:
     rail = -6.0 if f"Qcut{n}" in s.items else -3.0
     columns, x = _output(s, n, 1.5, rail)
-    x += 4.5 if f"Qcut{n}" in s.items else 5.5
+    x += 5.5
     s.wire((0.5, 0), (1.5, 0))
     s.wire((columns[-1], 0), (x, 0))
     s.wire((columns[0], rail), (x - 4, rail))
@@ -61,7 +61,7 @@ def _buck(s: Sheet, n: int) -> None:
         s.part("Rzcd", (x + 5.5, rail), (x + 8, rail))
         s.end((x + 8, rail), s.items["Rzcd"].nets[1])
     if f"Qcut{n}" in s.items:
-        _level_shifters(s, s.items[f"L{n}"].nets[0], (x + 2.5, -1))
+        _level_shifters(s, s.items[f"L{n}"].nets[0], (x + 0.7, -0.4))
 
 
 def _synchronous_buck(s: Sheet, n: int) -> None:
@@ -130,9 +130,9 @@ def _output(s: Sheet, n: int, x: float, bottom: float) -> tuple[list[float], flo
     for led in [i for i in s.items.values() if i.kind == "led" and i.nets[0] == top] if sunk else ():
         s.part(led.name, (x, 0), (x, -3))
         s.end((x, -3), led.nets[1])
-        x += 3.2
+        x += 3.4
     if sunk:
-        x -= 3.2
+        x -= 3.4
     elif cut := s.items.get(f"Qcut{n}"):
         s.part(f"LED{n}", (x, 0), (x, -2))
         gate, source = s.mosfet(cut.name, (x, -2), gate_left=False)

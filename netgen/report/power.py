@@ -1,0 +1,52 @@
+"""The report's tables of stresses and losses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from netgen.analysis.losses import Budget, Loss, budget
+from netgen.analysis.stress import Stress, stresses
+from netgen.boards.base import Board, Window
+from netgen.evaluation.peaks import Peak, peaks
+from netgen.evaluation.power import window
+from netgen.evaluation.verdict import Finding, healthy_board
+from netgen.testbench import Plan
+from netgen.waveforms import Waveforms
+
+_SMALL = 0.005  # a share of the loss under which rows are added up
+
+
+@dataclass(frozen=True)
+class Power:
+    rows: Sequence[Stress]
+    runs: Mapping[str, Mapping[str, Peak]]  # a stretch of the run, in words -> its peaks
+    budget: Budget | None
+    unmeasured: str  # why the run gives no efficiency
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(row.note for row in self.rows if row.note))
+
+    @property
+    def losses(self) -> list[Loss]:
+        if self.budget is None:
+            return []
+        least = _SMALL * self.budget.loss
+        small = [loss.watts for loss in self.budget.losses if loss.watts < least]
+        rest = [Loss("The rest", f"{len(small)} small losses", sum(small))] if len(small) > 1 else []
+        return [loss for loss in self.budget.losses if loss.watts >= least or not rest] + rest
+
+
+def power(board: Board[Any], waves: Waveforms, findings: Sequence[Finding]) -> Power:
+    plan = Plan(board)
+    judged, fault = healthy_board(plan, waves.end), plan.first_fault
+    rows = stresses(judged, {finding.converter.number: finding.prediction for finding in findings})
+    stretches = {"Peak in the whole run": Window(0, waves.end)}
+    if fault is not None and fault < waves.end:
+        stretches = {
+            "Peak before the fault": Window(0, fault),
+            "Peak from the fault on": Window(fault, waves.end),
+        }
+    runs = {title: found for title, span in stretches.items() if (found := peaks(board, waves, span))}
+    span = window(judged, [(finding.converter, finding.steadiness) for finding in findings])
+    return Power(rows, runs, budget(rows, judged.converters()), span if isinstance(span, str) else "")
