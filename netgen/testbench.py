@@ -5,6 +5,7 @@ from typing import Any
 
 from netgen.boards.base import Board, Converter
 from netgen.evaluation.measure import measure
+from netgen.evaluation.power import signals
 from netgen.evaluation.settling import steadiness
 from netgen.evaluation.steady import oscillates, pin_nets
 from netgen.spice.deck import Deck, Measure, Transient
@@ -73,7 +74,7 @@ class Plan:
     def deck(self, stop: float) -> Deck:
         board, simulation = self.board, self.board.design.simulation
         circuit, converters = board.circuit(), board.converters()
-        saved = list(pin_nets(circuit).values())
+        saved = [*pin_nets(circuit).values(), *signals(board, circuit)]
         for c in converters:
             saved += [*c.targets, *c.inductors, c.output, c.gate, c.switch, *c.plotted]
         waiting = max([board.start_delay(), *(time - _last_event(board, time) for time in board.restarts())])

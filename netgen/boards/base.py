@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 D = TypeVar("D", bound=Design)
 
+POWER = {"board.input": "W", "board.output": "W", "board.loss": "W", "board.efficiency": ""}
+"""The whole board's measurements, and their units."""
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -124,7 +127,7 @@ class Board(ABC, Generic[D]):
 
     def limits(self) -> dict[str, tuple[float | None, float | None]]:
         """The designer's own limits, in SI units."""
-        units = {name: unit for c in self.converters() for name, unit in c.measurements.items()}
+        units = {name: unit for c in self.converters() for name, unit in c.measurements.items()} | POWER
         found = {}
         for name, limit in self.design.limits.items():
             if name not in units:

@@ -6,7 +6,7 @@ from typing import Any
 from netgen.analysis.prediction import Prediction
 from netgen.boards.base import Board, Converter
 from netgen.checks import Check, holds
-from netgen.evaluation import faults, steady
+from netgen.evaluation import faults, power, steady
 from netgen.evaluation.measure import measure
 from netgen.evaluation.settling import Steadiness, steadiness
 from netgen.result import Result
@@ -79,6 +79,8 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
             f"The fault may destroy the chip, which the model does not show: {c.reason}." for c in after
         ]
     checks += steady.limit_checks(board, measured, doubts)
+    watts, limited = power.judge(board, [(f.converter, f.steadiness) for f in findings], waves)
+    measured, checks = measured | watts, checks + limited
     result = Result(
         board.chip.name, checks + fault_checks, list(dict.fromkeys(warnings)), story, measured, waves
     )
