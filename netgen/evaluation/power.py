@@ -19,13 +19,14 @@ def signals(board: Board[Any], circuit: Circuit) -> list[str]:
     """What a run must save for powers and peaks. Adds a probe on each supply, with SPICE's sign: `ivin`."""
     if board.design.simulation.averaged:
         return []
-    probes = {f"i{name}": f"i(v{name})" for name in _supplies(board, circuit)}
+    supplies = _supplies(board, circuit)
+    probes = {f"i{name}": f"i(v{name})" for name in supplies}
     circuit.probes |= probes
     wanted = {net for item in inventory(healthy(board)) if item.kind != "chip" for net in item.nets}
     wanted |= {
         c.nodes[0] for c in circuit.components if c.kind in ("resistor", "diode") and "_open" in c.nodes[0]
     }
-    return [*probes, *(net for net in circuit.nets if net in wanted)]
+    return [*probes, *supplies, *(net for net in circuit.nets if net in wanted)]
 
 
 def window(board: Board[Any], states: Sequence[tuple[Converter, Steadiness]]) -> Window | str:
