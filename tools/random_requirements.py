@@ -139,6 +139,11 @@ def main() -> int:
             outcomes = []
             for seed, outcome in zip(seeds, pool.map(job, [part] * len(seeds), seeds), strict=True):
                 outcomes.append(outcome)
+                print(
+                    f"{part} seed {seed}: {outcome.error:+.2%}",
+                    *(f"{m:.0f}°" for m in outcome.margins),
+                    file=sys.stderr,
+                )
                 if outcome.problems:
                     needs = Requirements.read(requirements(part, seed))
                     print(f"{part} seed {seed}:", *map(needs.option, needs.given))

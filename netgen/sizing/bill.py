@@ -38,7 +38,7 @@ def bill(boards: Sequence[Board[Any]]) -> list[Row]:
             note = max((stress.note for stress in same), key=len)
             worst = [_worst(same, name) for name in _STRESSES]
             row = Row(first.name, first.kind, first.value, first.description, first.key, *worst, note)  # type: ignore[call-arg, arg-type]
-            rows += _each_resistor(row, first.value)
+            rows += _each_resistor(row, boards[0].design.get(row.key) if row.key else None)
     return rows
 
 
@@ -48,7 +48,7 @@ def as_csv(rows: Iterable[Row]) -> str:
     writer = csv.DictWriter(text, [field.name for field in fields(Row)], lineterminator="\n")
     writer.writeheader()
     for row in rows:
-        writer.writerow({name: f"{x:.4g}" if isinstance(x, float) else x for name, x in asdict(row).items()})
+        writer.writerow({name: f"{x:.6g}" if isinstance(x, float) else x for name, x in asdict(row).items()})
     return text.getvalue().replace("µ", "u").replace("Ω", "ohm").replace("×", "x")
 
 
@@ -56,7 +56,7 @@ def _worst(same: Sequence[Stress], name: str) -> float | None:
     return max((float(x) for stress in same if (x := getattr(stress, name)) is not None), default=None)
 
 
-def _each_resistor(row: Row, ohms: float | None) -> Iterator[Row]:
+def _each_resistor(row: Row, ohms: object) -> Iterator[Row]:
     """Resistors in parallel share the voltage, and the current and the power by their conductance."""
     if not isinstance(ohms, Parallel):
         yield row

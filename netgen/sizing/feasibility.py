@@ -56,7 +56,10 @@ def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> Proof:
         except UnmetError as error:
             unmet = error
         else:
-            return Proof.of(part, next(drafts(part, free.needs, fixed, strict=False)))
+            try:
+                return Proof.of(part, next(drafts(part, free.needs, fixed, strict=False)))
+            except UnmetError as error:
+                raise InputError(f"--set: {error}; check the values that are fixed") from None
     raise InputError("\n".join([f"the {part} cannot do this: {unmet}", *_advice(part, needs, unmet, fixed)]))
 
 

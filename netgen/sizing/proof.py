@@ -13,6 +13,7 @@ from netgen.checks import Check, between, holds
 from netgen.loop.derived import derive
 from netgen.loop.margins import Margins
 from netgen.sizing import document
+from netgen.sizing.stage import ACCURACY
 from netgen.sizing.worksheet import Worksheet
 from netgen.units import show
 
@@ -82,9 +83,9 @@ class Proof:
         found = [*self.ws.warnings, *(w for board in self.boards.values() for w in _lasting(board))]
         for name, board in self.boards.items():
             amperes = self._currents(board).get(1)
-            if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > 0.02:
+            if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > ACCURACY:
                 found.append(
-                    f"At {show(board.design.supply.vin, 'V')} the current is {show(amperes, 'A', 3)}."
+                    f"At {show(board.design.supply.vin, 'V')} the current is {show(amperes, 'A')}, outside the file's [limits]."
                 )
         return list(dict.fromkeys(found))
 

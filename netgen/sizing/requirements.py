@@ -72,7 +72,8 @@ class Requirements(Section):
         if (self.buck_vout is None) != (self.buck_load is None):
             return "--buck-vout and --buck-load go together; add the one that is missing"
         if self.slope * self.current > 0.35 * self.vf:
-            return f"{self.option('rd')} drops over 35 % of vf, which no LED does; give vf and rd for one LED"
+            named = self.option("rd") if self.rd else f"{self.option('current')}, through the least --rd,"
+            return f"{named} drops over 35 % of vf, which no LED does; give vf and rd for one LED"
         return ""
 
     def but(self, **changes: Any) -> Self:

@@ -24,6 +24,8 @@ def channels(ws: Worksheet, most: int) -> range:
     count = ws.needs.strings or 1
     ws.require("the number of strings", count, "", None, most, "it has no more channels", "strings")
     ws.lacks("buck_vout", "it has no buck for a supply rail")
+    why = "less cannot swing the switch node's capacitance in time"
+    ws.require("the string current", ws.needs.current, "A", 0.02, None, why, "current")
     return range(1, count + 1)
 
 
@@ -35,6 +37,8 @@ def plain_buck(ws: Worksheet) -> None:
     ws.require(
         "the string", needs.volts, "V", None, BUCK_HEADROOM * needs.lowest - 1.5, why, "leds", "vin_min"
     )
+    why = "the board's generic MOSFET is good for no more"
+    ws.require("the string current", needs.current, "A", None, 3, why, "current")
     if needs.efficiency is not None:
         ws.warnings.append("--efficiency is not used: a buck's currents do not depend on it.")
     ws.choose("supply.vcc", 12, "V", "the chip's own supply")

@@ -14,6 +14,7 @@ from netgen.units import engineering
 
 _CLOSE = 0.005  # half the tolerance of the resistors that set a current or a level
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+_SPANS = {E96: 1.1, E24: 3.0}  # how far a divider's lower resistor may move
 _ROUND_OFF = 1 + 1e-9
 
 
@@ -54,9 +55,10 @@ def sense_resistors(ideal: float) -> tuple[float, ...]:
 
 
 def divider(ratio: float, bottom: float) -> tuple[float, float]:
-    """E96 values for the top and the bottom, with the bottom from `bottom` up, that divide by just under `ratio`."""
+    """The top and the bottom, the latter from `bottom` up, that divide by just under `ratio`."""
     pairs = []
-    for low in eseries.erange(E96, bottom, 1.5 * bottom):
+    # E96 is geometric, so its ratios are as coarse as its values. E24 is not, and fills the gaps.
+    for low in [x for series in (E96, E24) for x in eseries.erange(series, bottom, _SPANS[series] * bottom)]:
         pairs.append((at_most(E96, low * (ratio - 1)), float(low)))
         if 1 + pairs[-1][0] / low >= ratio * (1 - _CLOSE):
             break

@@ -92,7 +92,11 @@ class Worksheet:
             self.write(key, self.fixed[key], "fixed by hand")
             return fixed
         self.write(key, text := values.written(value, unit), note)
-        return parse(text, unit)
+        try:
+            return _READERS[unit].validate_python(text)
+        except ValidationError:
+            problem = f"{key} would be {show(value, unit, 3)}, which is far from any real board's"
+            raise UnmetError(problem, ("frequency", "ripple", "current"), self.met) from None
 
     def pick(
         self,
