@@ -1,7 +1,7 @@
 """One converter set up for injection: where its loop is opened, and how it gets to its steady state quickly."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from netgen.boards.base import Board, Converter
@@ -10,6 +10,9 @@ from netgen.design.fields import Section
 from netgen.design.schema import Pwm
 
 S = TypeVar("S", bound=Section)
+
+ROOM = 1.3
+"""Current limits are raised by this, so that no tone is clipped. The steady state is known to be under them."""
 
 SENT, TONES = "injected", "tones"  # nets: after the injection source, and its signal
 _HOLD_CYCLES = 3  # the time constant with which a capacitor is brought to its level
@@ -36,7 +39,8 @@ class Bench:
     place: str  # completes "The tones are injected ..."
     reach: float  # how far the amplifier's input may swing while the loop stays linear
     running: float  # when soft start is over
-    holds: Sequence[Hold] = field(default=())
+    holds: Sequence[Hold] = ()
+    notes: Sequence[str] = ()  # on changes to the design that its reader would not expect
 
     def circuit(self, release: float) -> Circuit:
         """The board's own circuit with the source in its loop. The holds let go at `release`."""

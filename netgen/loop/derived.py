@@ -16,7 +16,8 @@ from netgen import catalogue
 from netgen.boards.base import Board, Converter
 from netgen.loop.control import Complex, Control
 from netgen.loop.margins import Margins, read_margins
-from netgen.loop.sampled import Orbit, Sampled
+from netgen.loop.orbit import Orbit
+from netgen.loop.sampled import Sampled
 from netgen.waveforms import Array
 
 _FAINT = 1e-6  # of the loop's gain: too little for COMP's ripple to move the turn-off
@@ -107,5 +108,8 @@ def derive(board: Board[Any], converter: Converter) -> Loop | None:
     """None if the chip has no external loop, or if `board.predict` finds the design out of its range."""
     if (part := part_module(board)) is None or (prediction := board.predict(converter)).waves is None:
         return None
-    orbit = Orbit(prediction.cycle, prediction.waves, converter.inductors)
+    waves, inductors = prediction.waves, converter.inductors
+    # The expected ripple includes the idle ringing, which the waveforms leave out.
+    ringing = sum(prediction.expected[f"{name}.ripple"].value - waves[name].swing() for name in inductors)
+    orbit = Orbit(prediction.cycle, waves, inductors, ringing)
     return Loop(orbit, part.control(board, converter, orbit))

@@ -9,17 +9,17 @@ from netgen.boards.base import Converter
 from netgen.checks import Check, between, holds, near
 from netgen.loop.derived import Loop
 from netgen.loop.injection import Measurement
-from netgen.loop.margins import Margins, read_margins
+from netgen.loop.margins import Margins
 from netgen.loop.sensitivity import Sensitivity
 from netgen.units import show
 
 _CROSSOVER, _PHASE = 0.1, 5.0
-_AGREEMENT = "the equations take edges as instants and leave out ringing, and the tones have a finite size"
+_AGREEMENT = "the equations take edges as instants and ringing as a sine, and the tones have a finite size"
 _LEAST_PHASE, _USUAL_PHASE, _LEAST_GAIN = 30.0, 45.0, 6.0
 _MOST_Q, _USUAL_Q = 5.0, 2.0
 _REGULATED = 0.05  # well beyond any steady error of a working loop
 # A converter that is out of the equations' range for one of these reasons still does what it was asked to.
-_HARMLESS = ("switched off", "light enough for pulses to be skipped")
+_HARMLESS = ("switched off", "skipped", "SYNC is slower")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class Finding:
         if self.measurement.oscillation:
             hertz, amperes = self.measurement.oscillation
             said.append(
-                f"in the simulation the inductor's current swings by {show(amperes, 'A', 2)} RMS, most at {show(hertz, 'Hz', 3)}"
+                f"in the simulation the inductor's current swings by {show(amperes, 'A', 2)} RMS, "
+                f"most at {show(hertz, 'Hz', 3)}"
             )
         if said and self.loop.sampling_q == math.inf:
             return f"subharmonic oscillation: {', and '.join(said)}. Add slope compensation, or raise the inductance"
@@ -60,7 +61,9 @@ class Finding:
             abs(mean / target - 1) > _REGULATED
             for mean, target in zip(means.values(), self.converter.targets.values(), strict=True)
         ):
-            return f"the simulated converter is over {show(_REGULATED, '%')} off its set value; `ledspice run` shows why"
+            return (
+                f"the converter is over {show(_REGULATED, '%')} off its set value; `ledspice run` shows why"
+            )
         return ""
 
     @property
@@ -69,11 +72,7 @@ class Finding:
 
     @cached_property
     def measured(self) -> Margins | None:
-        """From the tones that stand clear of the noise."""
-        if self.measurement is None or self.trouble or (clear := self.measurement.clear).sum() < 3:
-            return None
-        margins = read_margins(self.measurement.hertz[clear], self.measurement.gain[clear])
-        return None if math.isnan(margins.crossover) else margins
+        return None if self.measurement is None or self.trouble else self.measurement.margins()
 
     def checks(self) -> Iterator[Check]:
         units = {"crossover": "Hz", "phase_margin": "deg", "gain_margin": "dB"}
@@ -126,6 +125,11 @@ class Finding:
             yield (
                 f"{title} has a Q of {q:.2g} at half the switching frequency; {_USUAL_Q:g} or less is usual. "
                 "More slope compensation, or more inductance, lowers it."
+            )
+        if self.loop.orbit.near_boundary:
+            yield (
+                f"{title} is near the boundary of continuous conduction, where the gain steps up; these margins "
+                "lie between the two modes'. Check it at a lower supply or a higher current too."
             )
         if fragile := [s.parameter.name for s in self.sensitivities if any(not m.stable for _, m in s.ends)]:
             yield f"{title} would be unstable at one end of the range of {', '.join(fragile)}."

@@ -7,7 +7,7 @@ from netgen.circuit import Pwl
 from netgen.loop.bench import Bench, Hold
 from netgen.loop.control import Control, Transconductance
 from netgen.loop.derived import Loop
-from netgen.loop.sampled import Orbit
+from netgen.loop.orbit import Orbit
 
 _PIN_FARADS = 20e-12  # inside COMP, in both models
 _GATE_FARADS = 1e-9  # turn-off takes about the gate's resistance times this

@@ -8,7 +8,7 @@ from netgen.circuit import GROUND
 from netgen.loop.bench import Bench, Hold, changed, held_on, rebuilt
 from netgen.loop.control import Control, Transconductance
 from netgen.loop.derived import Loop
-from netgen.loop.sampled import Orbit
+from netgen.loop.orbit import Orbit
 
 RATINGS = (part.G_M,)
 
@@ -28,7 +28,7 @@ def control(board: Hv9982Board, converter: Converter, orbit: Orbit) -> Control:
     slope, discharge = 0.0, Control.discharge
     if channel.csc and channel.rsc:
         vdd = supply.vdd or min(value(part.V_DD), supply.vin - value(part.V_DROPOUT))
-        sensed = channel.rcs * sum(orbit.waves[name].max() for name in orbit.inductors)
+        sensed = channel.rcs * orbit.current().max()
         # The resistor has VDD less the pin's voltage across it, and the ramp is a part of that voltage.
         slope = (vdd - sensed) / (channel.rsc * channel.csc + orbit.on_time)
         discharge = value(part.R_DIS) * channel.csc
@@ -52,6 +52,7 @@ def bench(board: Hv9982Board, converter: Converter, loop: Loop) -> Bench:
     analog = stimuli.steady_volts(design.pins.s1) > board.value(part.V_SELECT)
     alone = rebuilt(
         board,
+        {part.V_COMP_DROP.name: 1e-3},  # the current limit, as high as COMP can go
         supply=changed(design.supply, rise=0.0),
         pins=changed(design.pins, s1="low", cskip=_QUICK_SKIP),
         channel=[changed(channel, pwm="high" if analog else held_on(channel.pwm))],

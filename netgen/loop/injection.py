@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import UnivariateSpline
 from scipy.ndimage import uniform_filter1d
 
 from netgen.loop.bench import SENT, Bench
 from netgen.loop.control import Complex, transfer
 from netgen.loop.derived import Loop
+from netgen.loop.margins import Margins, read_margins
 from netgen.rendering import render
 from netgen.spice.deck import Deck
 from netgen.spice.ngspice import simulate
@@ -22,8 +25,7 @@ from netgen.waveforms import Array, Trace, Waveforms
 _CYCLES = 400, 800, 2600  # in a record: the fewest, the most as a rule, and the most for a very slow loop
 _CROSSOVER_PERIODS = 5, 2  # in a record: as a rule, and the fewest
 _HIGHEST = 0.47  # of the switching frequency; nearer to a half, a tone meets its own alias
-_DEPTH = 0.02  # all tones together move the peak current by this share of itself, in RMS
-_DEPTH_EMPTYING = 0.05  # in discontinuous conduction: enough to average over the idle inductor's ringing
+_DEPTH = 0.02  # of the peak current, in RMS: what all tones move it by in continuous conduction
 _SHIFT = 0.006  # the most that one tone moves the turn-off, in periods
 _SETTLING = 4  # time constants of the slowest mode
 _OVERLAP = 24  # cycles past the record; against its first ones, they show the drift
@@ -57,8 +59,21 @@ class Measurement:
     warnings: Sequence[str]
 
     @property
-    def clear(self) -> "np.typing.NDArray[np.bool_]":
+    def clear(self) -> NDArray[np.bool_]:
         return self.noise < 1 / _CLEAR
+
+    def margins(self) -> Margins | None:
+        """From the clear tones, each moved towards a smooth curve by less than its own doubt."""
+        hertz, gain, noise = (values[self.clear] for values in (self.hertz, self.gain, self.noise))
+        if len(hertz) < 4:
+            return None
+        x = np.log(hertz)
+        size, phase = (
+            UnivariateSpline(x, y, w=1 / noise, s=len(x) / 4)(x)
+            for y in (np.log(np.abs(gain)), np.unwrap(np.angle(gain)))
+        )
+        margins = read_margins(hertz, np.exp(size + 1j * phase))
+        return None if math.isnan(margins.crossover) else margins
 
 
 class Injection:
@@ -120,12 +135,18 @@ class Injection:
         amperes = (
             error * np.abs(transfer(control.amplifier.state_space(), hertz)) * control.gain / control.sense
         )
-        peak = sum(loop.orbit.waves[name].max() for name in loop.orbit.inductors)
-        depth = (_DEPTH if loop.orbit.continuous else _DEPTH_EMPTYING) * math.sqrt(2 / len(hertz))
-        reach = 2 * self.bench.reach / len(hertz)  # the tones never all peak together
-        volts = np.min(
-            [depth * peak / amperes, reach / np.maximum(error, 0.3), _SHIFT / np.abs(shift)], axis=0
-        )
+        current = loop.orbit.current()
+        orbit = loop.orbit
+        most = 2 * self.bench.reach / len(hertz) / np.maximum(error, 0.3)  # the tones never all peak together
+        if orbit.continuous:
+            # Near the boundary the tones are smaller, so that the current seldom runs out.
+            depth = np.clip(abs(current.min()) / (3 * current.max()), _DEPTH / 3, _DEPTH)
+            volts = _shared(amperes / (depth * current.max()), np.minimum(most, _SHIFT / np.abs(shift)))
+        else:
+            volts = _shared(
+                np.abs(shift) * orbit.period * (orbit.period - orbit.idle) / (orbit.on_time * orbit.sway),
+                most,
+            )
         # Schroeder's phases keep the sum's crest low.
         return [
             Tone(f, v, 180 * n * n / len(hertz) % 360)
@@ -144,7 +165,9 @@ class Injection:
 
     def _oscillation(self, waves: Waveforms) -> tuple[float, float] | None:
         """A loop oscillates if its inductors' current has more between the tones than at them."""
-        current = Trace(waves.time, sum(waves[name].values for name in self.bench.converter.inductors))  # type: ignore[arg-type]
+        current = Trace(
+            waves.time, np.sum([waves[name].values for name in self.bench.converter.inductors], axis=0)
+        )
         bins = np.arange(round(0.55 * self._cycles))
         power = np.abs(self._spectrum(current)[bins] / np.sinc(bins / self._cycles) ** 2) ** 2 / 2
         asked = power[self._bins].sum()
@@ -154,7 +177,14 @@ class Injection:
         return float(power.argmax() / (self._cycles * self._period)), math.sqrt(power.sum())
 
 
-def _harmonics(crossover: float, cycles: int) -> "np.typing.NDArray[np.int64]":
+def _shared(effect: Array, most: Array) -> Array:
+    """Amplitudes with an `effect` of one in RMS, or as near as `most` allows. No tone takes over a double share."""
+    even = math.sqrt(2 / len(effect)) / effect
+    trials = [np.minimum(even * boost, most) for boost in np.linspace(1, 2, 21)]
+    return next((volts for volts in trials if np.sum((volts * effect) ** 2) >= 1.99), trials[-1])
+
+
+def _harmonics(crossover: float, cycles: int) -> NDArray[np.int64]:
     """From a tenth of the crossover up, and closer together around it."""
     top = _HIGHEST * cycles
     low = np.clip(crossover / 10, 1, top / 30)

@@ -3,11 +3,11 @@
 from behavioral.parts import map3242 as part
 from netgen.boards.base import Converter
 from netgen.boards.map3242 import Map3242Board
-from netgen.loop.bench import Bench, changed, held_on, rebuilt
+from netgen.loop.bench import ROOM, Bench, changed, held_on, rebuilt
 from netgen.loop.control import Control
 from netgen.loop.derived import Loop
 from netgen.loop.four_string import boost_bench, boost_control
-from netgen.loop.sampled import Orbit
+from netgen.loop.orbit import Orbit
 
 RATINGS = ()
 
@@ -31,7 +31,8 @@ def bench(board: Map3242Board, converter: Converter, loop: Loop) -> Bench:
     design = board.design
     quick = rebuilt(
         board,
-        {part.T_SS.name: _START_CYCLES / part.F_SS_TEST},
+        {part.T_SS.name: _START_CYCLES / part.F_SS_TEST}
+        | {limit.name: ROOM * board.value(limit) for limit in (part.V_CS, part.V_CS_LINE)},
         supply=changed(design.supply, rise=0.0),
         pins=changed(design.pins, pwm=held_on(design.pins.pwm)),
     )

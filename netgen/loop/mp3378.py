@@ -1,5 +1,7 @@
 """The MP3378's loops: the boost's, and the buck's, whose network is inside the chip."""
 
+from dataclasses import replace
+
 from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
 from netgen.boards import stimuli
@@ -8,11 +10,11 @@ from netgen.boards.four_string import SINKS
 from netgen.boards.mp3378 import Mp3378Board
 from netgen.boards.mp3378_buck import NUMBER
 from netgen.design.schema import Pwm
-from netgen.loop.bench import Bench, changed, held_on, rebuilt
+from netgen.loop.bench import ROOM, Bench, changed, held_on, rebuilt
 from netgen.loop.control import Control, Operational
 from netgen.loop.derived import Loop
 from netgen.loop.four_string import boost_bench, boost_control
-from netgen.loop.sampled import Orbit
+from netgen.loop.orbit import Orbit
 
 RATINGS = ()
 
@@ -61,7 +63,8 @@ def bench(board: Mp3378Board, converter: Converter, loop: Loop) -> Bench:
     if design.buck is not None and converter.number == NUMBER:
         volts = converter.targets[converter.output]
         rise = min(max(design.buck.cout * volts / _CHARGING, 40 * converter.period), value(buck_part.T_SS2))
-        alone = rebuilt(board, {buck_part.T_SS2.name: rise}, supply=supply, boost=None, pins=None, string=[])
+        model = {buck_part.T_SS2.name: rise, buck_part.I_LIMIT.name: ROOM * value(buck_part.I_LIMIT)}
+        alone = rebuilt(board, model, supply=supply, boost=None, pins=None, string=[])
         return Bench(
             alone,
             alone.converters()[0],
@@ -71,11 +74,14 @@ def bench(board: Mp3378Board, converter: Converter, loop: Loop) -> Bench:
             reach=0.05 * volts,
             running=buck_part.SOFT_START * rise + 40 * converter.period,
         )
-    adim = board.pins.adim
-    if isinstance(adim, Pwm):  # the level that gives the same current
+    adim, notes = board.pins.adim, []
+    if isinstance(adim, Pwm):
+        notes.append("The pulses on ADIM are replaced by the level that gives the same current.")
         low, high = value(led_part.V_ADIM_LOW), value(led_part.V_ADIM_HIGH)
         adim = low + adim.duty * (min(max(stimuli.steady_volts(adim), low), high) - low)
     rise = _START_CYCLES * converter.period
     pins = changed(board.pins, adim=adim, pwm=held_on(board.pins.pwm))
-    alone = rebuilt(board, {led_part.T_SS1.name: rise / 2}, supply=supply, pins=pins, buck=None)
-    return boost_bench(alone, loop, soft_start=rise, overshoot=sum(s.sinks for s in design.string) < SINKS)
+    model = {led_part.T_SS1.name: rise / 2, led_part.V_SENSE.name: ROOM * value(led_part.V_SENSE)}
+    alone = rebuilt(board, model, supply=supply, pins=pins, buck=None)
+    unused = sum(string.sinks for string in design.string) < SINKS
+    return replace(boost_bench(alone, loop, soft_start=rise, overshoot=unused), notes=notes)

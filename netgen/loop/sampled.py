@@ -7,17 +7,17 @@ difference between the two phases' derivatives. Nothing is averaged, so the curr
 right-half-plane zero, discontinuous conduction and the ripple on COMP need no terms of their own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import eigvals, expm
+from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from netgen.analysis.equations import Phase
 from netgen.loop.control import Complex, Control, states
-from netgen.waveforms import Array, Trace, Waveforms
+from netgen.loop.orbit import Orbit
+from netgen.waveforms import Array, Trace
 
 _RAMP, _SHIFT = -2, -1  # their places in the state
 _SAMPLES = 2048  # of one period, for the ripple on COMP
@@ -38,56 +38,7 @@ class _Flow:
 class _Jump:
     transition: Array
     area: Array  # what it adds to the output's integral
-
-
-@dataclass(frozen=True)
-class Orbit:
-    """A stage's periodic steady state. The switch carries the sum of the `inductors`' currents."""
-
-    cycle: Sequence[tuple[Phase, float]]
-    waves: Waveforms
-    inductors: Sequence[str]
-
-    @property
-    def period(self) -> float:
-        return sum(duration for _, duration in self.cycle)
-
-    @property
-    def on_time(self) -> float:
-        return self.cycle[0][1]
-
-    @property
-    def continuous(self) -> bool:
-        return len(self.cycle) == 2
-
-    def row(self, phase: int, *names: str) -> Array:
-        """What reads the sum of some outputs from the state, with a 1 appended."""
-        equations = self.cycle[phase][0]
-        return np.asarray(sum(equations.readout[equations.outputs.index(name)] for name in names))
-
-    def state(self, time: float) -> Array:
-        """At a time within the on-time, with a 1 appended."""
-        whole = np.eye(len(self.cycle[0][0].dynamics))
-        for phase, duration in self.cycle:
-            whole = expm(phase.dynamics * duration) @ whole
-        start = np.linalg.solve(np.eye(len(whole) - 1) - whole[:-1, :-1], whole[:-1, -1])
-        return np.asarray(expm(self.cycle[0][0].dynamics * time) @ np.append(start, 1))
-
-    def slopes(self) -> tuple[float, float]:
-        """How fast the switch's current rises before turn-off, and the inductors' falls after it."""
-        state, current = self.state(self.on_time), self.row(0, *self.inductors)
-        rise, fall = (float(current @ phase.dynamics @ state) for phase, _ in self.cycle[:2])
-        return rise, -fall
-
-    def zeros(self, signal: str) -> Complex:
-        """Of the averaged equations in continuous conduction, from the duty to a signal, in rad/s."""
-        on, off = (np.vstack([self.cycle[n][0].dynamics[:-1], self.row(n, signal)]) for n in (0, 1))
-        duty = self.on_time / self.period
-        mean = duty * on + (1 - duty) * off
-        state = np.append(np.linalg.solve(mean[:-1, :-1], -mean[:-1, -1]), 1)
-        system = np.column_stack([mean[:, :-1], (on - off) @ state])
-        found = eigvals(system, np.diag([*np.ones(len(state) - 1), 0]))
-        return np.asarray(found[np.isfinite(found)])
+    compares: bool = False
 
 
 class Sampled:
@@ -122,7 +73,8 @@ class Sampled:
             if isinstance(step, _Jump):
                 area += step.area @ state
                 state = step.transition @ state
-                shift = state[:, _SHIFT]
+                if step.compares:
+                    shift = state[:, _SHIFT]
                 continue
             inverse = np.linalg.inv(step.a - s * np.eye(size))
             forced = np.zeros_like(state)
@@ -178,9 +130,10 @@ class Sampled:
                 yield self._comparison()
             if end == orbit.on_time:
                 yield self._turn_off()
+            if not orbit.continuous and end in ends[1:]:
+                yield self._idling(begins=end == ends[1])
 
     def _flow(self, phase: int, duration: float, linear: bool) -> _Flow:
-        """An emptied inductor needs no jump: with both switches off, its core loss takes any disturbance away."""
         n, control = self._n, self.control
         a, b, output = np.zeros((self._size, self._size)), np.zeros(self._size), np.zeros(self._size)
         output[:n] = control.scale * self.orbit.row(phase, control.signal)[:-1]
@@ -200,7 +153,7 @@ class Sampled:
         transition[_SHIFT] = -np.concatenate([sensed[:-1], -control.gain * c, [1, 0]]) / (
             rising * orbit.period
         )
-        return _Jump(transition, np.zeros(self._size))
+        return _Jump(transition, np.zeros(self._size), compares=True)
 
     def _turn_off(self) -> _Jump:
         orbit, control = self.orbit, self.control
@@ -214,3 +167,18 @@ class Sampled:
         transition[:_SHIFT, _SHIFT] = np.concatenate(rates) * orbit.period
         area[_SHIFT] = step * orbit.period
         return _Jump(transition, area)
+
+    def _idling(self, *, begins: bool) -> _Jump:
+        """The inductors' disturbance is put aside, in the spent shift's place, and a share of it comes back."""
+        orbit, current, shares = self.orbit, np.zeros(self._size), np.zeros(self._size)
+        (on, _), (off, _) = orbit.cycle[:2]
+        current[: self._n] = orbit.row(0, *orbit.inductors)[:-1]
+        shares[: self._n] = ((on.dynamics - off.dynamics) @ orbit.state(orbit.on_time))[:-1]
+        shares *= current / (current @ shares)  # between a SEPIC's two inductors
+        transition = np.eye(self._size)
+        if begins:
+            transition -= np.outer(shares, current)
+            transition[_SHIFT] = current
+        else:
+            transition[:, _SHIFT] = orbit.carried() * shares
+        return _Jump(transition, np.zeros(self._size))

@@ -41,7 +41,7 @@ def loop_gain(
     """
     given = catalogue.board(design.part)(design)
     if (part := part_module(given)) is None:
-        note = f"The {given.chip.name} has no external loop: it regulates inside the chip, so there is nothing to compensate or measure."
+        note = f"The {given.chip.name} has no external loop, so there is nothing to compensate or to measure."
         return LoopResult(given.chip.name, [], [], [note], [])
     ngspice.program()
     if out is not None:
@@ -66,7 +66,11 @@ def loop_gain(
     warnings = [w for finding in findings for w in finding.warnings()] + [
         w for m in measured.values() for w in m.warnings
     ]
-    result = LoopResult(board.chip.name, checks, warnings, list(_notes(design, board, first_fault)), findings)
+    notes = [
+        *_notes(design, board, first_fault),
+        *(note for job in jobs.values() for note in job.bench.notes),
+    ]
+    result = LoopResult(board.chip.name, checks, warnings, notes, findings)
     if out is not None:
         from netgen.loop.report import page
 
@@ -126,6 +130,9 @@ def _notes(design: Design, board: Board[Any], first_fault: float) -> Iterator[st
         yield "The board is taken as it stands after its last event."
     for converter in board.converters():
         if converter.dimming:
-            yield f"{converter.title} is measured with its LEDs held on. COMP is held in the dark, so this is the loop that acts within each dimming pulse."
+            yield (
+                f"{converter.title} is measured with its LEDs held on. COMP is held in the dark, "
+                "so this is the loop that acts within each dimming pulse."
+            )
     if design.simulation.averaged:
         yield "The switching model is measured, although the design selects the averaged one."

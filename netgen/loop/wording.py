@@ -10,7 +10,9 @@ from netgen.report import wording
 from netgen.units import show
 
 HEADINGS = ("Crossover", "Phase margin", "Gain margin")
-RANGES = "Each is taken to the datasheet's limits, or halved and doubled where it has none; one at a time, by the equations."
+RANGES = (
+    "The equations take each in turn to the datasheet's limits, or halve and double it where it has none."
+)
 
 
 def cells(margins: Margins | None) -> tuple[str, ...]:
@@ -26,7 +28,11 @@ def sensitivity(s: Sensitivity) -> tuple[str, ...]:
     """The parameter, its value, its range, and the margins over that range."""
     ends = [(show(value, s.parameter.unit, 3), *cells(margins)) for value, margins in s.ends]
     name = s.parameter.name + ("" if s.assumed else " (rated)")
-    return name, show(s.value, s.parameter.unit, 3), *(f"{a} to {b}" for a, b in zip(*ends, strict=True))
+    return (
+        name,
+        show(s.value, s.parameter.unit, 3),
+        *(a if a == b else f"{a} to {b}" for a, b in zip(*ends, strict=True)),
+    )
 
 
 def stage(finding: Finding) -> str:
@@ -36,14 +42,14 @@ def stage(finding: Finding) -> str:
     orbit = loop.orbit
     where = f"at {show(1 / orbit.period, 'Hz', 3)} and a duty of {show(orbit.on_time / orbit.period, '%', 3)}"
     if (q := loop.sampling_q) is None:
-        return f"Discontinuous conduction {where}. Every cycle starts empty, so there is no sampling pole, and no right-half-plane zero in reach."
+        return f"Discontinuous conduction {where}, with no sampling pole and no right-half-plane zero."
     zero = (
         "no right-half-plane zero"
         if loop.rhp_zero is None
         else f"a right-half-plane zero at {show(loop.rhp_zero, 'Hz', 3)}"
     )
     pole = f"has a Q of {q:.2g}" if math.isfinite(q) else "is unstable"
-    return f"Continuous conduction {where}, with {zero}. The sampling pole at {show(0.5 / orbit.period, 'Hz', 3)} {pole}."
+    return f"Continuous conduction {where}, with {zero}. The current loop's sampling pole {pole}."
 
 
 def allowed(check: Check) -> str:
