@@ -26,6 +26,10 @@ def test_results_are_complete_and_the_deck_reproduces_them(tmp_path):
         "Start-up",
         "A few cycles",
         "Equations",
+        "Rtoff1: 52 kΩ",
+        "Peak in the whole run",
+        "board.efficiency",
+        "gate drive",
         "T_AVERAGE",
         "not against silicon",
     ):

@@ -23,9 +23,8 @@ VARIANTS = [
     ("map3242/typical", {"package": "HSOP-28", "boost.cc": "100p", "boost.rgate": 4.7}),
     ("mp3378/both", {"buck.rt": 0, "buck.rbst": 0, "buck.raam": "80k", "buck.sync": "500k"}),
 ]
-DESIGNS = [
-    (name, {}) for name in netgen.examples() if "_short" not in name and "_open" not in name
-] + VARIANTS
+KINDS = ("typical", "dimming", "rgb", "paired", "both", "buck")
+DESIGNS = [(name, {}) for name in netgen.examples() if name.endswith(KINDS)] + VARIANTS
 
 
 def board(name, overrides=None):
