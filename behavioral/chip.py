@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from behavioral.ratings import Assumption, Rating
@@ -39,6 +40,23 @@ class Package:
     theta_ja: float  # K/W
 
 
+@dataclass(frozen=True)
+class Averaging:
+    """How a chip's averaged model differs from its switching one. `Chip.build` makes both."""
+
+    switch: Callable[[str], Chip]  # what replaces the MOSFET and the diode, from the part's name
+    pins: Mapping[str, str]  # the function of each pin that carries something else
+    left_out: tuple[str, ...]
+    parameters: tuple[Assumption, ...] = ()  # besides the chip's own
+
+
+_ALWAYS_LEFT_OUT = (
+    "everything within a switching period: ripple, ringing, gate drive and its supply current",
+    "faults of the inductor, the diode and the sense resistor",
+    "the cycle or two by which a dimming pulse's light differs from the pulse",
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Chip:
     name: str
@@ -47,12 +65,34 @@ class Chip:
     ground: str  # the pin that internal signals are referred to
     packages: tuple[Package, ...]
     parameters: tuple[Rating | Assumption, ...]
-    build: Callable[[Model], None]
+    build: Callable[[Model], object]
     modelled: tuple[str, ...]
     not_modelled: tuple[str, ...]
     notes: tuple[str, ...] = ()  # what a user must know before the first run
     # Parameters whose default follows the package: name -> function of the package.
     by_package: Mapping[str, Callable[[Package], float]] = field(default_factory=dict)
+    averaging: Averaging | None = None
+    switch: Chip | None = None  # an averaged model's, which comes in the same file
+
+    @property
+    def averaged(self) -> bool:
+        return self.switch is not None
+
+    @cached_property
+    def average(self) -> Chip:
+        """The averaged model: the same pins and parameters, under the name `<part>_AVG`."""
+        if (how := self.averaging) is None:
+            raise ValueError(f"{self.name} has no averaged model")
+        return replace(
+            self,
+            name=f"{self.name}_AVG",
+            pins=tuple(replace(pin, function=how.pins.get(pin.name, pin.function)) for pin in self.pins),
+            packages=tuple(replace(p, subcircuit=f"{p.subcircuit}_AVG") for p in self.packages),
+            parameters=(*self.parameters, *how.parameters),
+            not_modelled=(*_ALWAYS_LEFT_OUT, *how.left_out, *self.not_modelled),
+            averaging=None,
+            switch=how.switch(self.name),
+        )
 
     def pin(self, name: str) -> Pin:
         return {pin.name: pin for pin in (*self.pins, NC)}[name]

@@ -54,8 +54,10 @@ class Model:
         self._continuous: set[str] = set()  # nodes that cannot jump, whatever the pins do
         self._gates: dict[Logic, Wire] = {}
         self.ground = self.pin(chip.ground)
-        self.started = Wire(self._add("start", "started"))
+        self.started = Wire(self._add("start", "started", averaged=chip.averaged))
         """Low in the operating point and high just after it, so that no timer or loop runs at time zero."""
+        self.steady = Wire(self._add("steady", "steady")) if chip.averaged else LOW
+        """High in `.op` and `.ac`, where an averaged model runs as if every wait were over; so is `started`."""
         self._terminate_pins()
 
     @classmethod
@@ -117,6 +119,10 @@ class Model:
             self._continuous.add(node.name)
         return node
 
+    def formula(self, name: str, value: Analog) -> Node:
+        """A `signal` from one behavioural source: for long products and quotients, where cost matters little."""
+        return Node(self._add("formula", name, value=value), self.ground.name)
+
     # Between analog and logic
 
     def positive(
@@ -163,6 +169,10 @@ class Model:
     def logic(self, name: str, signal: Logic) -> Wire:
         """Give a logic expression a name in the netlist."""
         return self._wire(name, signal)
+
+    def settled(self, signal: Logic, value: Logic) -> Logic:
+        """`signal`, or in an averaged model's `.op` and `.ac`, the `value` that it would come to."""
+        return (signal & ~self.steady) | (value & self.steady) if self.chip.averaged else signal
 
     def forward(self, name: str) -> Wire:
         """A signal that is used before `drive` defines it, as in a feedback loop."""

@@ -153,6 +153,14 @@ def sqrt(value: Value) -> Analog:
     return _apply("sqrt", value)
 
 
+def sin(value: Value) -> Analog:
+    return _apply("sin", value)
+
+
+def acos(value: Value) -> Analog:
+    return _apply("acos", value)
+
+
 class Logic:
     """A two-valued signal. Combine with `&`, `|` and `~`."""
 

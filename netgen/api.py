@@ -36,11 +36,11 @@ def example(name: str) -> str:
     return files[key].read_text("utf-8")
 
 
-def model(part: str) -> str:
-    """A chip's macromodel, as the text of a self-contained `.lib` file."""
+def model(part: str, *, averaged: bool = False) -> str:
+    """A chip's macromodel, or its averaged one, as the text of a self-contained `.lib` file."""
     from netgen.spice.library import library
 
-    return library(catalogue.chip(part))
+    return library(catalogue.chip(part).average if averaged else catalogue.chip(part))
 
 
 def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Design:

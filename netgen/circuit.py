@@ -80,7 +80,15 @@ class Circuit:
 
     def value(self, kind: str, name: str) -> Any:
         """The value or the device of a component."""
-        return next(c.value for c in self.components if (c.kind, c.name) == (kind, name))
+        return self.find(kind, name).value
+
+    def find(self, kind: str, name: str) -> Component:
+        return next(c for c in self.components if (c.kind, c.name) == (kind, name))
+
+    def swap(self, old: Component, *new: Component) -> None:
+        """Put others, or nothing, in a component's place."""
+        index = self.components.index(old)
+        self.components[index : index + 1] = new
 
     def add(self, kind: str, name: str, nodes: Sequence[str], value: Any = None) -> None:
         self.components.append(Component(kind, name, tuple(nodes), value))

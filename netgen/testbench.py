@@ -1,9 +1,11 @@
 """A board as a deck, and how long to run it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from netgen.boards.base import Board, Converter
+from netgen.circuit import Circuit
 from netgen.evaluation.measure import measure
 from netgen.evaluation.power import signals
 from netgen.evaluation.settling import steadiness
@@ -15,6 +17,7 @@ from netgen.waveforms import Waveforms
 # own edges, so XSPICE's tighter truncation tolerance would only cost time.
 _OPTIONS = {"abstol": 1e-6, "xtrtol": 7}
 _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
+_CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
 _STEPS_WAITING = 30_000
 _PATIENCE = 4  # times the board's own generous estimate
 _GROWTH = 1.05  # from one look at a run to the next
@@ -71,17 +74,25 @@ class Plan:
     def horizon(self) -> float:
         return self.fixed_stop or self.estimate(_PATIENCE)
 
+    def circuit(self) -> Circuit:
+        """What is simulated. An averaged switch is characterised where the healthy board ends up."""
+        circuit = self.board.circuit()
+        if self.board.averaged:
+            self.board.at((self.first_fault or math.inf) * (1 - 1e-9)).average(circuit)
+        return circuit
+
     def deck(self, stop: float) -> Deck:
         board, simulation = self.board, self.board.design.simulation
-        circuit, converters = board.circuit(), board.converters()
+        circuit, converters = self.circuit(), board.converters()
         saved = [*pin_nets(circuit).values(), *signals(board, circuit)]
         for c in converters:
             saved += [*c.targets, *c.inductors, c.output, c.gate, c.switch, *c.plotted]
         waiting = max([board.start_delay(), *(time - _last_event(board, time) for time in board.restarts())])
         step = simulation.max_step or max(
-            min(c.period for c in converters) / _STEPS_A_CYCLE, waiting / _STEPS_WAITING
+            min(c.period for c in converters) * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
+            waiting / _STEPS_WAITING,
         )
-        options = {**_OPTIONS, "method": simulation.method}
+        options = {**_OPTIONS, "method": simulation.method} | ({"xtrtol": 1} if board.averaged else {})
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
         end = self.first_fault or stop
         measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]

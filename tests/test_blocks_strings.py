@@ -4,9 +4,11 @@ import pytest
 from blocks_support import NS, high, read, run, show, switching_stage
 from pytest import approx
 
+from behavioral.blocks.oscillator import Clock
 from behavioral.blocks.sensing import above
 from behavioral.blocks.strings import OpenTest, ShortTest, current_sink, led_strings, lowest
 from behavioral.ratings import Rating
+from behavioral.signals import LOW, analog
 from netgen.circuit import Circuit, Pwl
 from netgen.verification.rig import Ohms
 
@@ -68,7 +70,7 @@ def strings(stop, *commands, board=None, cycles=5, **pins):
             lit=m.started & ~command(DARK),
             reset=command(RESET),
             opens=OpenTest(0.1, now=command(OVER), unused_now=command(UNUSED)),
-            shorts=ShortTest(5.0, read(m, "Z"), CYCLES, (2.6, 2.15)),
+            shorts=ShortTest(5.0, Clock(read(m, "Z"), LOW, analog(0)), CYCLES, (2.6, 2.15)),
         )
         return made.faulty
 

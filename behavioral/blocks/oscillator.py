@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import RESET_TIME, integrator
+from behavioral.blocks.averaged import MeanClock
 from behavioral.blocks.sensing import above
 from behavioral.blocks.timing import one_shot
 from behavioral.model import Model
-from behavioral.signals import LOW, Analog, Logic, Value, analog
+from behavioral.ratings import Parameter
+from behavioral.signals import LOW, Analog, Logic, Value, analog, maximum
 
 FLYBACK = 6 * RESET_TIME  # the ramp's return, which leaves a quarter of a percent of it
 
@@ -16,6 +18,10 @@ class Clock:
     tick: Logic  # one short pulse a period; the period begins as it falls
     rest: Logic  # high from the duty limit to the period's end
     ramp: Analog  # rate × the time since the period began
+
+    def counted(self, m: Model, name: str, count: Parameter, *, during: Logic, reset: Logic) -> Logic:
+        """High from the `count`th tick that comes while `during`, until `reset`."""
+        return m.counted(name, clock=self.tick & during, count=count, reset=reset)
 
 
 def oscillator(
@@ -42,3 +48,14 @@ def oscillator(
     late = above(m, f"{name}_late", ramp, max_duty * (1 + rate * extra) + rate * RESET_TIME, within=5e-3)
     # Straight after `enable` rises there has been no tick yet; the first period begins at once.
     return Clock(tick, m.logic(f"{name}_rest", late | returning), ramp)
+
+
+def clock_for(
+    m: Model, name: str, rate: Analog, *, enable: Logic, max_duty: Value, extra: Value = 0.0
+) -> Clock | MeanClock:
+    """An `oscillator`, or in an averaged model its frequency alone."""
+    if not m.chip.averaged:
+        return oscillator(m, name, rate, enable=enable, max_duty=max_duty, extra=extra)
+    duty, stretch = m.node(f"{name}_duty"), 1 + maximum(rate, 0) * extra
+    hertz = 1e6 * m.formula(f"{name}_megahertz", rate / stretch / 1e6)
+    return MeanClock(hertz, enable, max_duty, duty, duty * stretch)

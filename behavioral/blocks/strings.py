@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from behavioral.blocks.averaged import MeanClock
+from behavioral.blocks.oscillator import Clock
 from behavioral.blocks.sensing import schmitt
 from behavioral.model import Model
 from behavioral.ratings import Parameter
@@ -56,7 +58,7 @@ class ShortTest:
     """
 
     level: Value
-    tick: Logic
+    clock: Clock | MeanClock
     cycles: Parameter
     mask: tuple[Value, Value]
 
@@ -96,11 +98,8 @@ def led_strings(
             high = m.positive("high", volts - shorts.level, locate=False) & ~masked
             unused = m.latch("unused", set=low & opens.unused_now, reset=reset)
             opened.append(m.latch("open", set=low & opens.now & valid & ~unused, reset=reset))
-            counted = m.counted(
-                "short_count",
-                clock=shorts.tick & valid & ~out,
-                count=shorts.cycles,
-                reset=(valid & ~high) | reset,
+            counted = shorts.clock.counted(
+                m, "short_count", shorts.cycles, during=valid & ~out, reset=(valid & ~high) | reset
             )
             shorted.append(m.latch("short", set=counted, reset=reset))
             m.drive(out, unused | opened[-1] | shorted[-1])

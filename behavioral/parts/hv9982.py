@@ -1,14 +1,17 @@
 """HV9982: three peak-current-mode controllers with closed LED-current loops, on one external clock."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from behavioral import switches
+from behavioral.blocks.averaged import HERTZ_A_VOLT, SAMPLING, drive_switch, modulate
 from behavioral.blocks.current_mode import error_amplifier, peak_current_control
 from behavioral.blocks.power import Drive, gate_driver, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.timing import STROBE
-from behavioral.chip import Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
@@ -103,10 +106,10 @@ def _build(m: Model) -> None:
         supply_current(m, "standby", vdd, m.ground, I_INSD, knee=5.0)
         m.current("quiescent", vdd, m.ground, (I_IN - I_INSD) * m.level("awake", awake))
     with m.function("Clock: divided by 12, with the channels a third of a period apart"):
-        rests = _phases(m, awake)
+        rests: Sequence[Logic | None] = [None] * len(CHANNELS) if m.chip.averaged else _phases(m, awake)
     fault = m.forward("fault")
     with m.function("Hiccup timer on SKIP: after every fault, and at start-up"):
-        running = _hiccup(m, fault | ~awake)
+        running = m.logic("may_run", m.settled(_hiccup(m, fault | ~awake), awake))
     with m.function("Dimming mode and the RAMP oscillator"):
         analog = logic_input(m, "s1_high", m.pin("S1"), V_SELECT)
         inverted = m.logic("inverted", analog & ~logic_input(m, "s2_high", m.pin("S2"), V_SELECT))
@@ -161,11 +164,39 @@ def _ramp(m: Model, ramping: Logic) -> Analog:
     return m.signal("dimming_level", V_PWMD + on * (ramp - V_PWMD))
 
 
-def _channel(m: Model, n: int, rest: Logic, shared: _Shared) -> Logic:
-    """One controller. Returns its fault signal."""
+def _switching(m: Model, n: int, threshold: Analog, *, rest: Logic, lit: Logic) -> None:
+    ground = m.pin(f"GND{n}")
+    cs = m.pin(f"CS{n}").against(ground)
+    on = peak_current_control(
+        m, cs, threshold, rest=rest, enabled=lit, blanking=T_BLANK, delay=T_DELAY, within=1e-3
+    ).on
+    m.switch("cs_discharge", cs, ground, ~on, R_DIS)
+    gate_driver(
+        m,
+        "driver",
+        on,
+        gate=m.pin(f"GATE{n}"),
+        supply=m.pin(f"VDD{n}"),
+        ground=ground,
+        source=Drive.from_edge(I_SOURCE, T_RISE, supply=7.75),
+        sink=Drive.from_edge(I_SINK, T_FALL, supply=7.75),
+    )
+
+
+def _averaged(m: Model, n: int, threshold: Analog, *, lit: Logic) -> None:
+    ground, hertz = m.pin(f"GND{n}"), HERTZ_A_VOLT / DIVIDER * m.pin("CLK")
+    limits = (T_BLANK + T_DELAY) * hertz, (DIVIDER - 1) / DIVIDER
+    ticking = m.positive("clocked", m.pin("CLK") - 0.01, locate=False)
+    margin = threshold - m.pin(f"CS{n}").against(ground)
+    duty = modulate(m, m.node("duty"), margin, enabled=lit & ticking, limits=limits)
+    drive_switch(m, m.pin(f"GATE{n}"), ground, duty)
+
+
+def _channel(m: Model, n: int, rest: Logic | None, shared: _Shared) -> Logic:
+    """One controller. Returns its fault signal. An averaged one has no `rest`."""
     ground, vdd = m.pin(f"GND{n}"), m.pin(f"VDD{n}")
-    cs, comp, fdbk, ref, ovp, flt = (
-        m.pin(f"{name}{n}").against(ground) for name in ("CS", "COMP", "FDBK", "REF", "OVP", "FLT")
+    comp, fdbk, ref, ovp, flt = (
+        m.pin(f"{name}{n}").against(ground) for name in ("COMP", "FDBK", "REF", "OVP", "FLT")
     )
     with m.function("Dimming input and disconnect driver"):
         m.resistor("pwmd_pull_down", m.pin(f"PWMD{n}"), m.ground, R_PWMD)
@@ -189,20 +220,10 @@ def _channel(m: Model, n: int, rest: Logic, shared: _Shared) -> Logic:
         )
     with m.function("Peak-current control, slope capacitor's discharge, and gate driver"):
         threshold = minimum(comp, vdd.against(ground) - V_COMP_DROP) / K_CS
-        on = peak_current_control(
-            m, cs, threshold, rest=rest, enabled=lit, blanking=T_BLANK, delay=T_DELAY, within=1e-3
-        ).on
-        m.switch("cs_discharge", cs, ground, ~on, R_DIS)
-        gate_driver(
-            m,
-            "driver",
-            on,
-            gate=m.pin(f"GATE{n}"),
-            supply=vdd,
-            ground=ground,
-            source=Drive.from_edge(I_SOURCE, T_RISE, supply=7.75),
-            sink=Drive.from_edge(I_SINK, T_FALL, supply=7.75),
-        )
+        if rest is None:
+            _averaged(m, n, threshold, lit=lit)
+        else:
+            _switching(m, n, threshold, rest=rest, lit=lit)
     with m.function("Short-circuit and over-voltage protection"):
         too_high = above(m, "over_current", fdbk, maximum(G_SC * ref, V_OMIN), within=5e-3)
         shorted = m.delayed("shorted", too_high & m.held("lit_long", lit, T_BLANK_SC, breaks=1), T_OFF_SC)
@@ -261,9 +282,16 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
+    averaging=Averaging(
+        switches.with_slope_network,
+        pins={"CLK": "NOT A CLOCK: its frequency as a steady voltage; 1 V is 1 MHz"}
+        | {f"GATE{n}": f"The duty of channel {n}; 1 V is 100 %" for n in CHANNELS}
+        | {f"CS{n}": "The peak of the sensed current, with the slope network's ramp" for n in CHANNELS},
+        left_out=(SAMPLING, "analog-controlled dimming in .op and .ac"),
+    ),
     notes=(
         "Nothing switches until the capacitor on SKIP has charged: 0.49 ms for each nanofarad.",
-        "Drive CLK with a PULSE that has flat tops and edges of 20 to 50 ns.",
+        "Drive the switching model's CLK with a PULSE that has flat tops and edges of 20 to 50 ns.",
         "The chip has no slope compensation of its own. Above 50 % duty, fit the RC network on CS.",
     ),
     modelled=(

@@ -1,17 +1,19 @@
 """MAP3242: a current-mode boost controller that feeds four LED current sinks."""
 
+from behavioral import switches
 from behavioral.blocks.analog import integrator
+from behavioral.blocks.averaged import SAMPLING, MeanClock, drive_switch, modulate
 from behavioral.blocks.current_mode import error_amplifier, peak_current_control
-from behavioral.blocks.oscillator import Clock, oscillator
+from behavioral.blocks.oscillator import Clock, clock_for
 from behavioral.blocks.power import Drive, gate_driver, limited_programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import junction_temperature, overheated
-from behavioral.chip import Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import Analog, Logic, Wire, clamp, maximum, minimum
+from behavioral.signals import HIGH, Analog, Logic, Wire, clamp, maximum, minimum
 
 I_Q = Rating("I_Q", 5e-3, max=10e-3, unit="A", source="General: quiescent current")
 I_SD = Rating("I_SD", 40e-6, unit="A", source="General: current in shutdown")
@@ -118,11 +120,13 @@ def _build(m: Model) -> None:
     hot, asleep = m.forward("hot"), m.forward("asleep")
     with m.function("Oscillator and PWM dimming, with its shortest pulse"):
         active = m.logic("active", ready & current_set & ~hot)
-        clock = oscillator(m, "clock", rate, enable=active & clock_set & ~asleep, max_duty=D_MAX)
+        clock = clock_for(m, "clock", rate, enable=active & clock_set & ~asleep, max_duty=D_MAX)
         lit = _dimming(m, clock, active, clock_set, asleep)
     with m.function("Over-voltage and open diode"):
-        over = schmitt(m, "over_voltage", ovp, rising=V_OVP, falling=V_OVP - V_OVP_HYS, within=2e-3)
-        connected = above(m, "diode_present", ovp, V_SBDOPEN, within=2e-3)
+        over = (
+            schmitt(m, "over_voltage", ovp, rising=V_OVP, falling=V_OVP - V_OVP_HYS, within=2e-3) & ~m.steady
+        )
+        connected = above(m, "diode_present", ovp, V_SBDOPEN, within=2e-3) | m.steady
     with m.function("The lowest headroom"):
         strings = led_strings(
             m,
@@ -133,7 +137,7 @@ def _build(m: Model) -> None:
             lit=lit,
             reset=~powered,
             opens=OpenTest(R_OPEN * amperes + 1e-3, now=over, unused_now=reading),
-            shorts=ShortTest(A_LED_SHORT * m.pin("VLS"), clock.tick, N_SCP, (V_SHORT_OFF, V_SHORT_ON)),
+            shorts=ShortTest(A_LED_SHORT * m.pin("VLS"), clock, N_SCP, (V_SHORT_OFF, V_SHORT_ON)),
         )
     with m.function("Soft start and the error amplifier"):
         stopped = m.logic("stopped", ~active | asleep | ~connected | ~clock_set)
@@ -174,14 +178,14 @@ def _supplies(m: Model, enabled: Logic) -> Analog:
     return drawn[0] + drawn[1]
 
 
-def _dimming(m: Model, clock: Clock, active: Logic, clock_set: Logic, asleep: Wire) -> Logic:
+def _dimming(m: Model, clock: Clock | MeanClock, active: Logic, clock_set: Logic, asleep: Wire) -> Logic:
     """High while the sinks are on. The chip sleeps until the first pulse, and after a long dark spell."""
     pwm = logic_input(m, "pwm_high", m.pin("PWM"), V_PWM, R_PWM)
     stretched = m.forward("stretched")
-    lit = m.latch("lit", set=pwm, reset=(~pwm & (stretched | ~clock_set)) | ~active)
-    m.drive(stretched, m.counted("pulse_count", clock=clock.tick, count=N_PWM_MIN, reset=~lit))
-    dark = m.counted("dark_count", clock=clock.tick, count=N_DIM_ZERO, reset=lit)
-    m.drive(asleep, ~m.latch("awake", set=lit, reset=dark | ~active))
+    lit = m.settled(m.latch("lit", set=pwm, reset=(~pwm & (stretched | ~clock_set)) | ~active), pwm & active)
+    m.drive(stretched, clock.counted(m, "pulse_count", N_PWM_MIN, during=HIGH, reset=~lit))
+    dark = clock.counted(m, "dark_count", N_DIM_ZERO, during=HIGH, reset=lit)
+    m.drive(asleep, ~m.settled(m.latch("awake", set=lit, reset=dark | ~active), lit))
     return lit
 
 
@@ -204,14 +208,19 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, stopped: Lo
     )
 
 
-def _switching(m: Model, clock: Clock, enabled: Logic) -> None:
+def _switching(m: Model, clock: Clock | MeanClock, enabled: Logic) -> None:
     pgnd, asked = m.pin("PGND"), A_COMP * (m.pin("COMP") - V_COMP_ZERO)
     limit = V_CS_LINE + (V_CS - V_CS_LINE) * maximum(1 - clock.ramp / LINE_FROM, 0)
+    cs, threshold = m.pin("CS").against(pgnd), minimum(asked, limit) - V_SLOPE * clock.ramp
+    if isinstance(clock, MeanClock):
+        duty = modulate(m, clock.duty, threshold - cs, enabled=enabled, limits=(0, D_MAX))
+        drive_switch(m, m.pin("GATE"), pgnd, duty)
+        return
     wanted = m.positive("pulse_wanted", asked, locate=False)
     on = peak_current_control(
         m,
-        m.pin("CS").against(pgnd),
-        minimum(asked, limit) - V_SLOPE * clock.ramp,
+        cs,
+        threshold,
         rest=clock.rest,
         enabled=enabled & wanted,
         blanking=T_BLANK,
@@ -269,6 +278,11 @@ CHIP = Chip(
     parameters=parameters_in(globals()),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
+    averaging=Averaging(
+        switches.fixed_frequency,
+        pins={"GATE": "The duty; 1 V is 100 %", "CS": "The peak of the sensed current"},
+        left_out=(SAMPLING, "skipped pulses, which show as a small duty"),
+    ),
     notes=(
         "Soft start takes 1700 switching cycles: 8.5 ms at 200 kHz.",
         "The sheet does not describe the error amplifier, so the loop's dynamics rest on assumptions.",

@@ -1,15 +1,17 @@
 """MAP3514D: a quasi-resonant buck controller that regulates the mean switch current."""
 
+from behavioral import switches
 from behavioral.blocks.analog import low_pass
+from behavioral.blocks.averaged import HERTZ_A_VOLT, ON_TIME_A_VOLT, cycles, mean_current_modulator
 from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_control, short_circuit_pause
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.blocks.timing import STROBE, one_shot, retrying, rising_edge
-from behavioral.chip import Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import Analog, Logic, any_of, clamp
+from behavioral.signals import LOW, Analog, Logic, Wire, analog, any_of, clamp
 
 I_Q = Rating("I_Q", 2e-3, unit="A", source="Supply: quiescent current")
 V_UVLO = Rating("V_UVLO", 8.0, min=7.5, max=8.5, unit="V", source="Supply: lockout release")
@@ -82,7 +84,7 @@ _ZCD_FLOOR, _CLAMP_OHMS = -0.3, 2.0  # the clamp holds ZCD within its absolute m
 
 
 def _build(m: Model) -> None:
-    vcc, pgnd = m.pin("VCC"), m.pin("PGND")
+    vcc = m.pin("VCC")
     on, stopped = m.forward("on"), m.forward("stopped")
     with m.function("Under-voltage lockout and the power-good delay"):
         good = schmitt(m, "vcc_good", vcc, rising=V_UVLO, falling=V_UVLO - V_UVLO_HYS, within=0.01)
@@ -96,14 +98,41 @@ def _build(m: Model) -> None:
         supply_current(m, "quiescent", vcc, m.ground, quiescent, knee=_RAIL)
     with m.function("REF from ANA_DIM, and the share of COMP's current that flows out of ADIM"):
         adim = _dimming(m, m.output_level("powered", powered))
-    with m.function("Soft start after every stop, blanking and mean-current regulation"):
         # A protection that is armed by `ready` gets its say first, or it would leave a runt pulse.
         allowed = m.logic("allowed", ready & m.delayed("armed", ready, STROBE) & ~stopped & ~asleep)
+    if m.chip.averaged:
+        m.drive(on, allowed & pwm)
+        loop, driving = _averaged(m, A_V * adim, on=on, allowed=allowed), analog(0)
+    else:
+        loop, driving = _switching(m, A_V * adim, on=on, pwm=pwm, allowed=allowed, powered=powered)
+    with m.function("Short circuit and sense-resistor short: each stops the gate for the restart time"):
+        too_high = above(m, "over_scp", loop.smooth_cs, V_SCP, within=0.03)
+        paused = short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=~powered)
+        flat = on & ~above(m, "over_csp", loop.smooth_cs, V_CSP, within=0.02)
+        flat = LOW if m.chip.averaged else flat  # the test is of a pulse's shape
+        blind = one_shot(m, "csp", m.held("cs_flat", flat, T_CSP, breaks=31), T_RESTART, reset=~powered)
+    with m.function("FLT: low after a drain-source short, and during VCC over-voltage"):
+        faulty = _fault_output(m, loop, pwm, powered)
+    with m.function("UVP/OVP: high while LINE is too low, which also stops the gate, or too high"):
+        line_low = _line_monitor(m, ready, powered)
+    with m.function("Thermal shutdown"):
+        watts = vcc * (quiescent + driving)
+        junction = junction_temperature(m, "junction", watts, theta_ja=THETA_JA, tau=T_THERMAL)
+        hot = overheated(m, "too_hot", junction, shutdown=T_SHUTDOWN, hysteresis=T_SHUTDOWN_HYS)
+        m.drive(stopped, paused | blind | faulty | line_low | hot)
+
+
+def _switching(
+    m: Model, reference: Analog, *, on: Wire, pwm: Logic, allowed: Logic, powered: Logic
+) -> tuple[MeanCurrent, Analog]:
+    """Also returns the gate driver's supply current."""
+    pgnd = m.pin("PGND")
+    with m.function("Soft start after every stop, blanking and mean-current regulation"):
         warm = m.counted("start_done", clock=~on, count=N_SOFT_START, reset=~allowed)
         loop = mean_current_control(
             m,
             m.pin("CS").against(pgnd),
-            A_V * adim,
+            reference,
             on=on,
             peak_mode=~warm,
             reset=~allowed,
@@ -116,30 +145,36 @@ def _build(m: Model) -> None:
     with m.function("Switching latch and gate driver"):
         finished = loop.enough | m.held("on_max", on, T_ON_MAX, breaks=63)
         m.drive(on, m.latch("cycle", set=due, reset=finished | ~allowed | ~pwm))
-        driving = gate_driver(
+        return loop, gate_driver(
             m,
             "driver",
             m.delayed("driven", on, GATE_LAG),
             gate=m.pin("GATE"),
-            supply=vcc,
+            supply=m.pin("VCC"),
             ground=pgnd,
             source=Drive.from_edge(I_SOURCE, T_RISE, supply=12),
             sink=Drive.from_edge(I_SINK, T_FALL, supply=12),
         )
-    with m.function("Short circuit and sense-resistor short: each stops the gate for the restart time"):
-        too_high = above(m, "over_scp", loop.smooth_cs, V_SCP, within=0.03)
-        paused = short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=~powered)
-        flat = on & ~above(m, "over_csp", loop.smooth_cs, V_CSP, within=0.02)
-        blind = one_shot(m, "csp", m.held("cs_flat", flat, T_CSP, breaks=31), T_RESTART, reset=~powered)
-    with m.function("FLT: low after a drain-source short, and during VCC over-voltage"):
-        faulty = _fault_output(m, loop, pwm, powered)
-    with m.function("UVP/OVP: high while LINE is too low, which also stops the gate, or too high"):
-        line_low = _line_monitor(m, ready, powered)
-    with m.function("Thermal shutdown"):
-        watts = vcc * (quiescent + driving)
-        junction = junction_temperature(m, "junction", watts, theta_ja=THETA_JA, tau=T_THERMAL)
-        hot = overheated(m, "too_hot", junction, shutdown=T_SHUTDOWN, hysteresis=T_SHUTDOWN_HYS)
-        m.drive(stopped, paused | blind | faulty | line_low | hot)
+
+
+def _averaged(m: Model, reference: Analog, *, on: Logic, allowed: Logic) -> MeanCurrent:
+    pgnd, pulse, hertz = m.pin("PGND"), m.node("on_time"), HERTZ_A_VOLT * m.pin("ZCD")
+    with m.function("Soft start and mean-current regulation, averaged"):
+        warm = cycles(m, "start_done", hertz, N_SOFT_START, during=on, reset=~allowed)
+        return mean_current_modulator(
+            m,
+            pulse,
+            reference,
+            gate=m.pin("GATE"),
+            cs=m.pin("CS").against(pgnd),
+            ground=pgnd,
+            enabled=on,
+            peak_mode=~warm & ~m.steady,
+            reset=~allowed,
+            limits=(T_LEB / ON_TIME_A_VOLT, T_ON_MAX / ON_TIME_A_VOLT),
+            sensing_share=(pulse * ON_TIME_A_VOLT - T_LEB) * hertz,
+            tau=T_AVERAGE,
+        )
 
 
 def _dimming(m: Model, powered: Analog) -> Analog:
@@ -238,6 +273,15 @@ CHIP = Chip(
     packages=(Package("SOIC-14", "MAP3514D", tuple(pin.name for pin in _PINS), theta_ja=THETA_JA.typ),),
     parameters=parameters_in(globals()),
     build=_build,
+    averaging=Averaging(
+        switches.quasi_resonant,
+        pins={
+            "GATE": "The on-time; 1 V is 10 us",
+            "CS": "The peak of the sensed current, against PGND",
+            "ZCD": "The frequency, from the switch's ZCD; 1 V is 1 MHz",
+        },
+        left_out=("the ZCD network, the highest frequency, and the test for a shorted sense resistor",),
+    ),
     notes=(
         "NOTHING SWITCHES FOR THE FIRST 500 ms after VCC comes up: that is how the sheet's power-good delay "
         "was read. Put T_PG_DELAY=50u on the instance line to skip the wait.",

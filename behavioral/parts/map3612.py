@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 
+from behavioral import switches
 from behavioral.blocks.analog import integrator, low_pass
-from behavioral.blocks.mean_current import GATE_LAG, mean_current_control, short_circuit_pause
+from behavioral.blocks.averaged import cycles, mean_current_modulator
+from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_control, short_circuit_pause
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
-from behavioral.chip import Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import Analog, Logic, any_of, clamp, maximum
+from behavioral.signals import Analog, Logic, Wire, any_of, clamp, maximum
 
 I_Q = Rating("I_Q", 3.4e-3, unit="A", source="Supply: quiescent current")
 V_UVLO = Rating("V_UVLO", 8.0, min=7.5, max=8.5, unit="V", source="Supply: lockout release")
@@ -108,20 +110,43 @@ def _build(m: Model) -> None:
 
 def _channel(m: Model, n: int, shared: _Shared) -> Logic:
     """One controller. Returns its drain-source short signal."""
-    pgnd = m.pin(f"PGND{n}")
-    cs = m.pin(f"CS{n}").against(pgnd)
     pwm = logic_input(m, "pwm_high", m.pin(f"PWM{n}"), V_PWM, R_PWM) & shared.powered
     on, paused = m.forward("on"), m.forward("paused")
     with m.function("Over-duty protection"):
         over_duty = _over_duty(m, pwm, shared)
-    with m.function("Soft start: peak-mode cycles after every stop, and at each PWM edge"):
         allowed = m.logic("allowed", shared.ready & ~shared.latched & ~paused & ~over_duty)
+    with m.function("The off-time's rate, from the resistor on TOFF"):
+        bias = V_TOFF * m.level("powered", shared.powered)
+        amperes = programming_pin(m, "toff_source", m.pin(f"TOFF{n}"), bias)
+        rate = amperes / V_TOFF * R_TOFF_TEST / T_OFF
+    control = _averaged if m.chip.averaged else _switching
+    loop = control(m, n, shared, rate, on=on, pwm=pwm, allowed=allowed)
+    with m.function("Short-circuit protection"):
+        too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
+        reset = ~shared.powered
+        m.drive(paused, short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=reset))
+    with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
+        fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
+        at_start = above(m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=fresh)
+        while_dark = above(m, "over_dark", loop.smooth_cs, V_SCPDS_LOW, within=0.05) & ~pwm
+        return (
+            m.held("short_at_start", at_start, T_SCPDS_START, breaks=7)
+            | m.held("short_lit", too_high & pwm, T_SCPDS_HIGH, breaks=63)
+            | m.held("short_dark", while_dark, T_SCPDS_LOW, breaks=7)
+        )
+
+
+def _switching(
+    m: Model, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
+) -> MeanCurrent:
+    pgnd = m.pin(f"PGND{n}")
+    with m.function("Soft start: peak-mode cycles after every stop, and at each PWM edge"):
         warm = m.counted("start_done", clock=~on, count=N_SOFT_START, reset=~allowed)
         resumed = m.counted("edge_done", clock=~on, count=N_SOFT_PWM, reset=~pwm)
     with m.function("Blanking and mean-current regulation"):
         loop = mean_current_control(
             m,
-            cs,
+            m.pin(f"CS{n}").against(pgnd),
             A_V * shared.adim,
             on=on,
             peak_mode=~(warm & resumed),
@@ -131,10 +156,7 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
             tau=T_AVERAGE,
         )
         driven = m.delayed("driven", on, GATE_LAG)
-    with m.function("Off-time, from the resistor on TOFF"):
-        bias = V_TOFF * m.level("powered", shared.powered)
-        amperes = programming_pin(m, "toff_source", m.pin(f"TOFF{n}"), bias)
-        rate = amperes / V_TOFF * R_TOFF_TEST / T_OFF
+    with m.function("Off-time"):
         waited = ramp_timer(m, "off_time", rate, restart=driven, expire=~shared.powered)
         rested = waited & m.held("off_min", ~on, T_OFF_MIN, breaks=1)
     with m.function("Switching latch and gate driver"):
@@ -153,18 +175,33 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
             source=Drive.from_edge(I_SOURCE, T_RISE, supply=12),
             sink=Drive.from_edge(I_SINK, T_FALL, supply=12),
         )
-    with m.function("Short-circuit protection"):
-        too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
-        reset = ~shared.powered
-        m.drive(paused, short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=reset))
-    with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
-        fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
-        at_start = above(m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=fresh)
-        while_dark = above(m, "over_dark", loop.smooth_cs, V_SCPDS_LOW, within=0.05) & ~pwm
-        return (
-            m.held("short_at_start", at_start, T_SCPDS_START, breaks=7)
-            | m.held("short_lit", too_high & pwm, T_SCPDS_HIGH, breaks=63)
-            | m.held("short_dark", while_dark, T_SCPDS_LOW, breaks=7)
+    return loop
+
+
+def _averaged(
+    m: Model, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
+) -> MeanCurrent:
+    pgnd, duty = m.pin(f"PGND{n}"), m.node("duty")
+    with m.function("Soft start and mean-current regulation, averaged"):
+        m.drive(on, allowed & pwm)
+        rate = 1e6 * m.formula("off_rate", clamp(rate, 1e3, 1 / T_OFF_MIN) / 1e6)
+        hertz = 1e6 * m.formula("megahertz", (1 - duty) * rate / 1e6)
+        warm = cycles(m, "start_done", hertz, N_SOFT_START, during=on, reset=~allowed)
+        resumed = cycles(m, "edge_done", hertz, N_SOFT_PWM, during=on, reset=~pwm)
+        shortest, longest = (time * rate / (1 + time * rate) for time in (T_ON_MIN, T_ON_MAX))
+        return mean_current_modulator(
+            m,
+            duty,
+            A_V * shared.adim,
+            gate=m.pin(f"GATE{n}"),
+            cs=m.pin(f"CS{n}").against(pgnd),
+            ground=pgnd,
+            enabled=on,
+            peak_mode=~(warm & resumed) & ~m.steady,
+            reset=~allowed,
+            limits=(shortest, longest),
+            sensing_share=duty - T_LEB * hertz,
+            tau=T_AVERAGE,
         )
 
 
@@ -221,6 +258,12 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
+    averaging=Averaging(
+        switches.constant_off_time,
+        pins={f"GATE{n}": f"The duty of channel {n}; 1 V is 100 %" for n in (1, 2)}
+        | {f"CS{n}": f"The peak of the sensed current, against PGND{n}" for n in (1, 2)},
+        left_out=("a change of the off-time during a run: the switch has its own T_OFF",),
+    ),
     notes=(
         "MODE low or floating turns over-duty protection on, and PWM held high then stops the channel "
         "after 100 ms. Tie MODE high for full brightness.",

@@ -1,7 +1,9 @@
 """MP3378: a four-string LED boost controller and a synchronous buck, which share only their junction."""
 
+from behavioral import switches
+from behavioral.blocks.averaged import SAMPLING
 from behavioral.blocks.thermal import junction_temperature
-from behavioral.chip import Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
@@ -65,6 +67,22 @@ CHIP = Chip(
     parameters=(*mp3378_led.PARAMETERS, *mp3378_buck.PARAMETERS, *parameters_in(globals())),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
+    averaging=Averaging(
+        switches.fixed_frequency,
+        pins={
+            "GATE": "The boost's duty; 1 V is 100 %",
+            "ISENSE": "The peak of the boost's sensed current",
+            "SW": "The mean of the buck's switch node; set L_BUCK to the inductor on it",
+            "BST": "Unused",
+            "SYNC": "Unused",
+        },
+        left_out=(
+            SAMPLING,
+            "LED side: the over-current latch, and skipped pulses, which show as a small duty",
+            "buck: the bootstrap, SYNC, and AAM's skipping; AAM only says whether the current may reverse",
+        ),
+        parameters=(mp3378_buck.L_BUCK,),
+    ),
     notes=(
         "The LED side's soft start takes up to 4 ms. ADIM must be high for full current; floating, it gives none.",
         "ADIM's 1 ms filter starts settled on the level at time zero; with pulses or uic, allow it 7 ms.",

@@ -2,7 +2,8 @@
 
 import math
 
-from behavioral.blocks.analog import integrator
+from behavioral.blocks.analog import integrator, low_pass
+from behavioral.blocks.averaged import modulate
 from behavioral.blocks.current_mode import peak_current_control
 from behavioral.blocks.oscillator import Clock, oscillator
 from behavioral.blocks.power import supply_current
@@ -13,6 +14,7 @@ from behavioral.blocks.timing import one_shot, rising_edge
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, analog, clamp, maximum, minimum
+from behavioral.switches import conducted
 
 I_Q2 = Rating("I_Q2", 200e-6, min=150e-6, max=250e-6, unit="A", source="Buck: supply current at rest")
 V_IN2_UVLO = Rating("V_IN2_UVLO", 3.9, min=3.7, max=4.1, unit="V", source="Buck: lockout, rising")
@@ -59,6 +61,8 @@ V_DROPOUT2 = Assumption("V_DROPOUT2", 0.1, unit="V", why="VCC2 is in regulation 
 
 PARAMETERS = parameters_in(globals())
 
+L_BUCK = Assumption("L_BUCK", 10e-6, unit="H", why="The buck's inductor: set it to yours.")  # averaged only
+
 LIMIT_DUTY = 0.4  # at which the sheet gives the current limit
 SOFT_START = 1 / 0.8  # the whole ramp over its 10 to 90 % time
 _DELAY = 35e-9  # from the current's crossing to turn-off
@@ -66,6 +70,7 @@ _UNFILTERED = 16e-9  # what is left of that, edges included, if the current was 
 _SETTLING = 60e-9  # the low-side switch is on at least this long before its current is read
 _BODY_OHMS, _BST_OHMS, _BST_DIODE, _BST_LEAK = 0.03, 20.0, 0.5, 1e6
 _FB_CLAMP = 0.25
+_SW_SMOOTHING, _BOUNDLESS = 20e-6, 100.0  # averaged: SW stands in for the output, and amperes that none has
 _DAMPING = 2e3  # in series with a second C_SW: the switches' own loss, which ends an idle node's ringing
 
 
@@ -82,9 +87,27 @@ def buck(m: Model, junction: Node) -> Analog:
         ceiling = V_ZERO2 + (I_LIMIT + LIMIT_DUTY * I_SLOPE2) / G_CS2
         comp = _amplifier(m, fb, running, ceiling)
         risen = m.held("risen", running, SOFT_START * T_SS2, breaks=7)
-    with m.function("AAM: the clock stops after any period that ends with COMP under the AAM pin"):
         ccm = m.positive("aam_high", aam - V_CCM, locate=False)
         forced = m.logic("forced", ccm & risen)
+        full = m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
+    if m.chip.averaged:
+        switch_watts, limiting = _averaged(m, fb, comp, running=running, forced=forced), full
+    else:
+        switch_watts, limiting = _switching(
+            m, comp, powered=powered, running=running, ccm=ccm, forced=forced, full=full
+        )
+    with m.function("Hiccup: at the current limit with FB low, once soft start is over"):
+        collapsed = m.positive("collapsed", K_UV * V_FB - fb, locate=False)
+        m.drive(paused, one_shot(m, "hiccup", limiting & collapsed & risen, T_HICCUP, reset=~powered))
+    return supply_watts + switch_watts
+
+
+def _switching(
+    m: Model, comp: Node, *, powered: Logic, running: Logic, ccm: Logic, forced: Logic, full: Logic
+) -> tuple[Analog, Logic]:
+    """Returns the switches' dissipation, and whether the last pulse ended at the current limit."""
+    fb, aam = (m.pin(name).against(m.pin("AGND")) for name in ("FB", "AAM"))
+    with m.function("AAM: the clock stops after any period that ends with COMP under the AAM pin"):
         wanted = above(m, "over_zero", comp, V_ZERO2, within=0.01) & (
             ccm | above(m, "over_aam", comp, aam, within=2e-3)
         )
@@ -113,12 +136,36 @@ def buck(m: Model, junction: Node) -> Analog:
         m.drive(emptied, reversing & m.held("low_settled", low, _SETTLING, breaks=1) & ~forced)
     with m.function("Bootstrap regulator and its lockout"):
         m.drive(charged, _bootstrap(m, powered, high))
-    with m.function("Hiccup: at the current limit with FB low, once soft start is over"):
-        full = m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
-        limiting = m.flip_flop("limiting", data=full & ~clock.rest & charged, clock=~on, reset=~running)
-        collapsed = m.positive("collapsed", K_UV * V_FB - fb, locate=False)
-        m.drive(paused, one_shot(m, "hiccup", limiting & collapsed & risen, T_HICCUP, reset=~powered))
-    return supply_watts + switch_watts
+    return switch_watts, m.flip_flop("limiting", data=full & ~clock.rest & charged, clock=~on, reset=~running)
+
+
+def _averaged(m: Model, fb: Node, comp: Node, *, running: Logic, forced: Logic) -> Analog:
+    """Returns the switches' dissipation."""
+    vin, sw, pgnd = (m.pin(name) for name in ("VIN2", "SW", "GND2"))
+    with m.function("Peak-current control and both switches, averaged"):
+        amperes, pulse, upper, lower = m.node("amperes"), m.node("duty"), vin.against(sw), sw.against(pgnd)
+        folded = m.positive("folded", V_FOLDBACK - fb, locate=False) & running & ~m.steady
+        hertz = F_SW2 * (1 - (1 - K_FOLDBACK) * m.level("slow", folded))
+        rising = maximum(low_pass(m, "rising", upper, _SW_SMOOTHING), 1e-3)
+        half = m.formula("half_ripple", rising * pulse / (2 * L_BUCK * hertz))
+        reversible = m.level("reversible", forced & running)
+        peak = maximum(amperes, half - _BOUNDLESS * reversible) + half
+        margin = comp - V_ZERO2 - (I_SLOPE2 * pulse + peak) / G_CS2
+        duty = modulate(m, pulse, margin, enabled=running, limits=(0, D_MAX2))
+        share = conducted(
+            m,
+            amperes,
+            duty=duty,
+            light=(1 - reversible) * half * duty,
+            volts=(upper, lower),
+            ohms=(R_HS, R_LS),
+            least=-_BOUNDLESS * reversible,
+        )
+        high = m.formula("high_amperes", share * amperes)
+        m.current("high_side", vin, sw, high - maximum(-upper - V_BODY, 0) / _BODY_OHMS)
+        m.current("low_side", pgnd, sw, amperes - high)
+        m.resistor("sw_leak", sw, pgnd, 1e7)
+    return m.formula("switch_watts", upper * high - lower * (amperes - high))
 
 
 def _supply(m: Model) -> tuple[Analog, Logic]:
@@ -194,12 +241,12 @@ def _switches(m: Model, high: Logic, low: Logic, high_amperes: Node) -> tuple[An
     vin, sw, pgnd = (m.pin(name) for name in ("VIN2", "SW", "GND2"))
     upper, lower = vin.against(sw), sw.against(pgnd)
 
-    def conducted(name: str, on: Logic, volts: Analog, ohms: Analog) -> Analog:
+    def flow(name: str, on: Logic, volts: Analog, ohms: Analog) -> Analog:
         return m.level(name, on) * volts / ohms - maximum(-volts - V_BODY, 0) / _BODY_OHMS
 
-    m.current("high_sense", m.ground, high_amperes, conducted("high_on", high, upper, R_HS))
+    m.current("high_sense", m.ground, high_amperes, flow("high_on", high, upper, R_HS))
     m.resistor("high_sense_r", high_amperes, m.ground, 1.0)
-    low_amperes = m.signal("low_amperes", conducted("low_on", low, lower, R_LS))
+    low_amperes = m.signal("low_amperes", flow("low_on", low, lower, R_LS))
     m.current("high_side", vin, sw, high_amperes)
     m.current("low_side", sw, pgnd, low_amperes)
     lossy = m.node("sw_lossy")

@@ -1,8 +1,9 @@
 """The MP3378's LED side: a current-mode boost controller that feeds four current sinks."""
 
 from behavioral.blocks.analog import integrator, low_pass
+from behavioral.blocks.averaged import MeanClock, drive_switch, modulate
 from behavioral.blocks.current_mode import LAG, PeakCurrent, error_amplifier, peak_current_control
-from behavioral.blocks.oscillator import Clock, oscillator
+from behavioral.blocks.oscillator import Clock, clock_for
 from behavioral.blocks.power import Drive, gate_driver, limited_programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
@@ -11,7 +12,7 @@ from behavioral.blocks.thermal import overheated
 from behavioral.blocks.timing import STROBE, rising_edge
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import Analog, Logic, Node, clamp
+from behavioral.signals import LOW, Analog, Logic, Node, clamp
 
 I_Q1 = Rating("I_Q1", 1.35e-3, min=1.2e-3, max=1.5e-3, unit="A", source="LED side: quiescent current")
 V_CC1 = Rating("V_CC1", 6.0, min=5.4, max=6.6, unit="V", source="LED side: regulator")
@@ -87,9 +88,9 @@ def led_side(m: Model, junction: Node) -> Analog:
         powered = m.logic("powered", enabled & good)
         hot = overheated(m, "too_hot", junction, shutdown=T_ST, hysteresis=T_ST_HYS)
     with m.function("The start-up check, and over-voltage"):
-        connected = above(m, "output_present", ovp, V_OVP_UV, within=1e-3)
+        connected = above(m, "output_present", ovp, V_OVP_UV, within=1e-3) | m.steady
         high = schmitt(m, "ovp_high", ovp, rising=V_OVP_OV, falling=V_OVP_OV - V_OVP_HYS, within=1e-3)
-        over = m.held("over_voltage", high, T_OVP, breaks=3)
+        over = m.held("over_voltage", high & ~m.steady, T_OVP, breaks=3)
         latched = m.forward("latched")
         running = m.logic("running", powered & connected & ~hot & ~latched)
     with m.function("The sinks' current, from ISET and ADIM"):
@@ -101,7 +102,7 @@ def led_side(m: Model, junction: Node) -> Analog:
         rate = drawn_by_osc / (V_OSC * _SECONDS_AN_OHM)
         # The delay lets the modulator get ready, so that a dimming pulse begins with a gate pulse.
         ticking = m.delayed("ticking", lit, STROBE)
-        clock = oscillator(m, "clock", rate, enable=ticking, max_duty=D_MAX1, extra=_EXTRA)
+        clock = clock_for(m, "clock", rate, enable=ticking, max_duty=D_MAX1, extra=_EXTRA)
     with m.function("The lowest headroom"):
         strings = led_strings(
             m,
@@ -112,16 +113,20 @@ def led_side(m: Model, junction: Node) -> Analog:
             lit=lit,
             reset=~powered,
             opens=OpenTest(V_LEDX_UV, now=over),
-            shorts=ShortTest(V_LEDX_OV, clock.tick, T_LED_OV, (V_LEDX_MASK, V_LEDX_MASK - _MASK_HYSTERESIS)),
+            shorts=ShortTest(V_LEDX_OV, clock, T_LED_OV, (V_LEDX_MASK, V_LEDX_MASK - _MASK_HYSTERESIS)),
         )
     with m.function("Soft start and the error amplifier; COMP's clamp is the current limit"):
         headroom = V_LEDX_LOW + (V_LEDX_HIGH - V_LEDX_LOW) / (I_HIGH - I_LOW) * (amperes - I_LOW)
         clamped = _amplifier(m, headroom - strings.lowest, rate, lit=lit, running=running)
     with m.function("Current-mode control, pulse skipping, and the gate driver"):
-        switch = _switching(m, clock, lit & ~over)
+        if isinstance(clock, MeanClock):
+            _averaged(m, clock, lit & ~over)
+            shorted: Logic = LOW
+        else:
+            shorted = _over_current(m, _switching(m, clock, lit & ~over), reset=~powered)
     with m.function("Latches: a shorted inductor or diode, or every string open. EN or lockout clears them"):
-        starved = m.counted("clamp_count", clock=clock.tick & ~over, count=N_COMP_HIGH, reset=~clamped)
-        fault = starved | _over_current(m, switch, reset=~powered) | strings.all_open
+        starved = clock.counted(m, "clamp_count", N_COMP_HIGH, during=~over, reset=~clamped)
+        fault = starved | shorted | strings.all_open
         m.drive(latched, m.latch("latch", set=fault, reset=~powered))
     return vin * drawn + strings.watts
 
@@ -200,6 +205,13 @@ def _switching(m: Model, clock: Clock, enabled: Logic) -> PeakCurrent:
     source, sink = Drive(R_GATE_HIGH), Drive(R_GATE_LOW)
     gate_driver(m, "driver", switch.on, gate=gate, supply=vcc, ground=ground, source=source, sink=sink)
     return switch
+
+
+def _averaged(m: Model, clock: MeanClock, enabled: Logic) -> None:
+    margin = A_COMP * (m.pin("COMP") - V_COMP_ZERO) - V_SLOPE1 * clock.ramp - m.pin("ISENSE")
+    drive_switch(
+        m, m.pin("GATE"), m.ground, modulate(m, clock.duty, margin, enabled=enabled, limits=(0, D_MAX1))
+    )
 
 
 def _over_current(m: Model, switch: PeakCurrent, *, reset: Logic) -> Logic:

@@ -66,6 +66,7 @@ class Converter:
     gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
     ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
     watched: Mapping[str, float] = field(default_factory=dict)  # must settle too: name -> scale of its drift
+    averaged: bool = False  # its waveforms are means over a period, and its gate has no pulses
 
     @property
     def strings(self) -> list[str]:
@@ -117,6 +118,11 @@ class Board(ABC, Generic[D]):
     def at(self, time: float) -> Self:
         return type(self)(self.design.at(time))
 
+    @property
+    def averaged(self) -> bool:
+        averaged: bool = self.design.simulation.averaged
+        return averaged
+
     def value(self, parameter: Parameter) -> float:
         return self.parameters[parameter.name]
 
@@ -144,6 +150,10 @@ class Board(ABC, Generic[D]):
     @abstractmethod
     def wire(self, c: Circuit) -> None:
         """Place the chip, its supplies and inputs, and the power stages."""
+
+    @abstractmethod
+    def average(self, c: Circuit) -> None:
+        """Change what `wire` placed into its averaged form."""
 
     @abstractmethod
     def converters(self) -> list[Converter]: ...

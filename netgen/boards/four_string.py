@@ -12,6 +12,7 @@ from netgen.analysis.characterise import conduction
 from netgen.analysis.fixed_frequency import DiodeConverter, Regulation, beyond_limit
 from netgen.analysis.prediction import Expectation, Prediction, Tolerance
 from netgen.boards import stages
+from netgen.boards.averaging import Switch
 from netgen.boards.base import Board, Converter, Dimming, Fault, Window
 from netgen.boards.faults import STAGE_FAULTS, Faults
 from netgen.checks import Check, between
@@ -150,6 +151,13 @@ class FourStringBoard(Board[F]):
         for n, string in enumerate(self.design.string, 1):
             Faults(c, self.design, n).string(string.led, "vout1", self.sink_net(n), sense_shorts=True)
 
+    def average_boost(self, c: Circuit, delay: float) -> None:
+        """`delay` is the current comparator's."""
+        chip = self.controller
+        switch = Switch(c, 1, sum(self._currents) * self.vout / max(self.vin, 5.0), chip.gate_volts)
+        edges = switch.edges(self.vout, tuple(ohms + self.boost.rgate for ohms in chip.gate_ohms), delay)
+        switch.average({"F_SW": 1 / chip.period} | edges)
+
     def converter_of(self, fault: Event) -> Converter:
         return self.converters()[0]
 
@@ -170,6 +178,7 @@ class FourStringBoard(Board[F]):
             dimming=self.controller.dimming,
             extras=extras | {"boost.dissipation": "W"},
             plotted={self.sink_net(n): "V" for n in numbers} | {"comp": "V", "ichip": "A", **plotted},
+            averaged=self.averaged,
         )
 
     def measure_boost(self, waves: Waveforms, window: Window) -> dict[str, float]:

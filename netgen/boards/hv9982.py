@@ -3,18 +3,20 @@
 import math
 from collections.abc import Mapping
 
+from behavioral.blocks.averaged import HERTZ_A_VOLT
 from behavioral.parts import hv9982 as part
 from netgen.analysis.characterise import conduction
 from netgen.analysis.fixed_frequency import DiodeConverter, Regulation, beyond_limit
 from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
+from netgen.boards.averaging import Switch, average_chip
 from netgen.boards.base import Board, Converter, Dimming, Fault, Moment
 from netgen.boards.faults import STAGE_FAULTS, Faults
 from netgen.boards.hv9982_design import Channel, Hv9982Design
 from netgen.boards.hv9982_stage import Estimate, wire_stage
 from netgen.boards.pins import lockouts, repeats
 from netgen.checks import Check, between
-from netgen.circuit import GROUND, Circuit, Pulse
+from netgen.circuit import GROUND, Circuit, Component, Pulse
 from netgen.design.schema import LOGIC_HIGH, Event, Pwm
 from netgen.units import show
 from netgen.waveforms import Waveforms
@@ -70,6 +72,21 @@ class Hv9982Board(Board[Hv9982Design]):
             c.resistor(f"sc{n}", "vdd", f"cs{n}", channel.rsc)
             c.capacitor(f"sc{n}", f"cs{n}", f"source{n}", channel.csc)
 
+    def average(self, c: Circuit) -> None:
+        average_chip(c)
+        clock = Component("voltage", "clk", ("clk", GROUND), self.design.pins.clk / HERTZ_A_VOLT)
+        c.swap(c.find("voltage", "clk"), clock)
+        for n, channel in enumerate(self.design.channel, 1):
+            estimate = Estimate.of(channel, self.design.supply.vin)
+            switch = Switch(c, n, estimate.amperes, self._vdd)
+            blocked = {"boost": channel.volts, "buck": 0.0, "sepic": channel.volts}[channel.topology]
+            blocked += self.design.supply.vin * (channel.topology != "boost")
+            values = switch.edges(blocked, self._gate_ohms(channel), self.value(part.T_DELAY))
+            if channel.csc:
+                c.swap(c.find("capacitor", f"sc{n}"))
+                values |= {"C_SLOPE": channel.csc, "R_SLOPE": self.value(part.R_DIS)}
+            switch.average({"F_SW": 1 / self._period} | values, {"CS": f"cs{n}"})
+
     def faults(self) -> Mapping[str, Fault]:
         return STAGE_FAULTS
 
@@ -89,6 +106,7 @@ class Hv9982Board(Board[Hv9982Design]):
                     targets={f"iled{n}": channel.amperes if duty else 0.0},
                     dimming=dimming,
                     plotted={f"{pin}{n}": "V" for pin in ("comp", "flt", "ovp")} | {"skip": "V"},
+                    averaged=self.averaged,
                 )
             )
         return converters
@@ -115,7 +133,7 @@ class Hv9982Board(Board[Hv9982Design]):
             },
             amperes=estimate.amperes,
             gate_volts=self._vdd,
-            gate_ohms=tuple(self.value(edge) / 2.2e-9 + channel.rgate for edge in (part.T_RISE, part.T_FALL)),
+            gate_ohms=self._gate_ohms(channel),
             law=_LAW,
             edge_time=self.value(part.T_RISE_FAULT) + self.value(part.T_FALL_FAULT),
             ground_referred=channel.topology != "buck",
@@ -283,6 +301,9 @@ class Hv9982Board(Board[Hv9982Design]):
             for x in (self.design.pins.s1, self.design.pins.s2)
         )
         return "" if not s1 else "direct" if s2 else "inverted"
+
+    def _gate_ohms(self, channel: Channel) -> tuple[float, ...]:
+        return tuple(self.value(edge) / 2.2e-9 + channel.rgate for edge in (part.T_RISE, part.T_FALL))
 
     def _draining(self, n: int) -> float:
         """How long an unloaded output takes to fall through the over-voltage hysteresis."""

@@ -9,6 +9,7 @@ from pydantic import Field
 from behavioral.parts import map3242 as part
 from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
+from netgen.boards.averaging import average_chip
 from netgen.boards.base import Converter, Fault, Moment, Window
 from netgen.boards.faults import Faults
 from netgen.boards.four_string import FAULTS, Boost, Controller, FourStringBoard, FourStringDesign
@@ -105,6 +106,10 @@ class Map3242Board(FourStringBoard[Map3242Design]):
         nets = {"VIN": c.ammeter("ichip", "vin", "vin_pin")} | self.sink_nets(unused=GROUND)
         c.chip(self.chip, self.package, nets, self.overrides)
         self.wire_boost(c)
+
+    def average(self, c: Circuit) -> None:
+        average_chip(c)
+        self.average_boost(c, self.value(part.T_DELAY))
 
     def faults(self) -> Mapping[str, Fault]:
         return FAULTS | {

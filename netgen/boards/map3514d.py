@@ -9,9 +9,11 @@ from pydantic import Field
 
 from behavioral.blocks.mean_current import PEAK_LIMIT
 from behavioral.parts import map3514d as part
+from netgen.analysis.characterise import drain_capacitance
 from netgen.analysis.prediction import Prediction
 from netgen.analysis.quasi_resonant import Detector, Estimate, QuasiResonant, estimate
 from netgen.boards import map3514d_story, stimuli
+from netgen.boards.averaging import Switch, average_chip
 from netgen.boards.base import Board, Converter, Fault, Moment, Window
 from netgen.boards.faults import STAGE_FAULTS, Faults
 from netgen.boards.stages import PowerStage, buck
@@ -104,6 +106,24 @@ class Map3514dBoard(Board[Map3514dDesign]):
         c.capacitor("ds1", "sw1", "cs", channel.cds, esr=_DRAIN_ESR)
         faults.string(channel.led, "vin", cathode)
 
+    def average(self, c: Circuit) -> None:
+        channel, supply, detector = self._channel, self.design.supply, self._detector()
+        amperes, bus = self._reference() / channel.rcs, max(supply.vin, 10.0)
+        valley = min(max(bus - 2 * channel.led.voltage(amperes), 0.0), bus - 1)
+        devices = drain_capacitance(
+            c.value("mosfet", "1"), c.value("diode", "1"), volts=bus, swing=(bus, valley)
+        )
+        for kind, name in (
+            ("capacitor", "ds1"),
+            ("resistor", "esrds1"),
+            ("capacitor", "zcd"),
+            ("resistor", "zcd"),
+        ):
+            c.swap(c.find(kind, name))
+        average_chip(c)
+        ring = {"C_DRAIN": channel.cds + channel.czcd + devices, "T_VALLEY": detector.delay}
+        Switch(c, 1, amperes, supply.vcc).average(ring | {"T_TIMEOUT": detector.time_out}, {"ZCD": "zcd"})
+
     def faults(self) -> Mapping[str, Fault]:
         return STAGE_FAULTS
 
@@ -124,6 +144,7 @@ class Map3514dBoard(Board[Map3514dDesign]):
                 dimming=stimuli.dimming(pwm, "pwm") if lit else None,
                 extras={"sw1.turn_on": "V"},
                 plotted=dict.fromkeys(("cs", "line", "pwm", "flt", "uvp_ovp"), "V"),
+                averaged=self.averaged,
             )
         ]
 

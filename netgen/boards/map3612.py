@@ -10,6 +10,7 @@ from behavioral.parts import map3612 as part
 from netgen.analysis.constant_off_time import ConstantOffTime
 from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
+from netgen.boards.averaging import Switch, average_chip
 from netgen.boards.base import Board, Converter, Fault, Moment
 from netgen.boards.faults import STAGE_FAULTS, Faults
 from netgen.boards.pins import lockouts, pauses, short_circuits
@@ -72,6 +73,13 @@ class Map3612Board(Board[Map3612Design]):
         cathode = buck(c, faults, channel, HIGH_VOLTAGE_MOSFET, FAST_DIODE, gate=f"gate{n}", sense=f"cs{n}")
         faults.string(channel.led, "vin", cathode)
 
+    def average(self, c: Circuit) -> None:
+        average_chip(c)
+        for n, channel in enumerate(self.design.channel, 1):
+            Switch(c, n, self._current(channel), self.design.supply.vcc).average(
+                {"T_OFF": self._off_time(channel)}
+            )
+
     def faults(self) -> Mapping[str, Fault]:
         return STAGE_FAULTS
 
@@ -91,6 +99,7 @@ class Map3612Board(Board[Map3612Design]):
                     targets={f"iled{n}": self._current(channel) if lit else 0.0},
                     dimming=stimuli.dimming(channel.pwm, f"pwm{n}") if lit else None,
                     plotted={f"cs{n}": "V", f"pwm{n}": "V", "flt": "V"},
+                    averaged=self.averaged,
                 )
             )
         return converters

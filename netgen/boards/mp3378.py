@@ -7,8 +7,10 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from behavioral.parts import mp3378 as part
+from behavioral.parts.mp3378_led import T_DELAY1
 from netgen.analysis.prediction import Prediction
 from netgen.boards import mp3378_buck, stimuli
+from netgen.boards.averaging import average_chip
 from netgen.boards.base import Converter, Fault, Moment, Window
 from netgen.boards.mp3378_buck import Buck, BuckSide
 from netgen.boards.mp3378_led import LedDesign, LedPins, LedSide
@@ -59,6 +61,14 @@ class Mp3378Board(LedSide):
         nets = nets | (self._buck.wire(c) if self._buck else mp3378_buck.UNUSED)
         c.comment("The chip")
         c.chip(self.chip, self.package, nets, self.overrides)
+
+    def average(self, c: Circuit) -> None:
+        buck = self.design.buck
+        average_chip(c, {"L_BUCK": buck.l} if buck else {})
+        if buck and buck.sync:
+            c.swap(c.find("voltage", "sync"))
+        if self._has_leds:
+            self.average_boost(c, self.value(T_DELAY1))
 
     def faults(self) -> Mapping[str, Fault]:
         return {**(super().faults() if self._has_leds else {}), **(mp3378_buck.FAULTS if self._buck else {})}

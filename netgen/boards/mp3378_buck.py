@@ -138,6 +138,7 @@ class BuckSide:
             # An idle switch node rests at the output, and rings up to twice that for a moment.
             gate_level=max(self.vin - max((self.vin - self.vout) / 2, 0.9), 1.0),
             ringing=min(duty * self.period / 3, self._ring_period / 2) * (duty > 0.3 and not self._forced),
+            averaged=self.design.simulation.averaged,
         )
 
     def predict(self, converter: Converter) -> Prediction:
@@ -212,6 +213,8 @@ class BuckSide:
             Moment(m.time, m.text.replace("the chip", "the buck"), m.protection, NUMBER)
             for m in lockouts(waves["vin2"], "VIN2", release=release, lock=lock)
         ]
+        if self.design.simulation.averaged:
+            return moments
         hiccups, overheats, silence = [], [], 8 / self.value(part.F_SW2)
         pulses = (waves["sw2"] - waves["vin2"] * 0.75).pulses(0.0)
         pulses = pulses[np.interp(pulses[:, 1], waves.time, waves["il2"].values) > 0]

@@ -22,13 +22,18 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to th
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in supply.vin=180.")
 ]
+Averaged = Annotated[
+    bool, typer.Option("--averaged", help="Use the averaged model: fast, and without ripple.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
 
 
-def load(path: Path, settings: list[str] | None) -> "Design":
+def load(path: Path, settings: list[str] | None, averaged: bool = False) -> "Design":
     from netgen.design.loader import setting
 
-    return api.load_design(path, dict(map(setting, settings or [])))
+    return api.load_design(
+        path, dict(map(setting, settings or [])) | ({"simulation.averaged": True} if averaged else {})
+    )
 
 
 def protect(design: Path, output: Path | None) -> None:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
+from netgen.boards.averaging import AVERAGED_FAULTS
 from netgen.design.messages import problems
 from netgen.design.schema import Design, Event
 from netgen.errors import suggestion
@@ -66,6 +67,9 @@ def _fault(board: "Board[Any]", key: str, event: Event) -> None:
     design, faults = board.design, board.faults()
     if event.fault not in faults:
         problem = f'"{event.fault}" is not a fault of this board; {suggestion(str(event.fault), faults)}'
+        raise design.error(f"{key}.fault", problem)
+    if board.averaged and event.fault not in AVERAGED_FAULTS:
+        problem = f"an averaged model cannot show {event.fault}, only {', '.join(AVERAGED_FAULTS)}; run it switching"
         raise design.error(f"{key}.fault", problem)
     if event.ramp:
         raise design.error(f"{key}.ramp", "a fault is sudden; remove it")

@@ -33,7 +33,7 @@ def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: flo
         values[f"{name}.lit"] = mean
         if mean > 1e-6:
             values[f"{name}.ripple"] = ripple / mean
-    return values | _timing(converter, waves, window, gates)
+    return values if converter.averaged else values | _timing(converter, waves, window, gates)
 
 
 def _ripple(trace: Trace, marks: Array) -> float:

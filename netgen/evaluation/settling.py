@@ -71,7 +71,11 @@ def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float)
     width = max((end - since) / 8, _LEAST_CYCLES * converter.period)
     long_enough = 4 * width <= end - since
     edges = end - min(width, (end - since) / 4) * np.arange(3, -1, -1)
-    starts = turn_ons(converter, waves, max(since, edges[0] - width), end)[:, 0]
+    starts = (
+        edges[:0]
+        if converter.averaged
+        else turn_ons(converter, waves, max(since, edges[0] - width), end)[:, 0]
+    )
     aligned = starts[np.searchsorted(starts, edges, "right") - 1] if len(starts) else edges
     if (np.diff(aligned) > 0).all() and (edges - aligned).max() < width / 2:
         edges = aligned

@@ -9,6 +9,7 @@ from netgen.analysis.prediction import Prediction
 from netgen.boards.base import Board, Converter
 from netgen.checks import Check, between, holds, near, unjudged
 from netgen.circuit import Circuit
+from netgen.evaluation.averaged import NOT_SHOWN, is_shown
 from netgen.evaluation.settling import CRITERION, Steadiness
 from netgen.units import show
 from netgen.waveforms import Waveforms
@@ -35,6 +36,8 @@ def theory_checks(
     """`doubt` says why the measurements are not of a steady state, if they are not."""
     over_periods = [f"{string}.mean" for string in converter.strings]
     for name, unit in converter.measurements.items():
+        if converter.averaged and not is_shown(name):
+            continue
         value, expectation = measured.get(name), prediction.expected.get(name)
         if expectation is None:
             if prediction.out_of_range and not name.endswith(
@@ -63,7 +66,7 @@ def operation_checks(
     """That the strings light and, where the cycle should be `regular`, that every one is like the last."""
     for name in converter.strings:
         if target := converter.targets[name]:
-            seen = measured.get(f"{name}.lit", measured[f"{name}.peak"])
+            seen = measured.get(f"{name}.lit", measured.get(f"{name}.peak", 0.0))
             reason = (
                 f"string {name[4:]} never lights: {show(seen, 'A')} of the {show(target, 'A')} that is set"
             )
@@ -94,7 +97,9 @@ def limit_checks(
         for name, unit in converter.measurements.items():
             if name not in limits:
                 continue
-            if (doubt := doubts[converter.number]) and not name.endswith(".peak"):
+            if converter.averaged and not is_shown(name):
+                yield Check(f"limit.{name}", None, None, *limits[name], unit, reason=NOT_SHOWN)
+            elif (doubt := doubts[converter.number]) and not name.endswith(".peak"):
                 yield Check(f"limit.{name}", measured.get(name), None, *limits[name], unit, reason=doubt)
             else:
                 yield between(

@@ -6,7 +6,7 @@ from typing import Any
 from netgen.analysis.prediction import Prediction
 from netgen.boards.base import Board, Converter
 from netgen.checks import Check, holds
-from netgen.evaluation import faults, power, steady
+from netgen.evaluation import averaged, faults, power, steady
 from netgen.evaluation.measure import measure
 from netgen.evaluation.settling import Steadiness, steadiness
 from netgen.result import Result
@@ -38,7 +38,9 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     measured: dict[str, float] = {}
     findings, doubts = [], {}
     warnings = [*plan.board.warnings(), *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
-    fault_checks, story = faults.judge(plan.board, waves)
+    fault_checks, story = faults.judge(
+        plan.board, averaged.as_bursts(board, waves) if board.averaged else waves
+    )
     warnings += [check.reason for check in fault_checks if check.passed is None]
     first_event = min((event.at for event in plan.board.design.event), default=end)
     for converter in board.converters():
@@ -46,6 +48,8 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         values = measure(converter, waves, state, end)
         if state.cycles is not None:
             values |= board.measure_extras(converter, waves, state.cycles)
+        if board.averaged:
+            values = {name: value for name, value in values.items() if averaged.is_shown(name)}
         prediction = board.predict(converter)
         stopped = [
             m.protection
@@ -70,6 +74,9 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         measured |= values
         findings.append(Finding(converter, state, prediction))
 
+    if board.averaged:
+        checks += averaged.stability_checks(board)
+        warnings += averaged.warnings(board)
     checks += _rules(plan, board, end) + board.measured_rules(measured)
     overstressed = steady.overstressed_pins(board, deck.circuit, waves, 0, end)
     checks += overstressed or [holds("sheet.absolute", True, "", "every pin is within its absolute maximum")]

@@ -11,4 +11,5 @@ from netgen.rendering import render
 def library(chip: Chip) -> str:
     """One self-contained file, with a subcircuit for each pin order."""
     models = [Model.of(chip, package) for package in chip.pin_orders]
+    models += [Model.of(chip.switch, chip.switch.packages[0])] if chip.switch else []
     return render("model/library.j2", chip=chip, models=models)

@@ -3,11 +3,13 @@ from typing import Annotated
 import typer
 
 from netgen import api
-from netgen.cli.common import Output, emit
+from netgen.cli.common import Averaged, Output, emit
 
 
 def model(
-    part: Annotated[str, typer.Argument(help="A chip, such as MAP3612.")], output: Output = None
+    part: Annotated[str, typer.Argument(help="A chip, such as MAP3612.")],
+    output: Output = None,
+    averaged: Averaged = False,
 ) -> None:
     """Export a chip's macromodel, for use in your own circuit."""
-    emit(api.model(part), output)
+    emit(api.model(part, averaged=averaged), output)

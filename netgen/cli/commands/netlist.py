@@ -1,8 +1,10 @@
 from netgen import api
-from netgen.cli.common import DesignFile, Output, Settings, emit, load, protect
+from netgen.cli.common import Averaged, DesignFile, Output, Settings, emit, load, protect
 
 
-def netlist(design: DesignFile, output: Output = None, settings: Settings = None) -> None:
+def netlist(
+    design: DesignFile, output: Output = None, settings: Settings = None, averaged: Averaged = False
+) -> None:
     """Write a design as one self-contained deck for plain ngspice."""
     protect(design, output)
-    emit(api.netlist(load(design, settings)), output)
+    emit(api.netlist(load(design, settings, averaged)), output)

@@ -5,19 +5,20 @@ from typing import Annotated
 import typer
 
 from netgen import api
-from netgen.cli.common import FAILED, DesignFile, Json, Settings, load
+from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Settings, load
 
 
 def run(
     design: DesignFile,
     out: Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")] = None,
     settings: Settings = None,
+    averaged: Averaged = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a design, check it, and write a report."""
     from netgen.cli import terminal
 
-    loaded, folder = load(design, settings), out or Path("out") / design.stem
+    loaded, folder = load(design, settings, averaged), out or Path("out") / design.stem
     with terminal.simulating(quiet=as_json) as progress:
         result = api.run(loaded, folder, progress=progress)
     if as_json:
