@@ -2,10 +2,10 @@ BIN := .venv/bin
 UV := .tools/uv/bin/uv
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo test mutate bench random lock clean
+.PHONY: help setup demo test mutate bench random requirements notebooks lock clean
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 setup: ## Create .venv, and install ngspice if it is missing
 	@sh tools/setup.sh
@@ -28,9 +28,15 @@ bench: setup ## Measure speed and memory
 random: setup ## Run 100 seeded random boards for each part, from dark
 	$(BIN)/python tools/random_boards.py $(ARGS)
 
+requirements: setup ## Size and simulate 20 seeded random requirements for each part
+	$(BIN)/python tools/random_requirements.py $(ARGS)
+
+notebooks: setup ## Execute the notebooks, and store their outputs
+	$(BIN)/python tools/notebooks.py $(ARGS)
+
 lock: ## Update requirements.lock from pyproject.toml (ARGS=--upgrade for newer versions)
 	@sh tools/setup.sh uv
-	$(UV) pip compile pyproject.toml --group dev --universal --python-version 3.11 --quiet \
+	$(UV) pip compile pyproject.toml --group dev --extra dask --universal --python-version 3.11 --quiet \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
 clean: ## Remove the environment, the caches and out/

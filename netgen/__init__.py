@@ -15,7 +15,10 @@ from netgen.errors import InputError, LedspiceError, SimulationError
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
+    from netgen.loop.result import LoopResult
+    from netgen.loop.study import loop_gain
     from netgen.result import Result
+    from netgen.sizing.result import Sizing, size
     from netgen.verification.run import Verification
 
 __all__ = [
@@ -23,20 +26,32 @@ __all__ = [
     "Design",
     "InputError",
     "LedspiceError",
+    "LoopResult",
     "Result",
     "SimulationError",
+    "Sizing",
     "Verification",
     "example",
     "examples",
     "load_design",
+    "loop_gain",
     "model",
     "netlist",
     "parts",
     "run",
+    "size",
     "verify",
 ]
 
-_SLOW_TO_IMPORT = {"Design": "design.schema", "Result": "result", "Verification": "verification.run"}
+_SLOW_TO_IMPORT = {
+    "Design": "design.schema",
+    "LoopResult": "loop.result",
+    "Result": "result",
+    "Sizing": "sizing.result",
+    "Verification": "verification.run",
+    "loop_gain": "loop.study",
+    "size": "sizing.result",
+}
 
 
 def __getattr__(name: str) -> Any:

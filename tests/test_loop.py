@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 from cli_support import ledspice
 
-from netgen import catalogue
+from netgen import catalogue, loop_gain
 from netgen.loop.derived import derive
 from netgen.loop.finding import Finding
 from netgen.loop.injection import Measurement
-from netgen.loop.study import loop_gain
 from netgen.trials import reference_design
 
 

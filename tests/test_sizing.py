@@ -11,11 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netgen
-from netgen import catalogue
+from netgen import catalogue, size
 from netgen.design import loader
 from netgen.design.fields import Parallel
 from netgen.sizing import values
-from netgen.sizing.result import size
 from netgen.units import parse
 from tools.random_requirements import attempt
 

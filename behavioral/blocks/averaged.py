@@ -11,7 +11,7 @@ from behavioral.blocks.mean_current import PEAK_LIMIT, MeanCurrent
 from behavioral.blocks.power import programming_pin
 from behavioral.blocks.sensing import above
 from behavioral.model import Model
-from behavioral.signals import LOW, Analog, Logic, Node, Value, analog, clamp, maximum
+from behavioral.signals import LOW, Analog, Logic, Node, Value, analog, maximum, minimum
 
 SHARE_AMPERES = 1e-3
 """A switch draws this from GATE, times its current's mean over the pulse, over its peak."""
@@ -25,6 +25,7 @@ SAMPLING = (
 
 # The modulator follows within about a microsecond, which is short against any period that these chips have.
 _GAIN, _LAG = 10.0, 0.5e-6
+_WALL, _LEAK = 1e3, 1e-3
 _GATE_OHMS = 0.01
 
 
@@ -56,13 +57,13 @@ def cycles(m: Model, name: str, hertz: Analog, count: Analog, *, during: Logic, 
 def modulate(m: Model, pulse: Node, margin: Analog, *, enabled: Logic, limits: tuple[Value, Value]) -> Analog:
     """Lengthens `pulse` until the peak leaves no `margin` to its threshold. Returns it, or 0 unless `enabled`.
 
-    lag d(pulse)/dt = clamp(pulse + gain × margin) - pulse
+    lag d(pulse)/dt = gain × margin, between two stiff walls. Newton's method finds an operating point against
+    walls, where it would jump to and fro across a clamp.
     """
     on = m.level("modulating", enabled)
-    m.current(
-        "pulse_in", m.ground, pulse, m.formula("aim", on * clamp(pulse + _GAIN * margin, *limits)) / 1e3
-    )
-    m.resistor("pulse_r", pulse, m.ground, 1e3)
+    beyond = maximum(pulse - limits[1], 0) + minimum(pulse - limits[0], 0)
+    push = on * (_GAIN * margin - _WALL * beyond) - (1 + _LEAK - on) * pulse
+    m.current("pulse_in", m.ground, pulse, m.formula("push", push) / 1e3)
     m.capacitor("pulse_c", pulse, m.ground, _LAG / 1e3)
     return m.formula("pulse_out", on * pulse)
 

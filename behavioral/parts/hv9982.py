@@ -109,7 +109,7 @@ def _build(m: Model) -> None:
         rests: Sequence[Logic | None] = [None] * len(CHANNELS) if m.chip.averaged else _phases(m, awake)
     fault = m.forward("fault")
     with m.function("Hiccup timer on SKIP: after every fault, and at start-up"):
-        running = m.logic("may_run", m.settled(_hiccup(m, fault | ~awake), awake))
+        running = m.logic("may_run", m.settled(_hiccup(m, fault | ~awake | m.steady), awake))
     with m.function("Dimming mode and the RAMP oscillator"):
         analog = logic_input(m, "s1_high", m.pin("S1"), V_SELECT)
         inverted = m.logic("inverted", analog & ~logic_input(m, "s2_high", m.pin("S2"), V_SELECT))

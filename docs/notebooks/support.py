@@ -1,5 +1,6 @@
 """What the notebooks share: loading a board, typesetting, plots, and the comparison that can fail them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -74,7 +75,8 @@ class Example:
 
     def drawing(self, *, whole: bool = False) -> Any:
         """The power stage, or the whole board."""
-        return SVG(board_svg(self.board) if whole else stage_svg(self.board, self.converter))
+        text = board_svg(self.board) if whole else stage_svg(self.board, self.converter)
+        return SVG(re.sub(r'(?<= )(width|height)="([\d.]+)pt"', r'\1="\2px"', text, count=2))  # to fit a page
 
 
 class _Printer(LatexPrinter):
@@ -87,7 +89,7 @@ class _Printer(LatexPrinter):
         powers = dict(factor.as_base_exp() for factor in expr.args)
         sums = [base for base, power in powers.items() if base.is_Add and power.is_Integer]
         flipped = [base for base in sums if base.as_coeff_Add()[0] < 0]
-        if (expr.as_coeff_Mul()[0] < 0) != sum(powers[base] for base in flipped) % 2:
+        if (expr.as_coeff_Mul()[0] < 0) != bool(sum(powers[base] for base in flipped) % 2):
             odd = [base for base in sums if powers[base] % 2 and not base.as_coeff_Add()[0]]
             differences = [base for base in odd if any(x.could_extract_minus_sign() for x in base.args)]
             flipped += sorted(differences, key=lambda base: -powers[base])[:1]

@@ -64,7 +64,7 @@ class Measurement:
 
     def margins(self) -> Margins | None:
         """From the clear tones, each moved towards a smooth curve by less than its own doubt."""
-        hertz, gain, noise = (values[self.clear] for values in (self.hertz, self.gain, self.noise))
+        hertz, gain, noise = self.hertz[self.clear], self.gain[self.clear], self.noise[self.clear]
         if len(hertz) < 4:
             return None
         x = np.log(hertz)
@@ -85,10 +85,10 @@ class Injection:
         if math.isnan(crossover):
             crossover = 0.05
         usual, fewest = (periods / crossover for periods in _CROSSOVER_PERIODS)
-        cycles = max(_CYCLES[0], min(usual, _CYCLES[1]), min(fewest, _CYCLES[2]))
+        cycles = max(_CYCLES[0], min(usual, _CYCLES[1]) * loop.margins.stable, min(fewest, _CYCLES[2]))
         self._cycles = 2 * round(cycles / 2)
         self._bins = _harmonics(crossover * self._cycles, self._cycles)
-        decay = max(-math.log(abs(loop.slowest_mode)), 1e-9)
+        decay = max(abs(math.log(abs(loop.slowest_mode))), 1e-9)  # or growth
         self._release = bench.running + 20 * self._period
         self._start = self._release + self._period * np.clip(_SETTLING / decay, 100, max(cycles / 2, 600))
         self.stop = float(self._start + (self._cycles + _OVERLAP + 4) * self._period)
@@ -180,7 +180,7 @@ class Injection:
 def _shared(effect: Array, most: Array) -> Array:
     """Amplitudes with an `effect` of one in RMS, or as near as `most` allows. No tone takes over a double share."""
     even = math.sqrt(2 / len(effect)) / effect
-    trials = [np.minimum(even * boost, most) for boost in np.linspace(1, 2, 21)]
+    trials: list[Array] = [np.minimum(even * boost, most) for boost in np.linspace(1, 2, 21)]
     return next((volts for volts in trials if np.sum((volts * effect) ** 2) >= 1.99), trials[-1])
 
 

@@ -67,10 +67,10 @@ def bode(finding: Finding) -> Figure | None:
         )
     elif finding.trouble:
         size.set_title("No stable steady state: read no margin from this plot", color="tab:red", fontsize=10)
-    if (derived := finding.derived) and derived.gain_margin is not None:
+    if finding.derived and (spare_gain := finding.derived.gain_margin) is not None:
         near = np.flatnonzero(np.abs(line[1] % 360 - 180) < 15)
-        at = hertz[near[np.abs(line[0][near] + derived.gain_margin).argmin()]] if len(near) else hertz[-1]
-        size.vlines(at, -derived.gain_margin, 0, color="tab:purple", label="Gain margin")
+        at = hertz[near[np.abs(line[0][near] + spare_gain).argmin()]] if len(near) else hertz[-1]
+        size.vlines(at, -spare_gain, 0, color="tab:purple", label="Gain margin")
     if loop.rhp_zero is not None and loop.rhp_zero < hertz[-1]:
         size.axvline(
             loop.rhp_zero, color="tab:red", linestyle="--", linewidth=0.8, label="Right-half-plane zero"

@@ -127,7 +127,7 @@ def _channel(ws: Worksheet, n: int, period: float, vdd: float) -> float:
     # One capacitor on COMP integrates. The crossover stays under the load's pole and the right-half-plane zero,
     # and low enough that COMP does not wind up to twice the current while the output charges.
     climb = out - needs.lowest * (topology == "boost")
-    bounds = [0.35 / (ohms * cout), 0.8 * needs.current / (cout * climb), 0.1 / period]
+    bounds = [0.35 / (ohms * cout), 1.6 * needs.current / (cout * climb), 0.1 / period]
     if topology != "buck":
         bounds.append(0.1 * out * (1 - low.duty) ** 2 / (needs.current * henries * low.duty))
     if topology == "sepic":

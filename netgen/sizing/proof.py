@@ -84,9 +84,8 @@ class Proof:
         for name, board in self.boards.items():
             amperes = self._currents(board).get(1)
             if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > ACCURACY:
-                found.append(
-                    f"At {show(board.design.supply.vin, 'V')} the current is {show(amperes, 'A')}, outside the file's [limits]."
-                )
+                supply, shown = show(board.design.supply.vin, "V"), show(amperes, "A")
+                found.append(f"At {supply} the current is {shown}, outside the file's [limits].")
         return list(dict.fromkeys(found))
 
     def _operation(self, supply: str) -> Iterator[Check]:

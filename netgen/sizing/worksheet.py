@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from eseries import E96
 from pydantic import TypeAdapter, ValidationError
 
 from behavioral.ratings import Parameter
@@ -134,9 +135,9 @@ class Worksheet:
         if high is None and low is None:
             high, low = values.divider(ratio, about)
         elif high is None and low is not None:
-            high = values.at_most(values.E96, low * (ratio - 1))
+            high = values.at_most(E96, low * (ratio - 1))
         elif low is None and high is not None:
-            low = values.at_least(values.E96, high / (ratio - 1))
+            low = values.at_least(E96, high / (ratio - 1))
         assert high is not None and low is not None
         return 1 + self.choose(top, high, "ohm", notes[0]) / self.choose(bottom, low, "ohm", notes[1])
 
