@@ -231,7 +231,8 @@ class Model:
 
     def _claim(self, name: str) -> str:
         name = self._prefix + name
-        if name in self._names or name in _RESERVED:
+        # With "hertz" anywhere in a formula, .ac solves the operating point again at each frequency, and wrongly.
+        if name in self._names or name in _RESERVED or "hertz" in name:
             raise ValueError(f"{self.chip.name}: the name {name} is taken")
         self._names.add(name)
         return name

@@ -149,7 +149,7 @@ def _quasi_resonant(m: Model) -> None:
         _connect(m, amperes, on_time / period, mean * falling / (rising + falling))
         middle = maximum(amperes, start + half)
         _report(m, on, middle, middle + half)
-        hertz = m.formula("hertz", 1 / (period * HERTZ_A_VOLT))
+        hertz = m.formula("mhz", 1 / (period * HERTZ_A_VOLT))
         m.current("zcd_output", m.ground, m.pin("ZCD"), hertz - m.pin("ZCD"))
 
 

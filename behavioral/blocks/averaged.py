@@ -20,7 +20,7 @@ ON_TIME_A_VOLT, HERTZ_A_VOLT = 10e-6, 1e6
 
 SAMPLING = (
     "the current loop's sampling: it never oscillates at half frequency, even without slope compensation, "
-    "and .ac holds to about a tenth of the switching frequency"
+    "and .ac shows too little gain and phase above a thirtieth of the switching frequency"
 )
 
 # The modulator follows within about a microsecond, which is short against any period that these chips have.
@@ -61,8 +61,13 @@ def modulate(m: Model, pulse: Node, margin: Analog, *, enabled: Logic, limits: t
     walls, where it would jump to and fro across a clamp.
     """
     on = m.level("modulating", enabled)
-    beyond = maximum(pulse - limits[1], 0) + minimum(pulse - limits[0], 0)
-    push = on * (_GAIN * margin - _WALL * beyond) - (1 + _LEAK - on) * pulse
+    # Several short formulas cost far less than one long one, which ngspice differentiates by every node in it.
+    low, high = (
+        x if analog(x).constant else m.formula(f"pulse_{name}", analog(x))
+        for name, x in zip(("least", "most"), limits, strict=True)
+    )
+    beyond = maximum(pulse - high, 0) + minimum(pulse - low, 0)
+    push = on * (_GAIN * m.formula("margin", margin) - _WALL * beyond) - (1 + _LEAK - on) * pulse
     m.current("pulse_in", m.ground, pulse, m.formula("push", push) / 1e3)
     m.capacitor("pulse_c", pulse, m.ground, _LAG / 1e3)
     return m.formula("pulse_out", on * pulse)

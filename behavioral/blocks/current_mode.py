@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from behavioral.blocks.analog import low_pass
 from behavioral.blocks.sensing import above
 from behavioral.model import EDGE, GATE_DELAY, Model
-from behavioral.signals import Analog, Logic, Node, Value, maximum
+from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum
 
 _FILTER = 20e-9
 LAG = _FILTER + EDGE  # the part of a modulator's delay that comes before its comparator
@@ -63,12 +63,18 @@ def error_amplifier(
     floor: Node,
     ceiling: Node,
     clamp_ohms: Value = 10.0,
+    limits: tuple[Value, Value] | None = None,
 ) -> None:
     """Drives `amperes` into `comp` while `connected`; otherwise the pin's capacitors hold their charge.
 
     The pin stays between `floor` and `ceiling`, and has a `capacitance` of its own, without which a series
-    RC alone would make runs abort.
+    RC alone would make runs abort. The current saturates at `limits`.
     """
+    if limits is not None:
+        saturated = clamp(amperes, *limits)
+        # An operating point is hard to find through a saturated amplifier, and a regulating one is not saturated.
+        unlimited = m.level("steady", m.steady) * (amperes - saturated) if m.chip.averaged else 0.0
+        amperes = saturated + unlimited
     m.current(name, ground, comp, m.level(f"{name}_connected", connected) * amperes)
     m.capacitor(f"{name}_c", comp, ground, capacitance)
     m.switch(f"{name}_discharge", comp, ground, discharge, discharge_ohms)

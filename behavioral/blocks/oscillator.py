@@ -57,5 +57,5 @@ def clock_for(
     if not m.chip.averaged:
         return oscillator(m, name, rate, enable=enable, max_duty=max_duty, extra=extra)
     duty, stretch = m.node(f"{name}_duty"), 1 + maximum(rate, 0) * extra
-    hertz = 1e6 * m.formula(f"{name}_megahertz", rate / stretch / 1e6)
+    hertz = 1e6 * m.formula(f"{name}_mhz", rate / stretch / 1e6)
     return MeanClock(hertz, enable, max_duty, duty, duty * stretch)

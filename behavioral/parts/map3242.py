@@ -13,7 +13,7 @@ from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.chip import Averaging, Chip, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import HIGH, Analog, Logic, Wire, clamp, maximum, minimum
+from behavioral.signals import HIGH, Analog, Logic, Wire, maximum, minimum
 
 I_Q = Rating("I_Q", 5e-3, max=10e-3, unit="A", source="General: quiescent current")
 I_SD = Rating("I_SD", 40e-6, unit="A", source="General: current in shutdown")
@@ -196,7 +196,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, stopped: Lo
     error_amplifier(
         m,
         "amplifier",
-        clamp(G_M * error, -I_COMP, I_COMP),
+        G_M * error,
         comp=m.pin("COMP"),
         ground=m.ground,
         connected=lit & ~stopped,
@@ -205,6 +205,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, stopped: Lo
         capacitance=20e-12,
         floor=m.signal("comp_floor", 0.9 * V_COMP_ZERO * (1 - m.level("stopped", stopped))),
         ceiling=m.signal("comp_ceiling", V_COMP_ZERO + (V_COMP_MAX - V_COMP_ZERO) * progress),
+        limits=(-I_COMP, I_COMP),
     )
 
 

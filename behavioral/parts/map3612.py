@@ -185,7 +185,7 @@ def _averaged(
     with m.function("Soft start and mean-current regulation, averaged"):
         m.drive(on, allowed & pwm)
         rate = 1e6 * m.formula("off_rate", clamp(rate, 1e3, 1 / T_OFF_MIN) / 1e6)
-        hertz = 1e6 * m.formula("megahertz", (1 - duty) * rate / 1e6)
+        hertz = 1e6 * m.formula("mhz", (1 - duty) * rate / 1e6)
         warm = cycles(m, "start_done", hertz, N_SOFT_START, during=on, reset=~allowed)
         resumed = cycles(m, "edge_done", hertz, N_SOFT_PWM, during=on, reset=~pwm)
         shortest, longest = (time * rate / (1 + time * rate) for time in (T_ON_MIN, T_ON_MAX))

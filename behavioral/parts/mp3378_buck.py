@@ -90,6 +90,7 @@ def buck(m: Model, junction: Node) -> Analog:
         ccm = m.positive("aam_high", aam - V_CCM, locate=False)
         forced = m.logic("forced", ccm & risen)
         full = m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
+    limiting: Logic
     if m.chip.averaged:
         switch_watts, limiting = _averaged(m, fb, comp, running=running, forced=forced), full
     else:

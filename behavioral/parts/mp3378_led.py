@@ -174,7 +174,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, running: Lo
     error_amplifier(
         m,
         "amplifier",
-        clamp(G_COMP * error, -I_COMP_SINK, I_COMP_SOURCE),
+        G_COMP * error,
         comp=comp,
         ground=m.ground,
         connected=lit,
@@ -183,6 +183,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, running: Lo
         capacitance=20e-12,
         floor=m.signal("comp_floor", 0.9 * V_COMP_ZERO * m.level("running", running)),
         ceiling=m.signal("comp_ceiling", V_COMP_ZERO + allowed),
+        limits=(-I_COMP_SINK, I_COMP_SOURCE),
     )
     return m.positive("comp_clamped", comp - V_COMP_ZERO - span + _AT_CLAMP, locate=False) & running
 

@@ -24,7 +24,7 @@ def as_bursts(board: Board[Any], waves: Waveforms) -> Waveforms:
     """Each gate as one long pulse for every stretch of switching, which is how a board's story reads it."""
     signals = {name: waves[name].values for name in waves}
     for gate in {c.gate for c in board.converters() if c.gate != c.switch}:
-        signals[gate] = _PULSE_VOLTS * (signals[gate] > _ACTIVE)
+        signals[gate] = np.where(signals[gate] > _ACTIVE, _PULSE_VOLTS, 0.0)
         signals[gate][[0, -1]] = 0
     return Waveforms(np.asarray(waves.time), signals)
 

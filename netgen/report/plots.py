@@ -52,7 +52,9 @@ def overview(finding: Finding, waves: Waveforms, story: Sequence[Moment], window
 def cycles(finding: Finding, waves: Waveforms) -> Figure | None:
     """A few switching cycles, with lcapy's prediction dashed over them."""
     converter, steady, predicted = finding.converter, finding.steadiness.cycles, finding.prediction.waves
-    if steady is None or len(starts := turn_ons(converter, waves, steady.start, steady.end)[:, 0]) < 2:
+    if steady is None or converter.averaged:
+        return None
+    if len(starts := turn_ons(converter, waves, steady.start, steady.end)[:, 0]) < 2:
         return None
     starts = starts[-_SHOWN_CYCLES - 1 :]
     panels = [
