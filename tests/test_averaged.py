@@ -114,7 +114,7 @@ def test_ac_gives_the_derived_loop_gain(part, name, tmp_path):
         [ngspice.program(), "-b", "ac.cir"], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
     sent = complex(*map(float, re.search(r"(?m)^0\t.*", done.stdout)[0].replace(",", "").split()[-2:]))
-    ratio = (1 - sent) / sent / loop.response([hertz])[0]
+    ratio = (1 - sent) / sent / (loop.plant([hertz]) * loop.network([hertz]))[0]  # without COMP's ripple
     assert abs(ratio) == pytest.approx(1, rel=0.1)
     assert np.degrees(np.angle(ratio)) == pytest.approx(0, abs=5)
 

@@ -20,7 +20,8 @@ ON_TIME_A_VOLT, HERTZ_A_VOLT = 10e-6, 1e6
 
 SAMPLING = (
     "the current loop's sampling: it never oscillates at half frequency, even without slope compensation, "
-    "and .ac shows too little gain and phase above a thirtieth of the switching frequency"
+    "and .ac shows too little gain and phase above a thirtieth of the switching frequency; "
+    "what the ripple on COMP does to the loop gain, which can be a tenth"
 )
 
 # The modulator follows within about a microsecond, which is short against any period that these chips have.
