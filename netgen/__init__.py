@@ -14,9 +14,12 @@ from netgen.checks import Check
 from netgen.errors import InputError, LedspiceError, SimulationError
 
 if TYPE_CHECKING:
+    from netgen.cosim.board import LiveBoard
+    from netgen.cosim.study import cosimulate
     from netgen.design.schema import Design
     from netgen.loop.result import LoopResult
     from netgen.loop.study import loop_gain
+    from netgen.pyspice import place_chip, simulator
     from netgen.result import Result
     from netgen.sizing.result import Sizing, size
     from netgen.verification.run import Verification
@@ -26,11 +29,13 @@ __all__ = [
     "Design",
     "InputError",
     "LedspiceError",
+    "LiveBoard",
     "LoopResult",
     "Result",
     "SimulationError",
     "Sizing",
     "Verification",
+    "cosimulate",
     "example",
     "examples",
     "load_design",
@@ -38,18 +43,24 @@ __all__ = [
     "model",
     "netlist",
     "parts",
+    "place_chip",
     "run",
+    "simulator",
     "size",
     "verify",
 ]
 
 _SLOW_TO_IMPORT = {
     "Design": "design.schema",
+    "LiveBoard": "cosim.board",
     "LoopResult": "loop.result",
     "Result": "result",
     "Sizing": "sizing.result",
     "Verification": "verification.run",
+    "cosimulate": "cosim.study",
     "loop_gain": "loop.study",
+    "place_chip": "pyspice",
+    "simulator": "pyspice",
     "size": "sizing.result",
 }
 

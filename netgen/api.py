@@ -29,8 +29,10 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str) -> str:
-    """The text of a reference design."""
-    files, key = _example_files(), name.lower().removesuffix(".toml")
+    """The text of a reference design, or of an example controller such as `controllers/supervisor`."""
+    controllers = (catalogue.folder(catalogue.PARTS[0]).parent / "controllers").glob("[a-z]*.py")
+    files = _example_files() | {f"controllers/{path.stem}": path for path in sorted(controllers)}
+    key = name.lower().removesuffix(".toml").removesuffix(".py")
     if key not in files:
         raise InputError(f'there is no example "{name}"; {suggestion(name, files)}')
     return files[key].read_text("utf-8")

@@ -73,6 +73,9 @@ class Placed:
 class Circuit:
     components: list[Component] = field(default_factory=list)
     probes: dict[str, str] = field(default_factory=dict)  # name of a current -> its SPICE vector
+    inputs: dict[str, str] = field(default_factory=dict)  # a driven net -> its key in the design
+    live: bool = False  # controllers may drive any input, and make any fault, while it runs
+    contacts: dict[str, Any] = field(default_factory=dict)  # of a live circuit: element -> `LiveContact`
 
     @property
     def nets(self) -> list[str]:

@@ -1,6 +1,7 @@
 """Writing a user's files whole or not at all."""
 
 import os
+import tempfile
 from pathlib import Path
 
 from netgen.errors import InputError
@@ -30,3 +31,16 @@ def write_text(path: Path, text: str) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it ({error.strerror}); choose another path") from None
+
+
+def claim(folder: Path) -> None:
+    """Find out before a simulation, and not after it, that its folder cannot be written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise unwritable(folder, error) from None
+
+
+def unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"{folder}: cannot write results there ({error.strerror}); choose another --out")

@@ -5,16 +5,18 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from netgen.boards.base import Board
-from netgen.errors import InputError, SimulationError
-from netgen.evaluation.verdict import evaluate, healthy_board
+from netgen.errors import SimulationError
+from netgen.evaluation.verdict import Finding, evaluate, healthy_board
+from netgen.files import unwritable
 from netgen.result import Result
 from netgen.spice import ngspice
+from netgen.spice.deck import Deck
 from netgen.testbench import Plan, Settled
 from netgen.waveforms import Waveforms
 
@@ -35,25 +37,35 @@ def run_board(board: Board[Any], out: Path | None, progress: Progress | None) ->
             progress(waves.end, stop)
         return settled(waves) if settled else None
 
-    with _staging(out) as folder, ThreadPoolExecutor(1) as pool:
-        pool.submit(_prepare, healthy_board(plan, plan.horizon), report=out is not None)
-        try:
+    with workplace(out) as folder:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(_prepare, healthy_board(plan, plan.horizon), report=out is not None)
             simulation = ngspice.simulate(deck, folder, watch)
-        except SimulationError as error:
-            if out is None or folder is None:
-                raise
-            raise ngspice.keep_evidence(error, folder, out / FAILED) from None
-        pool.shutdown()
         result, findings = evaluate(plan, deck, simulation)
-        if out is not None and folder is not None:
-            from netgen.report.page import page
-
-            (folder / ngspice.DECK).write_text(plan.deck(stop or float(f"{result.waveforms.end:.6g}")).text)
-            (folder / REPORT).write_text(page(board, result, findings), encoding="utf-8")
-            (folder / RESULTS).write_text(json.dumps(result.to_json(), indent=2) + "\n")
-            for name in (ngspice.DECK, ngspice.LOG, ngspice.RAW, REPORT, RESULTS):
-                (folder / name).replace(out / name)
+        if out is not None:
+            publish(
+                folder, out, plan.deck(stop or float(f"{result.waveforms.end:.6g}")), board, result, findings
+            )
     return result
+
+
+def publish(
+    folder: Path,
+    out: Path,
+    deck: Deck,
+    board: Board[Any],
+    result: Result,
+    findings: Sequence[Finding],
+    controlled: Mapping[str, str] | None = None,
+) -> None:
+    """Complete the results in the `workplace`, and only then replace the earlier ones."""
+    from netgen.report.page import page
+
+    (folder / ngspice.DECK).write_text(deck.text)
+    (folder / REPORT).write_text(page(board, result, findings, controlled), encoding="utf-8")
+    (folder / RESULTS).write_text(json.dumps(result.to_json(), indent=2) + "\n")
+    for name in (ngspice.DECK, ngspice.LOG, ngspice.RAW, REPORT, RESULTS):
+        (folder / name).replace(out / name)
 
 
 def _prepare(board: Board[Any], *, report: bool) -> None:
@@ -66,19 +78,24 @@ def _prepare(board: Board[Any], *, report: bool) -> None:
 
 
 @contextlib.contextmanager
-def _staging(out: Path | None) -> Iterator[Path | None]:
+def workplace(out: Path | None) -> Iterator[Path]:
     """A folder to work in, so that earlier results stay whole until the new ones are complete."""
     if out is None:
-        yield None
+        with ngspice.private_folder() as folder:
+            yield folder
         return
     try:
         out.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=f".run-{os.getpid()}-", dir=out))
-        try:
-            yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
-        raise InputError(
-            f"{out}: cannot write results there ({error.strerror}); choose another --out"
-        ) from None
+        raise unwritable(out, error) from None
+    try:
+        yield folder
+    except SimulationError as error:
+        raise ngspice.keep_evidence(error, folder, out / FAILED) from None
+    except OSError as error:
+        if hasattr(error, "__notes__"):  # a controller's own
+            raise
+        raise unwritable(out, error) from None
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

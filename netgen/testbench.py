@@ -28,6 +28,7 @@ class Plan:
     """The times that matter in a board's run."""
 
     board: Board[Any]
+    live: bool = False  # for controllers
 
     @property
     def first_fault(self) -> float | None:
@@ -76,7 +77,7 @@ class Plan:
 
     def circuit(self) -> Circuit:
         """What is simulated. An averaged switch is characterised where the healthy board ends up."""
-        circuit = self.board.circuit()
+        circuit = self.board.circuit(live=self.live)
         if self.board.averaged:
             self.board.at((self.first_fault or math.inf) * (1 - 1e-9)).average(circuit)
         return circuit

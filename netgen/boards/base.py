@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
 
 from behavioral.chip import Chip, Package
 from behavioral.ratings import Parameter
+from netgen import placing
 from netgen.checks import Check
 from netgen.circuit import Circuit
 from netgen.design.schema import Design, Event
@@ -126,8 +127,8 @@ class Board(ABC, Generic[D]):
     def value(self, parameter: Parameter) -> float:
         return self.parameters[parameter.name]
 
-    def circuit(self) -> Circuit:
-        circuit = Circuit()
+    def circuit(self, *, live: bool = False) -> Circuit:
+        circuit = Circuit(live=live)
         self.wire(circuit)
         return circuit
 
@@ -209,30 +210,16 @@ class Board(ABC, Generic[D]):
         return []
 
     def _package(self) -> Package:
-        if self.design.package is None:
-            return self.chip.hottest_package
-        packages = {package.name: package for package in self.chip.packages}
-        if (name := self.design.package.strip().upper()) not in packages:
-            problem = (
-                f'the {self.chip.name} has no package "{self.design.package}"; {suggestion(name, packages)}'
-            )
-            raise self.design.error("package", problem)
-        return packages[name]
+        try:
+            return placing.package(self.chip, self.design.package)
+        except ValueError as error:
+            raise self.design.error("package", str(error)) from None
 
     def _parameters(self) -> dict[str, float]:
-        known = {parameter.name: parameter for parameter in self.chip.parameters}
-        values = {
-            name: function(self.package)
-            for name, function in self.chip.by_package.items()
-            if self.package not in self.chip.pin_orders
-        }
+        values = placing.package_parameters(self.chip, self.package)
         for key, text in self.design.model.items():
-            if (parameter := known.get(key.upper())) is None:
-                raise self.design.error(f"model.{key}", f"is not a parameter; {suggestion(key, known)}")
             try:
-                values[parameter.name] = parse(text, parameter.unit)
+                values.update([placing.parameter(self.chip, key, text)])
             except ValueError as error:
                 raise self.design.error(f"model.{key}", str(error)) from None
-            if values[parameter.name] <= 0 and not parameter.signed:
-                raise self.design.error(f"model.{key}", f'"{text}" must be above zero')
         return values

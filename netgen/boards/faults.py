@@ -1,15 +1,15 @@
 """Contacts that make a design's faults happen. A fault that the design does not use leaves no trace."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from netgen.boards.base import Fault
 from netgen.circuit import GROUND, Circuit, Pwl
 from netgen.design.schema import Design, Event, Led
-from netgen.devices import led_string
 
 _CLOSED, _OPEN = 100.0, 1e-9  # siemens
-_TRANSITION = 200e-9
+TRANSITION = 200e-9
 
 STAGE_FAULTS = {
     "led_open": Fault("the LED string of channel {} opens"),
@@ -23,6 +23,25 @@ STAGE_FAULTS = {
 
 
 @dataclass(frozen=True)
+class LiveContact:
+    """A linear element whose gain a controller's fault changes. It costs next to nothing while it is not used."""
+
+    fault: str
+    where: int
+    before: float
+    after: float
+    leds: int = (
+        0  # of a string; the element then stands for a short of some of them if `before` is 0, or of all
+    )
+
+    def gain(self, active: Sequence[Event]) -> float:
+        counts = [e.count or self.leds for e in active if (e.fault, e.where) == (self.fault, self.where)]
+        if not self.before:
+            return -max((count for count in counts if count < self.leds), default=0) / self.leds
+        return self.after if self.leds in counts else self.before
+
+
+@dataclass(frozen=True)
 class Faults:
     """The faults of one channel or string."""
 
@@ -31,14 +50,20 @@ class Faults:
     where: int = 1
 
     def short(self, fault: str, a: str, b: str) -> None:
-        self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED)
+        if self.circuit.live:
+            self._live(LiveContact(fault, self.where, _OPEN, _CLOSED), a, b)
+        else:
+            self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED)
 
     def opening(self, fault: str, net: str) -> str:
         """Returns the net to connect to in place of `net`; the fault breaks the way between them."""
-        if not (events := self._events(fault)):
-            return net
         name = f"{fault}{self.where}"
-        self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
+        if self.circuit.live:
+            self._live(LiveContact(fault, self.where, _CLOSED * 10, _OPEN), net, f"{name}_end")
+        elif events := self._events(fault):
+            self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
+        else:
+            return net
         return f"{name}_end"
 
     def string(self, led: Led, anode: str, cathode: str, *, sense_shorts: bool = False) -> None:
@@ -51,13 +76,30 @@ class Faults:
         anode = self.opening("led_open", anode)
         taps = {count: f"led{n}_tap{count}" for count in counts} | {0: cathode}
         taps[led.count] = self.circuit.ammeter(f"iled{n}", anode)
+        if self.circuit.live:
+            # Shorting some of the LEDs takes their share off the string's voltage.
+            top, inner = taps[led.count], f"led{n}_inner"
+            self.circuit.amplifier(f"led_short{n}", (top, inner), (inner, cathode), 0.0)
+            self.circuit.contacts[f"eled_short{n}"] = LiveContact("led_short", n, 0.0, -1.0, led.count)
+            self.circuit.add("led", f"{n}", (inner, cathode), led.device(f"LED_STRING{n}", led.count))
+            self._live(
+                LiveContact("led_short", n, _OPEN, _CLOSED, led.count),
+                top if sense_shorts else anode,
+                cathode,
+            )
+            return
         for above, below in pairwise([*counts, 0]):
             suffix = f"{n}" if len(counts) == 1 else f"{n}_{above}"
-            device = led_string(f"LED_STRING{suffix}", above - below, led.vf, led.at, led.rd)
+            device = led.device(f"LED_STRING{suffix}", above - below)
             self.circuit.add("led", suffix, (taps[above], taps[below]), device)
             events = [event for event in shorts if (event.count or led.count) == above]
             top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
+
+    def _live(self, contact: LiveContact, a: str, b: str) -> None:
+        name = f"{contact.fault}{contact.where}"
+        self.circuit.transconductor(name, (a, b), (a, b), contact.before)
+        self.circuit.contacts[f"g{name}"] = contact
 
     def _events(self, fault: str) -> list[Event]:
         return [event for event in self.design.event if event.fault == fault and event.where == self.where]
@@ -70,6 +112,6 @@ class Faults:
             return float(any(e.at <= time and (e.until is None or time < e.until) for e in events))
 
         times = sorted({time for event in events for time in (event.at, event.until) if time})
-        control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=_TRANSITION)
+        control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=TRANSITION)
         self.circuit.voltage(name, name, GROUND, control)
         self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after})

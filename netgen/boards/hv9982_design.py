@@ -86,7 +86,7 @@ class Channel(PowerStage):
 class Hv9982Design(Design):
     INPUTS: ClassVar[Mapping[str, str]] = {
         **{name: f"supply.{name}" for name in ("vin", "vdd")},
-        "en": "pins.en",
+        **{name: f"pins.{name}" for name in ("en", "s1", "s2")},
         **{name: f"channel.{{}}.{name}" for name in ("pwm", "ref")},
     }
 

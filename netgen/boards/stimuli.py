@@ -10,7 +10,8 @@ from netgen.boards.base import Dimming
 from netgen.circuit import GROUND, Circuit, Pulse, Pwl, Waveform
 from netgen.design.schema import LOGIC_HIGH, Design, Pwm
 
-_STEP = 1e-6  # how long a step takes: no real supply or reference jumps
+STEP = 1e-6  # how long a step takes: no real supply or reference jumps
+UNLINKED = 1e-12  # siemens, between a floating pin and the source that a controller may drive it with
 _EDGE = 50e-9
 _MOST_PULSES = 20_000  # that can be written out one by one
 
@@ -33,11 +34,15 @@ def drive(
 ) -> None:
     """Drive a net from the design's value at `key`, through all its events. A floating pin gets no source."""
     changes = list(_changes(design, key))
+    c.inputs[net] = key
     if any(value == "float" for _, _, value in changes):
         if len(changes) > 1:
             raise design.error(
                 key, 'an event cannot connect a floating pin or set one to "float"; use a level'
             )
+        if c.live:
+            c.voltage(net, f"{net}_free", GROUND, 0.0)
+            c.transconductor(f"{net}_link", (f"{net}_free", net), (f"{net}_free", net), UNLINKED)
         return
     c.voltage(net, net, GROUND, *_waveforms(design, key, changes, rise, high))
 
@@ -80,7 +85,7 @@ def _waveforms(
         if not index:
             points = [(0.0, 0.0), (rise, volts)] if rise else [(0.0, volts)]
         else:
-            move(time, _EDGE if pulsed else ramp or _STEP, volts)
+            move(time, _EDGE if pulsed else ramp or STEP, volts)
         if not pulsed:
             continue
         if ramp:

@@ -19,6 +19,7 @@ FAILED, BAD_INPUT, NO_SIMULATION = 1, 2, 3
 
 DesignFile = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file (TOML).", readable=False)]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file, not to the screen.")]
+Out = Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in supply.vin=180.")
 ]
@@ -34,6 +35,10 @@ def load(path: Path, settings: list[str] | None, averaged: bool = False) -> "Des
     return api.load_design(
         path, dict(map(setting, settings or [])) | ({"simulation.averaged": True} if averaged else {})
     )
+
+
+def results_folder(design: Path, out: Path | None) -> Path:
+    return out or Path("out") / design.stem
 
 
 def protect(design: Path, output: Path | None) -> None:

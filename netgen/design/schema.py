@@ -21,6 +21,7 @@ from netgen.design.fields import (
     Volts,
     choice,
 )
+from netgen.devices import Device, led_string
 from netgen.errors import InputError
 from netgen.units import show
 
@@ -56,6 +57,10 @@ class Led(Section):
     def voltage(self, amperes: float) -> float:
         """The string's voltage on the straight line through its rated point."""
         return self.count * (self.vf + self.rd * (amperes - self.at))
+
+    def device(self, name: str, count: int) -> Device:
+        """`count` of its LEDs in series."""
+        return led_string(name, count, self.vf, self.at, self.rd)
 
 
 class Pwm(Section):
@@ -94,6 +99,8 @@ class Event(Section):
     channel: Count | None = None
     string: Count | None = None
     count: Count | None = None
+
+    _told: bool = PrivateAttr(False)  # a controller's action, which has its own line in the story
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -174,11 +181,13 @@ class Design(Section):
 
     def at(self, time: float) -> Self:
         """The design without its events, and with the inputs that they have set by `time`."""
-        table: dict[str, Any] = copy.deepcopy(self._table) | {"event": []}
+        table: dict[str, Any] = copy.deepcopy(self._table | {"event": []})
+        values = {}
         for event in sorted(self.event, key=lambda event: event.at):
             if event.at <= time and (event.until is None or time < event.until):
-                for name, value in event.changes.items():
-                    assign(table, self.INPUTS[name].format(event.where), value)
+                values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
+        for key, value in values.items():
+            assign(table, key, value)
         return self._from_table(table, self._source)
 
 

@@ -26,7 +26,7 @@ def validate(design: Design, board_type: "type[Board[Any]]") -> None:
     board = board_type(design)  # reads the package and the model's parameters
     for number, event in enumerate(design.event, 1):
         if event.fault is not None:
-            _fault(board, f"event.{number}", event)
+            check_fault(board, f"event.{number}", event)
     board.circuit()
     board.limits()
 
@@ -63,7 +63,7 @@ def _changes(design: Design, key: str, event: Event) -> None:
         raise design.error(key, f"{where}: {text}") from None
 
 
-def _fault(board: "Board[Any]", key: str, event: Event) -> None:
+def check_fault(board: "Board[Any]", key: str, event: Event) -> None:
     design, faults = board.design, board.faults()
     if event.fault not in faults:
         problem = f'"{event.fault}" is not a fault of this board; {suggestion(str(event.fault), faults)}'

@@ -28,7 +28,7 @@ def judge(board: Board[Any], waves: Waveforms) -> tuple[list[Check], list[Moment
         name = f"fault{number}.{event.fault}"
         checks.append(Check(name, passed=passed, reason=moments[0].text, basis=basis))
         story += moments
-    story += [moment for event in events for moment in _narrate(board, event)] + seen
+    story += [moment for event in events if not event._told for moment in _narrate(board, event)] + seen
     return checks, sorted(story, key=lambda moment: moment.time)
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from os import PathLike
@@ -12,8 +11,7 @@ from typing import Any
 from netgen import catalogue
 from netgen.boards.base import Board
 from netgen.design.schema import Design
-from netgen.errors import InputError
-from netgen.files import write_text
+from netgen.files import claim, write_text
 from netgen.loop.bench import changed, rebuilt
 from netgen.loop.derived import derive, part_module
 from netgen.loop.finding import Finding
@@ -45,7 +43,7 @@ def loop_gain(
         return LoopResult(given.chip.name, [], [], [note], [])
     ngspice.program()
     if out is not None:
-        _claim(Path(out))
+        claim(Path(out))
     first_fault = min((event.at for event in design.event if event.fault), default=math.inf)
     board = given.at(first_fault * (1 - 1e-9))
     board = rebuilt(board, simulation=changed(board.design.simulation, averaged=False))
@@ -110,17 +108,6 @@ def _measure(jobs: Sequence[Injection], progress: Progress | None) -> list[Measu
         finally:
             abandoned = True
     return [future.result() for future in futures]
-
-
-def _claim(out: Path) -> None:
-    """Find out before the simulation, and not after it, that the folder cannot be written."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise InputError(
-            f"{out}: cannot write results there ({error.strerror}); choose another --out"
-        ) from None
 
 
 def _notes(design: Design, board: Board[Any], first_fault: float) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The report: one HTML file that needs nothing else."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -15,7 +15,14 @@ from netgen.result import Result
 from netgen.units import show
 
 
-def page(board: Board[Any], result: Result, findings: Sequence[Finding]) -> str:
+def page(
+    board: Board[Any],
+    result: Result,
+    findings: Sequence[Finding],
+    controlled: Mapping[str, str] | None = None,
+) -> str:
+    """`controlled` has the unit of each signal that controllers used."""
+    story = wording.abridged(result.story, 200)
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
     )
@@ -25,6 +32,8 @@ def page(board: Board[Any], result: Result, findings: Sequence[Finding]) -> str:
         board=board,
         result=result,
         wording=wording,
+        story=story,
+        timeline=plots.svg(plots.timeline(controlled, result.waveforms, story)) if controlled else None,
         schematic=board_svg(board),
         power=power(board, result.waveforms, findings),
         sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
@@ -41,7 +50,9 @@ def _figures(board: Board[Any], result: Result, finding: Finding) -> Iterator[tu
 
     def overview(start: float, end: float) -> str:
         return plots.svg(
-            plots.overview(finding, waves, result.story, Window(max(start, 0), min(end, waves.end)))
+            plots.overview(
+                finding, waves, wording.abridged(result.story, 20), Window(max(start, 0), min(end, waves.end))
+            )
         )
 
     start_up = board.start_delay() + board.settling_time()

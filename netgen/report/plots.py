@@ -22,7 +22,7 @@ _STYLE: Any = {
     "grid.alpha": 0.3,
     "lines.linewidth": 1.0,
 }
-_SHOWN_CYCLES = 4
+_SHOWN_CYCLES, _MOST_PANELS = 4, 10
 
 Panel = tuple[str, Sequence[str]]  # an axis label and its signals
 
@@ -46,6 +46,27 @@ def overview(finding: Finding, waves: Waveforms, story: Sequence[Moment], window
                     linestyle="--",
                     linewidth=0.7,
                 )
+    return figure
+
+
+def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[Moment]) -> Figure:
+    """The whole run, with a numbered mark for each line of its story."""
+    panels: list[Panel] = [(f"{name} ({unit})", [name]) for name, unit in units.items()]
+    figure, axes, scale = _draw(panels[:_MOST_PANELS], waves, Window(0, waves.end), 0.0)
+    labels: dict[float, int] = {}
+    for number, moment in enumerate(story, 1):
+        if moment.time > max(labels, default=-waves.end) + waves.end / 40:
+            labels[moment.time] = number
+    for axis in axes:
+        times, colours = (
+            [m.time * scale for m in story],
+            ["tab:red" if m.protection else "0.6" for m in story],
+        )
+        axis.vlines(times, 0, 1, colours, "--", linewidth=0.6, transform=axis.get_xaxis_transform())
+    with rc_context(_STYLE):
+        axes[0].secondary_xaxis("top").set_xticks(
+            [t * scale for t in labels], list(map(str, labels.values()))
+        )
     return figure
 
 
@@ -93,7 +114,7 @@ def _draw(
     scale, unit = units[window.end - origin < 1e-3]
     with rc_context(_STYLE):
         figure = Figure(figsize=(9.5, 0.5 + 1.15 * len(panels)), layout="constrained")
-        axes = list(figure.subplots(len(panels), sharex=True))
+        axes = list(figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0])
         for axis, (label, names) in zip(axes, panels, strict=True):
             for name in names:
                 time, values = _thinned(waves[name].between(window.start, window.end))

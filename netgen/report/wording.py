@@ -1,9 +1,14 @@
 """Checks in words, for the terminal and the report alike."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from netgen.checks import Check
 from netgen.units import show
+
+if TYPE_CHECKING:
+    from netgen.boards.base import Moment
 
 STATUS = {True: "pass", False: "FAIL", None: "not judged"}
 _RATIOS = ("ripple", "spread", "settled", "duty", "efficiency")
@@ -37,3 +42,15 @@ def tally(checks: Sequence[Check]) -> str:
     states = [check.passed for check in checks]
     unjudged = f", {states.count(None)} not judged" if None in states else ""
     return f"{states.count(True)} checks passed, {states.count(False)} failed{unjudged}"
+
+
+def abridged(story: Sequence["Moment"], most: int) -> list["Moment"]:
+    """A long story's beginning, its end, and its protections."""
+    middle = story[most // 2 : -most // 2]
+    if len(middle) < 2:
+        return list(story)
+    kept = [moment for moment in middle if moment.protection][:most]
+    gap = replace(
+        middle[0], text=f"({len(middle) - len(kept)} more lines are in results.json.)", protection=""
+    )
+    return [*story[: most // 2], gap, *kept, *story[-most // 2 :]]

@@ -1,5 +1,6 @@
 """Runs the ngspice program on a deck, and makes sure that the result is whole."""
 
+import contextlib
 import logging
 import os
 import re
@@ -7,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,7 +26,7 @@ Watcher = Callable[[Waveforms], float | None]
 """Sees the waveforms so far, a few times a second. It ends the run by returning the time to cut it at."""
 
 _POLL = 0.2
-_STALL_SECONDS, _STALL_ADVANCE = 60.0, 1e-6  # a run that gains less than this in a minute will never end
+STALL_SECONDS, _STALL_ADVANCE = 60.0, 1e-6  # a run that gains less than this in a minute will never end
 _LARGEST_RAW = 8 << 30
 # Whole words only: the log also lists the models' nodes, and many of their names end in "_error".
 _FAILURE = re.compile(r"\berror\b|too small|aborted|singular|fatal", re.IGNORECASE)
@@ -53,27 +54,66 @@ def simulate(deck: Deck, folder: Path | None = None, watch: Watcher | None = Non
     command = [program(), "-b", "-r", RAW, DECK]
     if folder is not None:
         return _simulate(command, deck, folder, watch)
+    with private_folder() as private:
+        return _simulate(command, deck, private, watch)
+
+
+@contextlib.contextmanager
+def private_folder() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="ledspice-") as private:
         try:
-            return _simulate(command, deck, Path(private), watch)
+            yield Path(private)
         except SimulationError as error:
-            raise keep_evidence(
-                error, Path(private), Path(tempfile.mkdtemp(prefix="ledspice-failed-"))
-            ) from None
+            raise keep_evidence(error, Path(private), None) from None
 
 
-def keep_evidence(error: SimulationError, folder: Path, destination: Path) -> SimulationError:
+def keep_evidence(error: SimulationError, folder: Path, destination: Path | None) -> SimulationError:
     """Save a failed run's deck and log, and return the error with their place added."""
+    if not (folder / LOG).exists():
+        return error
+    destination = destination or Path(tempfile.mkdtemp(prefix="ledspice-failed-"))
     destination.mkdir(parents=True, exist_ok=True)
     for name in (DECK, LOG):
         shutil.copyfile(folder / name, destination / name)
     return SimulationError(f"{error}. The deck and the log are in {destination}")
 
 
-def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
-    (folder / DECK).write_text(deck.text, encoding="ascii")
+def prepare(folder: Path, deck: str) -> None:
+    (folder / DECK).write_text(deck, encoding="utf-8")
     (folder / ".spiceinit").write_text(render("spiceinit.j2"))
     (folder / RAW).unlink(missing_ok=True)
+
+
+def log_lines(folder: Path) -> list[str]:
+    return [line.strip() for line in (folder / LOG).read_text(errors="replace").splitlines()]
+
+
+def cause(lines: list[str], code: int) -> str:
+    causes = list(dict.fromkeys(line for line in lines if _FAILURE.search(line)))
+    return "; ".join(causes[:3]) or f"it exited with code {code} and gave no cause"
+
+
+def warnings(lines: list[str]) -> list[str]:
+    return [line for line in lines if line.lower().startswith("warning")]
+
+
+class Headway:
+    """Ends a run that has stalled, or that would fill the disk."""
+
+    def __init__(self, start: float = 0.0) -> None:
+        self._mark, self._marked_at = start, time.monotonic()
+
+    def check(self, reached: float, raw: Path) -> None:
+        if reached > self._mark + _STALL_ADVANCE:
+            self._mark, self._marked_at = reached, time.monotonic()
+        if time.monotonic() - self._marked_at > STALL_SECONDS:
+            raise SimulationError(f"ngspice stalled at {show(self._mark, 's')}")
+        if reached and raw.stat().st_size > _LARGEST_RAW:
+            raise SimulationError(f"the waveforms outgrew 8 GB at {show(reached, 's')}; shorten the run")
+
+
+def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
+    prepare(folder, deck.text)
     _logger.debug("running %s in %s", command, folder)
     with (folder / LOG).open("wb") as log:
         try:
@@ -87,19 +127,16 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
         finally:
             process.kill()
             process.wait()
-    lines = [line.strip() for line in (folder / LOG).read_text(errors="replace").splitlines()]
-    raw = RawFile.open(folder / RAW)
-    waves = _waveforms(deck, raw)
+    lines, raw = log_lines(folder), RawFile.open(folder / RAW)
+    waves = _so_far(deck, raw)
     # Exit codes mislead: ngspice can abort and still exit 0. Only a last point at the stop time proves a run.
     if raw is None or waves is None or waves.end < (cut or deck.transient.stop) * (1 - 1e-6):
-        causes = [line for line in lines if _FAILURE.search(line)][:3]
-        cause = "; ".join(causes) or f"it exited with code {process.returncode} and gave no cause"
         when = (
             f"stopped at {show(waves.end, 's')} of {show(deck.transient.stop, 's')}"
             if waves
             else "gave no result"
         )
-        raise SimulationError(f"ngspice {when}: {cause}")
+        raise SimulationError(f"ngspice {when}: {cause(lines, process.returncode)}")
     if cut is None and process.returncode:
         raise SimulationError(f"ngspice exited with code {process.returncode}")
     if cut is None and watch is not None:
@@ -107,37 +144,32 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
     if cut is not None:
         waves = waves.until(cut)
         raw.close_at(len(waves.time))
-    return Simulation(waves, [line for line in lines if line.lower().startswith("warning")])
+    return Simulation(waves, warnings(lines))
 
 
 def _follow(
     process: "subprocess.Popen[bytes]", deck: Deck, path: Path, watch: Watcher | None
 ) -> float | None:
     """Wait for the run's end, or for the watcher's."""
-    raw, mark, marked_at = None, 0.0, time.monotonic()
+    raw, headway = None, Headway()
     while True:
         try:
             process.wait(_POLL)
             return None
         except subprocess.TimeoutExpired:
             raw = raw or RawFile.open(path)
-        waves = _waveforms(deck, raw)
-        if waves is not None:
-            if watch is not None and (cut := watch(waves)) is not None:
-                return cut
-            if waves.end > mark + _STALL_ADVANCE:
-                mark, marked_at = waves.end, time.monotonic()
-            if path.stat().st_size > _LARGEST_RAW:
-                raise SimulationError(
-                    f"the waveforms outgrew 8 GB at {show(waves.end, 's')}; shorten the run"
-                )
-        if time.monotonic() - marked_at > _STALL_SECONDS:
-            raise SimulationError(f"ngspice stalled at {show(mark, 's')}")
+        waves = _so_far(deck, raw)
+        if waves is not None and watch is not None and (cut := watch(waves)) is not None:
+            return cut
+        headway.check(waves.end if waves else 0.0, path)
 
 
-def _waveforms(deck: Deck, raw: RawFile | None) -> Waveforms | None:
-    if raw is None or len(points := raw.points()) < 2:
-        return None
+def _so_far(deck: Deck, raw: RawFile | None) -> Waveforms | None:
+    return None if raw is None or len((waves := waveforms(deck, raw)).time) < 2 else waves
+
+
+def waveforms(deck: Deck, raw: RawFile) -> Waveforms:
+    points = raw.points()
     columns = {vector: points[:, index] for index, vector in enumerate(raw.vectors)}
     if missing := [signal for signal in deck.saved if deck.vector(signal) not in columns]:
         raise SimulationError(f"ngspice did not save {', '.join(missing)}")

@@ -12,6 +12,15 @@ from netgen.waveforms import Array
 _MARK = b"Binary:\n"
 
 
+def header(vectors: list[str]) -> bytes:
+    """For a transient whose points are still to come. The first vector is the time."""
+    kinds = {"t": "time", "v": "voltage", "i": "current"}
+    lines = ["Title: ledspice", "Date: ", "Plotname: Transient Analysis", "Flags: real"]
+    lines += [f"No. Variables: {len(vectors)}", f"No. Points: {0:<12}", "Variables:"]
+    lines += [f"\t{index}\t{vector}\t{kinds[vector[0]]}" for index, vector in enumerate(vectors)]
+    return "\n".join([*lines, ""]).encode() + _MARK
+
+
 @dataclass(frozen=True)
 class RawFile:
     path: Path

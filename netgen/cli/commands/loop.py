@@ -1,15 +1,13 @@
 import json
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
-from netgen.cli.common import FAILED, DesignFile, Json, Settings, load
+from netgen.cli.common import FAILED, DesignFile, Json, Out, Settings, load, results_folder
 
 
 def loop(
     design: DesignFile,
-    out: Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")] = None,
+    out: Out = None,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
@@ -18,7 +16,7 @@ def loop(
     from netgen.loop.study import REPORT, loop_gain
     from netgen.loop.terminal import show_loops
 
-    loaded, folder = load(design, settings), out or Path("out") / design.stem
+    loaded, folder = load(design, settings), results_folder(design, out)
     with simulating(quiet=as_json) as progress:
         result = loop_gain(loaded, folder, progress=progress)
     if as_json:

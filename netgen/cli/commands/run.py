@@ -1,16 +1,14 @@
 import json
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from netgen import api
-from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Settings, load
+from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Out, Settings, load, results_folder
 
 
 def run(
     design: DesignFile,
-    out: Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")] = None,
+    out: Out = None,
     settings: Settings = None,
     averaged: Averaged = False,
     as_json: Json = False,
@@ -18,7 +16,7 @@ def run(
     """Simulate a design, check it, and write a report."""
     from netgen.cli import terminal
 
-    loaded, folder = load(design, settings, averaged), out or Path("out") / design.stem
+    loaded, folder = load(design, settings, averaged), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:
         result = api.run(loaded, folder, progress=progress)
     if as_json:

@@ -1,0 +1,61 @@
+import contextlib
+import json
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from netgen.cli.common import (
+    BAD_INPUT,
+    FAILED,
+    Averaged,
+    DesignFile,
+    Json,
+    Out,
+    Settings,
+    load,
+    results_folder,
+)
+from netgen.errors import InputError, SimulationError
+
+
+def cosim(
+    design: DesignFile,
+    controller: Annotated[
+        list[str],
+        typer.Option(metavar="FILE.py:NAME", help="An async function. Give several to run them all."),
+    ],
+    out: Out = None,
+    settings: Settings = None,
+    averaged: Averaged = False,
+    as_json: Json = False,
+) -> None:
+    """Simulate a design with Python controllers in the loop."""
+    from netgen.cli import terminal
+    from netgen.cosim.loading import load_controllers
+    from netgen.cosim.study import study, users_frames
+
+    loaded, folder = load(design, settings, averaged), results_folder(design, out)
+    try:
+        with (
+            contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout),
+            terminal.simulating(quiet=as_json) as progress,
+        ):
+            result, _ = study(loaded, load_controllers(controller), folder, progress)
+    except SimulationError:
+        raise
+    except InputError as error:
+        if not (notes := getattr(error, "__notes__", None)):
+            raise
+        frame = users_frames(error)[-1]
+        raise InputError(f"{frame.filename}:{frame.lineno}: {error}\n{notes[-1]}") from None
+    except Exception as error:
+        lines = [*traceback.format_list(users_frames(error)), *traceback.format_exception_only(error)]
+        print("Traceback (most recent call last):\n", *lines, sep="", end="", file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+    if as_json:
+        print(json.dumps(result.to_json(), indent=2))
+    else:
+        terminal.show_result(result, folder / "report.html")
+    raise typer.Exit(0 if result.passed else FAILED)

@@ -1,0 +1,1 @@
+"""Python in the loop: coroutines that drive a board while ngspice simulates it."""

@@ -1,0 +1,88 @@
+"""The child's side of `shared_library`: PySpice's binding, without its traps.
+
+Run as a module, it simulates the deck in its folder and answers with the vectors.
+"""
+
+import logging
+import os
+import sys
+import threading
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, NoReturn
+
+from PySpice.Spice.NgSpice.Shared import NgSpiceShared, ffi
+
+DECK = "circuit.cir"
+_FATAL = ("error", "too small", "aborted", "no such", "fatal")
+
+
+def fail(reason: str) -> NoReturn:
+    """An exception would be swallowed inside a callback, and the run would go on."""
+    print(f"Error: {reason}" if reason else "", flush=True)
+    os._exit(1)
+
+
+class Engine(NgSpiceShared):  # type: ignore[misc]
+    def __init__(self, *, send_data: bool = False) -> None:
+        logging.getLogger("PySpice").setLevel(logging.ERROR)  # it calls every version after 34 unsupported
+        self.complaints: list[str] = []
+        try:
+            super().__init__(send_data=send_data)
+        except (OSError, AttributeError) as error:
+            fail(f"the library cannot be loaded; check NGSPICE_LIBRARY_PATH ({error})")
+
+    @staticmethod
+    def _send_char(message: Any, _: int, handle: Any) -> int:
+        """PySpice's own takes any note, and any node with "error" in its name, for a failure."""
+        self = ffi.from_handle(handle)
+        stream, _space, text = ffi.string(message).decode(errors="replace").partition(" ")
+        print(text)
+        (self.complaints if stream == "stderr" else self._stdout).append(text)
+        return 0
+
+    @staticmethod
+    def _exit(*_: Any) -> int:
+        fail("")
+
+    def load(self) -> None:
+        self.load_circuit(Path(DECK).read_text("utf-8"))
+        self.check()
+
+    def check(self) -> None:
+        """End the process if ngspice has complained of anything that spoils the result."""
+        if any(word in line.lower() for line in self.complaints for word in _FATAL):
+            fail("")
+        self.complaints.clear()
+
+
+def connect() -> Connection:
+    """The line to the parent. If that is killed, this process ends too."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    return Connection(int(sys.argv[1]))
+
+
+def main() -> None:
+    connection, engine = connect(), Engine()
+    if connection.recv() == "version":
+        connection.send((engine.ngspice_version, engine.has_xspice))
+        connection.recv()
+    engine.load()
+    engine.run()
+    engine.check()
+    if engine.last_plot == "const":
+        fail("the deck gave no result")
+    vectors = engine.plot(None, engine.last_plot)
+    connection.send((engine.last_plot, {name: (str(v._type), v._data) for name, v in vectors.items()}))
+
+
+if __name__ == "__main__":
+    main()
