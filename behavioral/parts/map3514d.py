@@ -206,16 +206,17 @@ def _next_cycle(m: Model, on: Logic, powered: Logic) -> Logic:
     empty = m.latch("empty", set=armed & fallen & unmasked, reset=on)
     valley = m.held("valley", empty, T_VALLEY, breaks=7)
     timed_out = m.held("timed_out", ~on, T_ZCDTOUT, breaks=63)
-    _pace(m, emptying=armed & ~empty & ~timed_out, ringing=empty)
+    _pace(m, on, emptying=armed & ~empty & ~timed_out, ringing=empty)
     first = ~m.latch("has_switched", set=on, reset=~powered)
     too_soon = one_shot(m, "too_soon", rising_edge(m, "turn_on", on), 1 / F_MAX)
     return (valley | timed_out | first) & ~too_soon
 
 
-def _pace(m: Model, *, emptying: Logic, ringing: Logic) -> None:
+def _pace(m: Model, on: Logic, *, emptying: Logic, ringing: Logic) -> None:
     """Time points only. Free steps would outgrow the ZCD filter's check, and Gear's rule would damp the ring."""
     tick = m.forward("tick")
-    m.drive(tick, emptying & ~m.delayed("tick_before", tick, _TICK))
+    # ngspice 39's shared library can lose an event in a rejected step. Each pulse sets the ring right again.
+    m.drive(tick, emptying & ~m.delayed("tick_before", tick | on, _TICK))
     marks = [m.delayed(f"ring{n}", ringing, T_VALLEY * (n / _RING_STEPS)) for n in range(1, _RING_STEPS)]
     stripes = any_of(*(a & ~b for a, b in zip(marks[::2], marks[1::2], strict=True)))
     m.time_points("pace", tick | (ringing & stripes))

@@ -84,16 +84,18 @@ def _waveforms(
         volts = 0.0 if pulsed else steady_volts(value, high)
         if not index:
             points = [(0.0, 0.0), (rise, volts)] if rise else [(0.0, volts)]
-        else:
-            move(time, _EDGE if pulsed else ramp or STEP, volts)
+        elif not pulsed or value.delay:
+            move(time, min(_EDGE, value.delay) if pulsed else ramp or STEP, volts)
         if not pulsed:
             continue
         if ramp:
             raise design.error(key, "a pulse train cannot be ramped to; remove the event's ramp")
-        period, start = 1 / value.frequency, time + value.delay + (2 * _EDGE if index else 0)
+        period, start = 1 / value.frequency, time + value.delay
         width = value.duty * period
         edge = min(_EDGE, width / 3, (period - width) / 3)
         if index == len(changes) - 1:
+            if index and not value.delay:  # the first pulse takes over from a high level without a dip
+                move(time, edge, 0.0)
             trains.append(Pulse(0, value.level, period, width, start, edge))
             continue
         end = changes[index + 1][0]
