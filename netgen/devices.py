@@ -1,9 +1,16 @@
-"""Generic MOSFETs, diodes and LED strings. They are typical of their class, and are no vendor's part."""
+"""MOSFETs, diodes and LED strings. The generic ones are typical of their class, and are no vendor's part."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
+
+Kind: TypeAlias = Literal["mosfet", "diode", "led"]
+TERMINALS = {
+    "mosfet": ("drain", "gate", "source"),
+    "diode": ("anode", "cathode"),
+    "led": ("anode", "cathode"),
+}
 
 _THERMAL_VOLTAGE = 0.025865  # at 27 °C, where these devices are held
 _KNEE_SHARE = 0.1  # of an LED's dynamic resistance at its rated current; the rest is a plain resistor
@@ -12,10 +19,11 @@ _KNEE_DEPTH = 20  # the junction's drop at the rated current, in units of n·Vt
 
 @dataclass(frozen=True)
 class Device:
-    kind: Literal["mosfet", "diode", "led"]
+    kind: Kind
     name: str  # of its subcircuit
     description: str
     parameters: Mapping[str, float] = field(hash=False)
+    elements: tuple[tuple[str, ...], ...] = ()  # of a vendor's device: the words of each line
 
 
 HIGH_VOLTAGE_MOSFET = Device(
@@ -76,3 +84,8 @@ def led_string(name: str, count: int, vf: float, at: float, rd: float) -> Device
     return Device(
         "led", name, f"{count} LEDs, each {vf:g} V at {at:g} A with a slope of {rd:g} ohm", parameters
     )
+
+
+def in_series(name: str, led: Device, count: int, scale: float) -> Device:
+    """Like LEDs carry one current, so one of them and a source that multiplies its voltage stand for all."""
+    return Device("led", name, f"{count} LEDs, each {led.description}", {"gain": count * scale}, led.elements)

@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Level
+from netgen.devices import TERMINALS
 from netgen.spice import lowering, syntax
 from netgen.units import show_ascii
 
@@ -31,7 +32,7 @@ def _environment() -> Environment:
         "lower_analog": lowering.lower,
     }
     environment.globals |= {"version": VERSION, "LEVEL_VOLTS": lowering.LEVEL_VOLTS}
-    environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE}
+    environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE, "TERMINALS": TERMINALS}
     environment.tests["level"] = lambda value: isinstance(value, Level)
     return environment
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from boards_support import changed, check, failures, protections
 from cli_support import ledspice
+from netgen.sims.controllers import local_dimming, supervisor, thermal_foldback
 
 import netgen
 from netgen import catalogue
-from netgen.sims.controllers import local_dimming, supervisor, thermal_foldback
 from netgen.spice import ngspice
 from netgen.trials import reference_design
 
@@ -30,7 +30,12 @@ REPLAYS = {  # a quick start, the pin that dims, where a supply step goes to, an
     "MAP3514D": ({}, "pwm", 170, 1.0e-3),
     "HV9982": ({"pins.cskip": "47pF", "channel.1.cc": "5nF"}, "pwmd1", 20, 0.8e-3),
     "MAP3242": ({"model.T_SS": "0.1ms", "boost.cout": "2uF", "boost.cz": "5nF"}, "pwm", 20, 1.0e-3),
-    "MP3378": ({"model.T_SS1": "0.1ms", "pins.cvcc1": "100nF", "boost.cout": "3uF", "boost.cz": "5nF"}, "pwm", 14, 0.6e-3),
+    "MP3378": (
+        {"model.T_SS1": "0.1ms", "pins.cvcc1": "100nF", "boost.cout": "3uF", "boost.cz": "5nF"},
+        "pwm",
+        14,
+        0.6e-3,
+    ),
 }
 
 

@@ -13,6 +13,7 @@ from netgen.spice.ngspice import simulate
 from netgen.waveforms import Trace, Waveforms
 
 _TURN_ON, _TURN_OFF = 1e-6, 5e-6
+_CURVE = np.geomspace(1e-4, 10, 101)  # amperes
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,19 @@ def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
         return Line(0.0, top.at(0.5e-3) / amperes)
     ohms = (top.at(0.9e-3) - top.at(0.1e-3)) / (0.16 * amperes)
     return Line(top.at(0.5e-3) - ohms * amperes, ohms)
+
+
+def forward_voltage(device: Device, amperes: float) -> float:
+    return float(np.interp(np.log(max(amperes, _CURVE[0])), np.log(_CURVE), _forward_curve(device)))
+
+
+@lru_cache(maxsize=256)
+def _forward_curve(device: Device) -> list[float]:
+    c, times = Circuit(), 1e-3 * np.arange(1, len(_CURVE) + 1)
+    c.current("test", GROUND, "top", Pwl.of((0, 0), *zip(times, _CURVE, strict=True)))
+    c.add(device.kind, "test", ("top", GROUND), device)
+    top = _run(c, device, Transient(times[-1], 1e-3), "top")["top"]
+    return [top.at(time) for time in times]
 
 
 @lru_cache(maxsize=256)

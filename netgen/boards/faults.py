@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from netgen.boards.base import Fault
 from netgen.circuit import GROUND, Circuit, Pwl
-from netgen.design.schema import Design, Event, Led
+from netgen.design.parts import Led
+from netgen.design.schema import Design, Event
 
 _CLOSED, _OPEN = 100.0, 1e-9  # siemens
 TRANSITION = 200e-9

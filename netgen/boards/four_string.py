@@ -18,7 +18,8 @@ from netgen.boards.faults import STAGE_FAULTS, Faults
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
-from netgen.design.schema import Design, Event, Led
+from netgen.design.parts import Led
+from netgen.design.schema import Design, Event
 from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 from netgen.waveforms import Trace, Waveforms
 

@@ -268,7 +268,7 @@ class Hv9982Board(Board[Hv9982Design]):
                 / max(estimate.amperes, 1e-3)
                 / (self.value(part.K_CS) * channel.rcs)
             )
-            filtering = channel.cout * (channel.led.count * channel.led.rd + channel.rfb)
+            filtering = channel.cout * (channel.led.slope(amperes) + channel.rfb)
             lit = self._brightness(n, channel)[0] or 1
             times.append((slewing + 12 * (farads / gain + filtering) + 40 * self._period) / lit)
         return max(times)

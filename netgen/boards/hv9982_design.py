@@ -19,7 +19,8 @@ from netgen.design.fields import (
     Volts,
     choice,
 )
-from netgen.design.schema import Design, Led, Signal
+from netgen.design.parts import Led, Mosfet
+from netgen.design.schema import Design, Signal
 
 
 class Supply(Section):
@@ -51,6 +52,7 @@ class Channel(PowerStage):
     rsc: Ohms | None = None
     csc: FaradsOrZero = 0.0
     pwm: Signal = "high"
+    disconnect: Mosfet | None = None
     l2: Henries | None = None
     ccouple: Farads | None = None
     rdamp: Ohms | None = None

@@ -7,6 +7,7 @@ from netgen.boards import stages
 from netgen.boards.faults import Faults
 from netgen.boards.hv9982_design import Channel
 from netgen.circuit import GROUND, Circuit
+from netgen.design.parts import chosen
 from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 
 _DIODE_DROP = 0.5
@@ -41,7 +42,12 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
     floating = channel.topology == "buck"
     sense, divided = (f"{name}{n}" + "_floating" * floating for name in ("fdbk", "ovp"))
     faults.string(channel.led, top, f"drain{n}")
-    c.add("mosfet", f"cut{n}", (f"drain{n}", f"flt{n}" + "_floating" * floating, sense), LOW_VOLTAGE_MOSFET)
+    c.add(
+        "mosfet",
+        f"cut{n}",
+        (f"drain{n}", f"flt{n}" + "_floating" * floating, sense),
+        chosen(channel.disconnect, LOW_VOLTAGE_MOSFET),
+    )
     c.resistor(f"fb{n}", sense, bottom, channel.rfb)
     c.resistor(f"ovp{n}_top", top, divided, channel.rovp_top)
     c.resistor(f"ovp{n}_bottom", divided, bottom, channel.rovp_bottom)

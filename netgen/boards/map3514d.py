@@ -20,7 +20,8 @@ from netgen.boards.stages import PowerStage, buck
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit, Pwl
 from netgen.design.fields import Farads, Level, Ohms, Section
-from netgen.design.schema import BusAndVcc, Design, Event, Led, Signal
+from netgen.design.parts import Led, Shelf
+from netgen.design.schema import BusAndVcc, Design, Event, Signal
 from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
 from netgen.units import show
 from netgen.waveforms import Trace, Waveforms
@@ -61,15 +62,17 @@ class Map3514dDesign(Design):
     channel: list[Channel] = Field(min_length=1, max_length=1)
 
     @classmethod
-    def _from_table(cls, table: dict[str, Any], source: str) -> Self:
+    def _from_table(cls, table: dict[str, Any], source: str, shelf: Shelf) -> Self:
         """Writes the default LINE divider into the table, so that it stays when an event moves the bus."""
-        design = super()._from_table(table, source)
+        design = super()._from_table(table, source, shelf)
         if "rline_bottom" in design.pins.model_fields_set:
             return design
         if design.supply.vin < 2 * _LINE:
             raise design.error("pins.rline_bottom", "is missing, and supply.vin is too low to size it for")
         bottom = float(f"{design.pins.rline_top * _LINE / (design.supply.vin - _LINE):.3g}")
-        return super()._from_table(table | {"pins": table.get("pins", {}) | {"rline_bottom": bottom}}, source)
+        return super()._from_table(
+            table | {"pins": table.get("pins", {}) | {"rline_bottom": bottom}}, source, shelf
+        )
 
 
 class Map3514dBoard(Board[Map3514dDesign]):
@@ -267,7 +270,7 @@ class Map3514dBoard(Board[Map3514dDesign]):
         channel, cycle, period = self._channel, self._estimate(), self.converters()[0].period
         charging = 2 * channel.cout * channel.led.voltage(cycle.amperes) / cycle.amperes
         loop = 2 * self.value(part.T_AVERAGE) * period / max(cycle.on_time - self.value(part.T_LEB), 100e-9)
-        filtering = channel.cout * channel.led.count * channel.led.rd
+        filtering = channel.cout * channel.led.slope(cycle.amperes)
         soft_start = self.value(part.N_SOFT_START) * self.value(part.T_ZCDTOUT)
         return soft_start + charging + 10 * (loop + filtering) + 40 * period
 

@@ -18,7 +18,8 @@ from netgen.boards.stages import PowerStage, buck
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Level, Ohms, Section, Volts
-from netgen.design.schema import BusAndVcc, Design, Event, Led, Pwm, Signal
+from netgen.design.parts import Led
+from netgen.design.schema import BusAndVcc, Design, Event, Pwm, Signal
 from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
 from netgen.evaluation.settling import turn_ons
 from netgen.units import show
@@ -218,7 +219,7 @@ class Map3612Board(Board[Map3612Design]):
             charging = 2 * channel.cout * channel.led.voltage(amperes) / amperes
             averaged = max(converter.period - self._off_time(channel) - self.value(part.T_LEB), 100e-9)
             loop = self.value(part.T_AVERAGE) * converter.period / averaged
-            filtering = channel.cout * channel.led.count * channel.led.rd
+            filtering = channel.cout * channel.led.slope(amperes)
             times.append(charging + 12 * (loop + filtering) + 60 * converter.period)
         return max(times)
 

@@ -1,4 +1,7 @@
-"""Power stages. Each is written once, and feeds both the netlist and lcapy."""
+"""Power stages. Each is written once, and feeds both the netlist and lcapy.
+
+The devices that they are given are the generic ones, for a design that names no vendor's.
+"""
 
 import math
 
@@ -7,6 +10,7 @@ from pydantic import Field
 from netgen.boards.faults import Faults
 from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Farads, Henries, Ohms, OhmsOrZero, Section, SenseOhms
+from netgen.design.parts import Diode, Mosfet, chosen
 from netgen.devices import Device
 
 
@@ -20,6 +24,8 @@ class PowerStage(Section):
     esr: Ohms = 0.02
     rp: Ohms | None = None
     rgate: OhmsOrZero = 0.0
+    mosfet: Mosfet | None = None
+    diode: Diode | None = None
 
     @property
     def winding(self) -> float:
@@ -46,7 +52,12 @@ def low_side_switch(
     n = faults.where
     if stage.rgate:
         c.resistor(f"gate{n}", gate, f"{gate}_fet", stage.rgate)
-    c.add("mosfet", f"{n}", (f"sw{n}", f"{gate}_fet" if stage.rgate else gate, sense), mosfet)
+    c.add(
+        "mosfet",
+        f"{n}",
+        (f"sw{n}", f"{gate}_fet" if stage.rgate else gate, sense),
+        chosen(stage.mosfet, mosfet),
+    )
     c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs)
     faults.short("ds_short", f"sw{n}", sense)
     faults.short("rcs_short", sense, GROUND)
@@ -65,7 +76,7 @@ def buck(
     cathode = f"cathode{n}"
     c.capacitor(f"out{n}", "vin", cathode, stage.cout, esr=stage.esr)
     inductor(c, faults, n, stage, cathode, f"sw{n}")
-    rectifier(c, faults, diode, f"sw{n}", "vin")
+    rectifier(c, faults, chosen(stage.diode, diode), f"sw{n}", "vin")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
     c.voltmeter(f"vout{n}", "vin", cathode)
     return cathode
@@ -78,7 +89,7 @@ def boost(
     n = faults.where
     inductor(c, faults, n, stage, "vin", f"sw{n}")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
-    rectifier(c, faults, diode, f"sw{n}", f"vout{n}")
+    rectifier(c, faults, chosen(stage.diode, diode), f"sw{n}", f"vout{n}")
     c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)
 
 
@@ -108,5 +119,5 @@ def sepic(
         c.resistor(f"damp{n}", f"sw{n}", f"damp{n}", damping[0])
         c.capacitor(f"damp{n}", f"damp{n}", f"anode{n}", damping[1])
     inductor(c, faults, f"{n}b", stage.model_copy(update={"l": l2}), GROUND, f"anode{n}")
-    rectifier(c, faults, diode, f"anode{n}", f"vout{n}")
+    rectifier(c, faults, chosen(stage.diode, diode), f"anode{n}", f"vout{n}")
     c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)

@@ -93,7 +93,7 @@ class Record:
         table["event"] = own + events
         if final:
             assign(table, "simulation.stop", now)
-        replayed = type(design)._from_table(table, design.source)
+        replayed = type(design)._from_table(table, design.source, design._shelf)
         for event in replayed.event[len(own) :]:
             event._told = True
         board = catalogue.board(design.part)(replayed)

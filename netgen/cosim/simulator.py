@@ -51,7 +51,7 @@ class Simulator:
         waves = self.waves.until(end)
         assert self._raw is not None
         self._raw.close_at(len(waves.time))
-        return ngspice.Simulation(waves, ngspice.warnings(ngspice.log_lines(self._folder)))
+        return ngspice.Simulation(waves, ngspice.log_lines(self._folder))
 
     def _start(self) -> None:
         if self._child is None:

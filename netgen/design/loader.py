@@ -1,6 +1,7 @@
 """Reads a design file, applies overrides, and refuses what cannot be built."""
 
-import codecs
+import copy
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,46 +10,54 @@ from typing import Any
 from pydantic import ValidationError
 
 from netgen import catalogue
+from netgen import text as text_files
 from netgen.design.messages import problems
+from netgen.design.parts import Shelf
 from netgen.design.schema import FORMAT, Design, assign
 from netgen.design.validation import validate
 from netgen.errors import InputError
 
-_LARGEST_FILE = 1 << 20
+_LARGEST_FILE = 1  # megabyte
 _START = "`ledspice examples map3612/typical -o board.toml` writes a design to start from"
 
 
 def load(path: Path, overrides: Mapping[str, Any]) -> Design:
     try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path. {_START}") from None
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"{path}: is over 1 MB, so it is not a design file")
-    return parse(_decode(data, path), str(path), overrides)
+        text = text_files.read(path, _LARGEST_FILE, pipes=True)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}. {_START}") from None
+    return parse(text, str(path), overrides, Shelf(path.absolute().parent))
 
 
-def parse(text: str, source: str, overrides: Mapping[str, Any]) -> Design:
+def parse(text: str, source: str, overrides: Mapping[str, Any], shelf: Shelf | None = None) -> Design:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f'{source}: is not valid TOML: {error}. Values with units need quotes, as in l = "2mH"'
-        ) from None
+        raise InputError(f"{source}: is not valid TOML: {error}. {_toml_advice(text, str(error))}") from None
     if not table:
         raise InputError(f"{source}: is empty; it needs format = {FORMAT}, a part and a board. {_START}")
     if isinstance(limits := table.get("limits"), dict):
         table["limits"] = dict(_dotted(limits))
+    return _overridden(table, source, overrides, shelf)
+
+
+def variant(design: Design, overrides: Mapping[str, Any]) -> Design:
+    """A design with other values at some keys."""
+    return _overridden(copy.deepcopy(design._table), design.source, overrides, design._shelf)
+
+
+def _overridden(
+    table: dict[str, Any], source: str, overrides: Mapping[str, Any], shelf: Shelf | None
+) -> Design:
     for key, value in overrides.items():
         try:
             assign(table, key, value)
         except ValueError as error:
             raise InputError(f"{source}: {key}: {error}") from None
-    return from_table(table, source)
+    return from_table(table, source, shelf)
 
 
-def from_table(table: dict[str, Any], source: str) -> Design:
+def from_table(table: dict[str, Any], source: str, shelf: Shelf | None = None) -> Design:
     if "format" not in table:
         raise InputError(f"{source}: format: is missing; add format = {FORMAT} as the first line")
     if str(table["format"]) != str(FORMAT):
@@ -66,7 +75,7 @@ def from_table(table: dict[str, Any], source: str) -> Design:
         raise InputError(f"{source}: part: {error}") from None
     board = catalogue.board(table["part"])
     try:
-        design: Design = board.design_type._from_table(table, source)
+        design: Design = board.design_type._from_table(table, source, shelf or Shelf())
     except ValidationError as error:
         found = problems(error, board.design_type)
         raise InputError("\n".join(f"{source}: {key or 'design'}: {text}" for key, text in found)) from None
@@ -95,10 +104,15 @@ def _dotted(limits: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, entry
 
 
-def _decode(data: bytes, path: Path) -> str:
-    marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if marked else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
+def _toml_advice(text: str, error: str) -> str:
+    number = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
+        return 'That line has curly quotes; use straight ones: "'
+    if re.search("[\u00a0\u2007\u202f\u200b]", line):
+        return "That line has a no-break or invisible space; type it again"
+    if "\\" in line:
+        return "Write a path with / or in 'single quotes'"
+    if re.search(r"=\s*[\d.]+,\d", line):
+        return "A comma could mark decimals or thousands; use a point or none"
+    return 'Values with units need quotes, as in l = "2mH"'

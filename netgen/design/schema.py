@@ -4,7 +4,16 @@ import copy
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
 from netgen.design.fields import (
     Celsius,
@@ -12,8 +21,6 @@ from netgen.design.fields import (
     Duration,
     Hertz,
     Level,
-    Ohms,
-    PositiveAmperes,
     PositiveVolts,
     Ratio,
     Seconds,
@@ -21,7 +28,7 @@ from netgen.design.fields import (
     Volts,
     choice,
 )
-from netgen.devices import Device, led_string
+from netgen.design.parts import Shelf
 from netgen.errors import InputError
 from netgen.units import show
 
@@ -35,32 +42,6 @@ class BusAndVcc(Section):
     vin: Volts = Field(description='the bus, such as "200V"')
     vcc: Volts = Field(description='the chip\'s supply, such as "12V"')
     rise: Seconds = 20e-6
-
-
-class Led(Section):
-    """A string of `count` LEDs. One of them drops `vf` at the current `at`, with the slope `rd` there."""
-
-    count: Count
-    vf: PositiveVolts
-    at: PositiveAmperes
-    rd: Ohms
-
-    @model_validator(mode="after")
-    def _has_a_knee(self) -> Self:
-        if self.rd * self.at > 0.35 * self.vf:
-            raise ValueError(
-                f"rd × at = {show(self.rd * self.at, 'V')} is over 35 % of vf, which no LED does; "
-                "give vf and rd for one LED, not for the string"
-            )
-        return self
-
-    def voltage(self, amperes: float) -> float:
-        """The string's voltage on the straight line through its rated point."""
-        return self.count * (self.vf + self.rd * (amperes - self.at))
-
-    def device(self, name: str, count: int) -> Device:
-        """`count` of its LEDs in series."""
-        return led_string(name, count, self.vf, self.at, self.rd)
 
 
 class Pwm(Section):
@@ -149,11 +130,16 @@ class Design(Section):
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()
+    _shelf: Shelf = PrivateAttr()
 
     @classmethod
-    def _from_table(cls, table: dict[str, Any], source: str) -> Self:
-        design = cls.model_validate(table)
-        design._source, design._table = source, table
+    def _from_table(cls, table: dict[str, Any], source: str, shelf: Shelf) -> Self:
+        try:
+            celsius = Simulation.model_validate(table.get("simulation", {})).ambient
+        except ValidationError:  # it is told below, with its key
+            celsius = Simulation().ambient
+        design = cls.model_validate(table, context=(shelf, celsius))
+        design._source, design._table, design._shelf = source, table, shelf
         return design
 
     @property
@@ -188,7 +174,7 @@ class Design(Section):
                 values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
         for key, value in values.items():
             assign(table, key, value)
-        return self._from_table(table, self._source)
+        return self._from_table(table, self._source, self._shelf)
 
 
 def assign(table: dict[str, Any], key: str, value: Any) -> None:

@@ -13,7 +13,7 @@ from netgen.units import show
 if TYPE_CHECKING:
     from netgen.boards.base import Board
 
-_MOST_EVENTS = 1000
+_MOST_EVENTS, _MOST_CYCLES, _MOST_STEPS = 1000, 250_000, 50_000_000
 
 
 def validate(design: Design, board_type: "type[Board[Any]]") -> None:
@@ -29,6 +29,24 @@ def validate(design: Design, board_type: "type[Board[Any]]") -> None:
             check_fault(board, f"event.{number}", event)
     board.circuit()
     board.limits()
+    _length(board)
+
+
+def _length(board: "Board[Any]") -> None:
+    design, simulation = board.design, board.design.simulation
+    ends = {f"event.{number}": event.over for number, event in enumerate(design.event, 1)}
+    ends = {"simulation.stop": simulation.stop} if simulation.stop else ends
+    key, end = max(ends.items(), key=lambda item: item[1], default=("", 0.0))
+    period = min(converter.period for converter in board.converters()) if end else 1.0
+    if not board.averaged and end / period > _MOST_CYCLES:
+        raise design.error(
+            key,
+            f"{show(end, 's')} is {end / period:,.0f} switching cycles, and the limit is {_MOST_CYCLES:,}; "
+            f"stay under {show(_MOST_CYCLES * period, 's', 2)}, or use --averaged",
+        )
+    if simulation.max_step and end / simulation.max_step > _MOST_STEPS:
+        problem = f"the run would take over {_MOST_STEPS:,} steps; lengthen it, or shorten the run"
+        raise design.error("simulation.max_step", problem)
 
 
 def _timing(design: Design, key: str, event: Event) -> None:

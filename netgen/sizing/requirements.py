@@ -17,7 +17,7 @@ from netgen.design.fields import (
     whole,
 )
 from netgen.design.messages import problems
-from netgen.design.schema import Led
+from netgen.design.parts import Led
 from netgen.errors import InputError
 from netgen.sizing.values import written
 from netgen.units import parse

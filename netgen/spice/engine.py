@@ -5,6 +5,7 @@ Run as a module, it simulates the deck in its folder and answers with the vector
 
 import logging
 import os
+import re
 import sys
 import threading
 import time
@@ -13,6 +14,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from PySpice.Spice.NgSpice.Shared import NgSpiceShared, ffi
+
+from netgen.spice.undo import FIRST_SOUND_VERSION, Undo
 
 DECK = "circuit.cir"
 _FATAL = ("error", "too small", "aborted", "no such", "fatal")
@@ -47,7 +50,11 @@ class Engine(NgSpiceShared):  # type: ignore[misc]
         fail("")
 
     def load(self) -> None:
-        self.load_circuit(Path(DECK).read_text("utf-8"))
+        deck = Path(DECK).read_text("utf-8")
+        if self.ngspice_version < FIRST_SOUND_VERSION and re.search(r"(?im)^a", deck):  # XSPICE devices
+            self._undo = Undo(self._ngspice_shared)
+            deck = Undo.added_to(deck)
+        self.load_circuit(deck)
         self.check()
 
     def check(self) -> None:
@@ -81,7 +88,7 @@ def main() -> None:
     if engine.last_plot == "const":
         fail("the deck gave no result")
     vectors = engine.plot(None, engine.last_plot)
-    connection.send((engine.last_plot, {name: (str(v._type), v._data) for name, v in vectors.items()}))
+    connection.send((engine.last_plot, {name: (str(v._type), v._data) for name, v in vectors.items() if "ledspice_undo" not in name}))
 
 
 if __name__ == "__main__":

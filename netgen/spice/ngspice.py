@@ -29,14 +29,18 @@ _POLL = 0.2
 STALL_SECONDS, _STALL_ADVANCE = 60.0, 1e-6  # a run that gains less than this in a minute will never end
 _LARGEST_RAW = 8 << 30
 # Whole words only: the log also lists the models' nodes, and many of their names end in "_error".
-_FAILURE = re.compile(r"\berror\b|too small|aborted|singular|fatal", re.IGNORECASE)
+_FAILURE = re.compile(r"\berror\b|too small|aborted|singular|fatal|unknown|could not|undefined", re.IGNORECASE)
 _logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Simulation:
     waves: Waveforms
-    warnings: list[str]  # ngspice's own
+    log: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [line for line in self.log if line.lower().startswith("warning")]
 
 
 def program() -> str:
@@ -93,10 +97,6 @@ def cause(lines: list[str], code: int) -> str:
     return "; ".join(causes[:3]) or f"it exited with code {code} and gave no cause"
 
 
-def warnings(lines: list[str]) -> list[str]:
-    return [line for line in lines if line.lower().startswith("warning")]
-
-
 class Headway:
     """Ends a run that has stalled, or that would fill the disk."""
 
@@ -144,7 +144,7 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
     if cut is not None:
         waves = waves.until(cut)
         raw.close_at(len(waves.time))
-    return Simulation(waves, warnings(lines))
+    return Simulation(waves, lines)
 
 
 def _follow(

@@ -14,7 +14,7 @@ def value(item: Item) -> str:
         return f"{string[1]} × {string[2]}"
     if generic := re.match(r"Generic .*?: ([^,]*)", item.description):
         return generic[1].replace("ohm", "Ω")
-    return str(item.component.value.name)
+    return re.sub(r" LEDs, each", " ×", item.description.rpartition(" from ")[0])[:24]
 
 
 def source(waveform: Waveform) -> str:

@@ -1,0 +1,44 @@
+"""Makes an old shared library take back the digital events of a time step that it rejects.
+
+The program does so. Up to version 39 at least, the library undoes only what lies beyond the rejected step's end, so a
+comparator's verdict on a time point that never was can stay, and an edge can be lost. Its undo is right if the
+rejected step was very short. So each rejection is followed by a step of a picosecond that is made to fail too: a
+source jumps towards a switch's threshold. Then the step that ngspice wanted is taken.
+"""
+
+from typing import Any
+
+from PySpice.Spice.NgSpice.Shared import ffi
+
+from netgen.rendering import render
+
+FIRST_SOUND_VERSION = 46  # the oldest that is known not to need this
+_BLINK = 1e-12
+
+
+class Undo:
+    def __init__(self, library: Any) -> None:
+        self._wanted = 0.0  # while the short step is under way, the one to follow it
+        self._callbacks = (
+            ffi.callback("int (double *, double, char *, int, void *)", self._source),
+            ffi.NULL,
+            ffi.callback("int (double, double *, double, int, int, int, void *)", self._step),
+        )
+        self._number = ffi.new("int *", 0)
+        library.ngSpice_Init_Sync(*self._callbacks, self._number, ffi.NULL)
+
+    @staticmethod
+    def added_to(deck: str) -> str:
+        title, _, rest = deck.partition("\n")
+        return f"{title}\n{render('undo.j2')}{rest}"
+
+    def _source(self, volts: Any, _time: float, _name: Any, _number: int, _user: Any) -> int:
+        volts[0] = 2.0 if self._wanted else 0.0
+        return 0
+
+    def _step(self, _time: float, step: Any, _last: float, rejected: int, _number: int, _place: int, _user: Any) -> int:
+        if rejected and self._wanted:
+            step[0], self._wanted = self._wanted, 0.0
+        elif rejected and step[0] > 2 * _BLINK:
+            step[0], self._wanted = _BLINK, step[0]
+        return 0
