@@ -88,7 +88,12 @@ def main() -> None:
     if engine.last_plot == "const":
         fail("the deck gave no result")
     vectors = engine.plot(None, engine.last_plot)
-    connection.send((engine.last_plot, {name: (str(v._type), v._data) for name, v in vectors.items() if "ledspice_undo" not in name}))
+    connection.send(
+        (
+            engine.last_plot,
+            {name: (str(v._type), v._data) for name, v in vectors.items() if "ledspice_undo" not in name},
+        )
+    )
 
 
 if __name__ == "__main__":

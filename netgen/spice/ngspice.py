@@ -29,7 +29,9 @@ _POLL = 0.2
 STALL_SECONDS, _STALL_ADVANCE = 60.0, 1e-6  # a run that gains less than this in a minute will never end
 _LARGEST_RAW = 8 << 30
 # Whole words only: the log also lists the models' nodes, and many of their names end in "_error".
-_FAILURE = re.compile(r"\berror\b|too small|aborted|singular|fatal|unknown|could not|undefined", re.IGNORECASE)
+_FAILURE = re.compile(
+    r"\berror\b|too small|aborted|singular|fatal|unknown|could not|undefined", re.IGNORECASE
+)
 _logger = logging.getLogger(__name__)
 
 

@@ -2,18 +2,18 @@
 
 The program does so. Up to version 39 at least, the library undoes only what lies beyond the rejected step's end, so a
 comparator's verdict on a time point that never was can stay, and an edge can be lost. Its undo is right if the
-rejected step was very short. So each rejection is followed by a step of a picosecond that is made to fail too: a
-source jumps towards a switch's threshold. Then the step that ngspice wanted is taken.
+rejected step was very short. So each rejection is followed by a step of two picoseconds that is made to fail too: a
+source jumps towards a switch's threshold. The comparators speak in that step as well, so a still shorter one takes
+it back in turn. Then the step that ngspice wanted is taken.
 """
 
+from importlib.resources import files
 from typing import Any
 
 from PySpice.Spice.NgSpice.Shared import ffi
 
-from netgen.rendering import render
-
 FIRST_SOUND_VERSION = 46  # the oldest that is known not to need this
-_BLINK = 1e-12
+_FIRST, _SECOND = 2e-12, 1e-12
 
 
 class Undo:
@@ -30,15 +30,22 @@ class Undo:
     @staticmethod
     def added_to(deck: str) -> str:
         title, _, rest = deck.partition("\n")
-        return f"{title}\n{render('undo.j2')}{rest}"
+        return f"{title}\n{(files('netgen.templates') / 'undo.cir').read_text()}{rest}"
 
     def _source(self, volts: Any, _time: float, _name: Any, _number: int, _user: Any) -> int:
         volts[0] = 2.0 if self._wanted else 0.0
         return 0
 
-    def _step(self, _time: float, step: Any, _last: float, rejected: int, _number: int, _place: int, _user: Any) -> int:
-        if rejected and self._wanted:
+    def _step(
+        self, _time: float, step: Any, last: float, rejected: int, _number: int, _place: int, _user: Any
+    ) -> int:
+        if not rejected:
+            return 0
+        if not self._wanted:
+            if last > 2 * _FIRST:
+                step[0], self._wanted = _FIRST, step[0]
+        elif last == _FIRST:
+            step[0] = _SECOND
+        else:
             step[0], self._wanted = self._wanted, 0.0
-        elif rejected and step[0] > 2 * _BLINK:
-            step[0], self._wanted = _BLINK, step[0]
         return 0

@@ -1,0 +1,1 @@
+"""KiCad symbols and schematics that carry the exported models."""

@@ -1,0 +1,1 @@
+"""Many runs of one design: grids, corners and Monte Carlo."""
