@@ -2,7 +2,7 @@ BIN := .venv/bin
 UV := .tools/uv/bin/uv
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo test mutate bench random requirements notebooks lock clean
+.PHONY: help setup demo test mutate bench random requirements versions kicad installed notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -30,6 +30,18 @@ random: setup ## Run 100 seeded random boards for each part, from dark
 
 requirements: setup ## Size and simulate 20 seeded random requirements for each part
 	$(BIN)/python tools/random_requirements.py $(ARGS)
+
+versions: setup ## Verify on this ngspice and on a newer one, plain and in KiCad's compatibility mode
+	@test -n "$(ARGS)" || sh tools/backports.sh ngspice
+	$(BIN)/python -m tools.versions $(or $(ARGS),.tools/ngspice/ngspice)
+
+kicad: setup ## Install KiCad, and prove the symbols and the schematic through it
+	@sh tools/backports.sh kicad
+	$(BIN)/python -m tools.kicad
+
+installed: setup ## Install from a wheel and from a git URL, and run every command
+	@sh tools/setup.sh uv
+	@sh tools/installed.sh
 
 notebooks: setup ## Execute the notebooks, and store their outputs
 	$(BIN)/python tools/notebooks.py $(ARGS)

@@ -41,6 +41,15 @@ class Package:
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """Groups of pins on a schematic symbol, from the top. Supplies go above the body, and grounds below."""
+
+    left: tuple[tuple[str, ...], ...] = ()  # control and set-up
+    right: tuple[tuple[str, ...], ...] = ()  # the power stage
+    regulators: tuple[str, ...] = ()  # pins that supply other parts
+
+
+@dataclass(frozen=True)
 class Averaging:
     """How a chip's averaged model differs from its switching one. `Chip.build` makes both."""
 
@@ -71,6 +80,7 @@ class Chip:
     notes: tuple[str, ...] = ()  # what a user must know before the first run
     # Parameters whose default follows the package: name -> function of the package.
     by_package: Mapping[str, Callable[[Package], float]] = field(default_factory=dict)
+    drawn: Drawn = field(default_factory=Drawn)
     averaging: Averaging | None = None
     switch: Chip | None = None  # an averaged model's, which comes in the same file
 

@@ -46,7 +46,7 @@ class Model:
     def __init__(self, chip: Chip, package: Package) -> None:
         self.chip, self.package = chip, package
         self.elements: list[Element] = []
-        self.ports = _ports(package)
+        self.ports = port_names(package)
         self._port_of = dict(zip(reversed(package.pins), reversed(self.ports), strict=True))
         self._prefix = ""
         self._names = {*self.ports, HIGH.name}
@@ -270,7 +270,7 @@ class Model:
                     self.resistor(f"leak_{port}", node, self.ground, 1e10)
 
 
-def _ports(package: Package) -> list[str]:
+def port_names(package: Package) -> list[str]:
     """Unique port names. A repeated pin gets its number, and so does GND, which ngspice takes for node 0."""
     return [
         f"{net_name(pin)}_{number}" if pin == "GND" or package.pins.count(pin) > 1 else net_name(pin)

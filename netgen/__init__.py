@@ -9,7 +9,7 @@ The names in `__all__` are the stable API. Submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from netgen.api import example, examples, load_design, model, netlist, parts, run, verify
+from netgen.api import example, examples, load_design, model, netlist, parts, run, schema, symbol, verify
 from netgen.checks import Check
 from netgen.errors import InputError, LedspiceError, SimulationError
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from netgen.cosim.board import LiveBoard
     from netgen.cosim.study import cosimulate
     from netgen.design.schema import Design
+    from netgen.doctor import diagnose
     from netgen.loop.result import LoopResult
     from netgen.loop.study import loop_gain
     from netgen.pyspice import place_chip, simulator
@@ -36,6 +37,7 @@ __all__ = [
     "Sizing",
     "Verification",
     "cosimulate",
+    "diagnose",
     "example",
     "examples",
     "load_design",
@@ -45,8 +47,10 @@ __all__ = [
     "parts",
     "place_chip",
     "run",
+    "schema",
     "simulator",
     "size",
+    "symbol",
     "verify",
 ]
 
@@ -58,6 +62,7 @@ _SLOW_TO_IMPORT = {
     "Sizing": "sizing.result",
     "Verification": "verification.run",
     "cosimulate": "cosim.study",
+    "diagnose": "doctor",
     "loop_gain": "loop.study",
     "place_chip": "pyspice",
     "simulator": "pyspice",

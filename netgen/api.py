@@ -45,6 +45,20 @@ def model(part: str, *, averaged: bool = False) -> str:
     return library(catalogue.chip(part).average if averaged else catalogue.chip(part))
 
 
+def symbol(part: str, *, library: str | None = None) -> str:
+    """A chip's KiCad symbols, as the text of a `.kicad_sym` file. `library` is where KiCad finds its model."""
+    from netgen.kicad import symbols
+
+    return symbols.library(catalogue.chip(part), library)
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema of design files."""
+    from netgen.design.json_schema import design_schema
+
+    return design_schema()
+
+
 def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Design:
     """Read a design file.
 

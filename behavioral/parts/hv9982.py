@@ -11,7 +11,7 @@ from behavioral.blocks.power import Drive, gate_driver, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.timing import STROBE
-from behavioral.chip import Averaging, Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
@@ -282,6 +282,14 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
+    drawn=Drawn(
+        left=(
+            ("EN", "CLK", "S1", "S2", "SKIP", "RAMP"),
+            *((f"PWMD{n}", f"REF{n}", f"COMP{n}") for n in (1, 2, 3)),
+        ),
+        right=tuple((f"OVP{n}", f"GATE{n}", f"CS{n}", f"FLT{n}", f"FDBK{n}") for n in (1, 2, 3)),
+        regulators=("VDD",),
+    ),
     averaging=Averaging(
         switches.with_slope_network,
         pins={"CLK": "NOT A CLOCK: its frequency as a steady voltage; 1 V is 1 MHz"}

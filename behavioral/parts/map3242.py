@@ -10,7 +10,7 @@ from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import junction_temperature, overheated
-from behavioral.chip import Averaging, Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import HIGH, Analog, Logic, Wire, maximum, minimum
@@ -279,6 +279,11 @@ CHIP = Chip(
     parameters=parameters_in(globals()),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
+    drawn=Drawn(
+        left=(("VDD", "VLDO"), ("EN", "PWM", "ADIM"), ("ISET", "FSW", "VLS", "COMP")),
+        right=(("OVP", "GATE", "CS"), ("FB1", "FB2", "FB3", "FB4"), ("PGOOD",)),
+        regulators=("VDD", "VLDO"),
+    ),
     averaging=Averaging(
         switches.fixed_frequency,
         pins={"GATE": "The duty; 1 V is 100 %", "CS": "The peak of the sensed current"},

@@ -8,7 +8,7 @@ from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.blocks.timing import STROBE, one_shot, retrying, rising_edge
-from behavioral.chip import Averaging, Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import LOW, Analog, Logic, Wire, analog, any_of, clamp
@@ -274,6 +274,11 @@ CHIP = Chip(
     packages=(Package("SOIC-14", "MAP3514D", tuple(pin.name for pin in _PINS), theta_ja=THETA_JA.typ),),
     parameters=parameters_in(globals()),
     build=_build,
+    drawn=Drawn(
+        left=(("PWM", "ADIM", "ANA_DIM"), ("REF", "COMP"), ("LINE",)),
+        right=(("FLT", "UVP/OVP"), ("ZCD", "GATE", "CS")),
+        regulators=("REF",),
+    ),
     averaging=Averaging(
         switches.quasi_resonant,
         pins={

@@ -9,7 +9,7 @@ from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_c
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
-from behavioral.chip import Averaging, Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Wire, any_of, clamp, maximum
@@ -258,6 +258,10 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
+    drawn=Drawn(
+        left=(("ADIM", "MODE", "SEL"), ("PWM1", "TOFF1"), ("PWM2", "TOFF2")),
+        right=(("FLT",), ("GATE1", "CS1"), ("GATE2", "CS2")),
+    ),
     averaging=Averaging(
         switches.constant_off_time,
         pins={f"GATE{n}": f"The duty of channel {n}; 1 V is 100 %" for n in (1, 2)}

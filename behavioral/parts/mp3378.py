@@ -3,7 +3,7 @@
 from behavioral import switches
 from behavioral.blocks.averaged import SAMPLING
 from behavioral.blocks.thermal import junction_temperature
-from behavioral.chip import Averaging, Chip, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
 from behavioral.model import Model
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
@@ -67,6 +67,11 @@ CHIP = Chip(
     parameters=(*mp3378_led.PARAMETERS, *mp3378_buck.PARAMETERS, *parameters_in(globals())),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
+    drawn=Drawn(
+        left=(("VCC1",), ("EN", "PWM", "ADIM"), ("OSC", "ISET", "COMP"), ("VCC2", "SYNC", "AAM")),
+        right=(("OVP", "GATE", "ISENSE"), ("LED1", "LED2", "LED3", "LED4"), ("BST", "SW", "FB")),
+        regulators=("VCC1", "VCC2"),
+    ),
     averaging=Averaging(
         switches.fixed_frequency,
         pins={

@@ -68,7 +68,8 @@ class Record:
 
     def _board(self, drives: list[Drive], now: float, final: bool) -> Board[Any]:
         design = self.design
-        table, taken, events = copy.deepcopy(design._table), {}, []
+        table, events = copy.deepcopy(design._table), []
+        taken: dict[str, float] = {}
         for drive in drives:
             name, where = _event_key(design, drive.key)
             key = str(drive.key)

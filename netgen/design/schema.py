@@ -168,7 +168,7 @@ class Design(Section):
     def at(self, time: float) -> Self:
         """The design without its events, and with the inputs that they have set by `time`."""
         table: dict[str, Any] = copy.deepcopy(self._table | {"event": []})
-        values = {}
+        values: dict[str, Any] = {}
         for event in sorted(self.event, key=lambda event: event.at):
             if event.at <= time and (event.until is None or time < event.until):
                 values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}

@@ -56,7 +56,7 @@ def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array
         # A node that has rung past the middle before turn-on shows no edge then; the gate's has to do.
         closed = closes[(closes >= rise - 20e-9) & (closes < fall)]
         start = closed[0] if len(closed) else rise
-        opened = opens[opens > start]
+        opened = opens[opens > (start + fall) / 2]  # the edge itself may ring
         on_times.append((opened[0] if len(opened) else fall) - start)
     on, period = float(np.mean(on_times)), float(np.diff(gates[:, 0]).mean())
     timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}

@@ -14,6 +14,7 @@ CRITERION = (
     "two windows of whole dimming periods are compared."
 )
 _FLAT = 5e-3  # the drift within a dimming pulse that still leaves its end within a mean's tolerance
+_GLITCH = 30e-9  # a shorter dip is no turn-off: a diode that snaps off against a MOSFET's leads makes them
 _LEAST_CYCLES, _MOST_CYCLES = 10, 200
 
 
@@ -62,6 +63,8 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
     """A (rise, fall) row for each gate pulse."""
     gate = waves[converter.gate].between(start, end)
     pulses = gate.pulses(converter.gate_level or max(1.0, 0.4 * gate.max()))
+    if len(glitches := np.flatnonzero(pulses[1:, 0] - pulses[:-1, 1] < _GLITCH)):
+        pulses = np.column_stack([np.delete(pulses[:, 0], glitches + 1), np.delete(pulses[:, 1], glitches)])
     return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
 
 

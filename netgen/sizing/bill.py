@@ -1,11 +1,10 @@
 """The bill of materials, with each component's worst stress over the supply range."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+from netgen import spreadsheet
 from netgen.analysis.stress import Stress, stresses
 from netgen.boards.base import Board
 from netgen.design.fields import Parallel
@@ -43,13 +42,7 @@ def bill(boards: Sequence[Board[Any]]) -> list[Row]:
 
 
 def as_csv(rows: Iterable[Row]) -> str:
-    """In ASCII, which a spreadsheet reads whatever encoding it expects."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, [field.name for field in fields(Row)], lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        writer.writerow({name: f"{x:.6g}" if isinstance(x, float) else x for name, x in asdict(row).items()})
-    return text.getvalue().replace("µ", "u").replace("Ω", "ohm").replace("×", "x")
+    return spreadsheet.as_csv([field.name for field in fields(Row)], map(asdict, rows))
 
 
 def _worst(same: Sequence[Stress], name: str) -> float | None:

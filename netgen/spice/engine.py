@@ -80,7 +80,7 @@ def connect() -> Connection:
 def main() -> None:
     connection, engine = connect(), Engine()
     if connection.recv() == "version":
-        connection.send((engine.ngspice_version, engine.has_xspice))
+        connection.send(engine.ngspice_version)
         connection.recv()
     engine.load()
     engine.run()

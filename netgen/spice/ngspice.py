@@ -32,6 +32,7 @@ _LARGEST_RAW = 8 << 30
 _FAILURE = re.compile(
     r"\berror\b|too small|aborted|singular|fatal|unknown|could not|undefined", re.IGNORECASE
 )
+_NO_CODE_MODEL = re.compile(r"unknown model type (adc_bridge|d_\w+|limit)|MIF-ERROR", re.IGNORECASE)
 _logger = logging.getLogger(__name__)
 
 
@@ -96,6 +97,8 @@ def log_lines(folder: Path) -> list[str]:
 
 def cause(lines: list[str], code: int) -> str:
     causes = list(dict.fromkeys(line for line in lines if _FAILURE.search(line)))
+    if any(_NO_CODE_MODEL.search(line) for line in lines):
+        return "it cannot load XSPICE's code models; `ledspice doctor` says how to get them"
     return "; ".join(causes[:3]) or f"it exited with code {code} and gave no cause"
 
 

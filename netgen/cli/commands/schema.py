@@ -1,0 +1,9 @@
+import json
+
+from netgen import api
+from netgen.cli.common import Output, emit
+
+
+def schema(output: Output = None) -> None:
+    """Export the JSON Schema of design files, for completion in an editor."""
+    emit(json.dumps(api.schema(), indent=1) + "\n", output)

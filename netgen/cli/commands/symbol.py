@@ -1,0 +1,17 @@
+from typing import Annotated
+
+import typer
+
+from netgen import api
+from netgen.cli.common import Output, emit
+
+
+def symbol(
+    part: Annotated[str, typer.Argument(help="A chip, such as MAP3612.")],
+    output: Output = None,
+    library: Annotated[
+        str | None, typer.Option(help="Where KiCad finds the model; PART.lib in the project by default.")
+    ] = None,
+) -> None:
+    """Export a KiCad symbol library (.kicad_sym), with a symbol for each package."""
+    emit(api.symbol(part, library=library), output)
