@@ -17,7 +17,6 @@ from netgen.design.fields import (
     whole,
 )
 from netgen.design.messages import problems
-from netgen.design.parts import Led
 from netgen.errors import InputError
 from netgen.sizing.values import written
 from netgen.units import parse
@@ -119,7 +118,7 @@ class Requirements(Section):
     @property
     def led(self) -> dict[str, Any]:
         """The design file's table for a `Led`."""
-        values = zip(Led.model_fields, (self.leds, self.vf, self.current, self.slope), strict=True)
+        values = {"count": self.leds, "vf": self.vf, "at": self.current, "rd": self.slope}.items()
         units = {"vf": "V", "at": "A", "rd": "ohm"}
         return {key: written(value, units[key], 6) if key in units else value for key, value in values}
 
