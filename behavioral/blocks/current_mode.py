@@ -46,7 +46,8 @@ def peak_current_control(
     late = m.delayed("at_peak_late", at_peak, maximum(delay - LAG, GATE_DELAY))
     done = m.latch("done", set=(late & sensing) | ~enabled, reset=rest & enabled)
     m.drive(on, enabled & ~rest & ~done)
-    return PeakCurrent(on, sensing, smooth)
+    # The gate falls with `opening`: two edges 0.1 ns apart restart the time step from 10 ps.
+    return PeakCurrent(m.delayed("driven", on, GATE_DELAY), sensing, smooth)
 
 
 def error_amplifier(

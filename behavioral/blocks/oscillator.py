@@ -6,11 +6,12 @@ from behavioral.blocks.analog import RESET_TIME, integrator
 from behavioral.blocks.averaged import MeanClock
 from behavioral.blocks.sensing import above
 from behavioral.blocks.timing import one_shot
-from behavioral.model import Model
+from behavioral.model import GATE_DELAY, Model
 from behavioral.ratings import Parameter
 from behavioral.signals import LOW, Analog, Logic, Value, analog, maximum
 
 FLYBACK = 6 * RESET_TIME  # the ramp's return, which leaves a quarter of a percent of it
+_TO_GATE = 3 * GATE_DELAY  # from the end of the ramp's return, through `rest` and a modulator, to the gate
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def oscillator(
     tick = m.forward(f"{name}_tick")
     rate = analog(rate)
     returning = m.logic(f"{name}_returning", tick | ~enable)
-    ramp = integrator(m, f"{name}_ramp", rate * 1e-6, 1e-6, reset=returning)
+    # This edge then falls on the gate's. Two that are 0.1 ns apart restart the time step from 10 ps.
+    reset = m.delayed(f"{name}_reset", returning, _TO_GATE)
+    ramp = integrator(m, f"{name}_ramp", rate * 1e-6, 1e-6, reset=reset)
     top = above(m, f"{name}_top", ramp, 1 + rate * (extra + RESET_TIME - flyback), within=1e-3)
     m.drive(tick, one_shot(m, f"{name}_flyback", (top | restart) & enable, flyback))
     late = above(m, f"{name}_late", ramp, max_duty * (1 + rate * extra) + rate * RESET_TIME, within=5e-3)

@@ -30,6 +30,8 @@ def load(path: Path, overrides: Mapping[str, Any]) -> Design:
 
 
 def parse(text: str, source: str, overrides: Mapping[str, Any], shelf: Shelf | None = None) -> Design:
+    if "\0" in text:
+        raise InputError(f"{source}: is not a text file; save it as UTF-8. {_START}")
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

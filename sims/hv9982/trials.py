@@ -63,7 +63,7 @@ def _stand_ins(c: Circuit, board: Board[Any]) -> None:
 TRIALS = Trials(
     _random_board,
     benchmarks=[
-        Benchmark("one boost", stop=1.5e-3, target=8, overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
-        Benchmark("three channels", 1.2e-3, 8, "rgb", overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
+        Benchmark("one boost", stop=1.5e-3, target=5, overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
+        Benchmark("three channels", 1.2e-3, 5, "rgb", overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
     ],
 )

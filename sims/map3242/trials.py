@@ -22,7 +22,7 @@ def _random_board(rng: Random) -> dict[str, Any]:
 TRIALS = Trials(
     _random_board,
     benchmarks=[
-        Benchmark("four strings", 3e-3, 8, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
+        Benchmark("four strings", 3e-3, 5, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
     ],
     idle=[Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})],
 )

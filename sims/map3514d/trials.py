@@ -36,6 +36,6 @@ def _random_board(rng: Random) -> dict[str, Any]:
 
 TRIALS = Trials(
     _random_board,
-    benchmarks=[Benchmark("typical", stop=4e-3, target=8)],
+    benchmarks=[Benchmark("typical", stop=4e-3, target=5)],
     idle=[Idle("the 500 ms power-good wait", 2.0, {"model.T_PG_DELAY": 0.5, "simulation.stop": 0.5001})],
 )

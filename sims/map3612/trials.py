@@ -35,11 +35,11 @@ def _random_board(rng: Random) -> dict[str, Any]:
 TRIALS = Trials(
     _random_board,
     benchmarks=[
-        Benchmark("one channel", stop=4e-3, target=6),
+        Benchmark("one channel", stop=4e-3, target=3),
         Benchmark(
             "both channels",
             stop=3e-3,
-            target=6,
+            target=3,
             example="dimming",
             overrides={"channel.1.pwm": "high", "channel.2.pwm": "high"},
         ),

@@ -26,6 +26,6 @@ def led_board(rng: Random) -> dict[str, Any]:
 
 
 LED_BENCHMARK = Benchmark(
-    "four strings", 2e-3, 8, overrides={"model.T_SS1": 0.5e-3}, stand_ins=sink_stand_ins
+    "four strings", 2e-3, 5, overrides={"model.T_SS1": 0.5e-3}, stand_ins=sink_stand_ins
 )
 LED_IDLE = Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})

@@ -57,6 +57,6 @@ _STEADY = {"event": [], "buck.load": "2A", "model.T_SS2": 0.1e-3}
 
 TRIALS = Trials(
     _random_board,
-    benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 8, "buck", _STEADY, _two_mosfets)],
+    benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets)],
     idle=[LED_IDLE],
 )
