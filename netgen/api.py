@@ -75,7 +75,7 @@ def netlist(design: Design) -> str:
     """One self-contained deck, which plain `ngspice -b` runs. Without a stop time, it gets a generous one."""
     from netgen.testbench import Plan
 
-    plan = Plan(catalogue.board(design.part)(design))
+    plan = Plan.as_designed(catalogue.board(design.part)(design))
     return plan.deck(plan.fixed_stop or plan.estimate()).text
 
 

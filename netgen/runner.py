@@ -28,7 +28,7 @@ Progress = Callable[[float, float | None], None]
 
 def run_board(board: Board[Any], out: Path | None, progress: Progress | None) -> Result:
     ngspice.program()
-    plan = Plan(board)
+    plan = Plan.as_designed(board)
     stop, deck = plan.fixed_stop, plan.deck(plan.horizon)
     settled = Settled(plan) if stop is None else None
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from netgen.boards.base import Board, Converter
 from netgen.circuit import Circuit
@@ -11,6 +11,7 @@ from netgen.evaluation.power import signals
 from netgen.evaluation.settling import steadiness
 from netgen.evaluation.steady import oscillates, pin_nets
 from netgen.spice.deck import Deck, Measure, Transient
+from netgen.warm_start import NOTE, ColdStartError, WarmStart, warm_start
 from netgen.waveforms import Waveforms
 
 # The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
@@ -29,6 +30,22 @@ class Plan:
 
     board: Board[Any]
     live: bool = False  # for controllers
+    warm: WarmStart | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def as_designed(cls, board: Board[Any]) -> Self:
+        """With a warm start, if the design asks for one and can have it."""
+        if not board.design.simulation.warm_start:
+            return cls(board)
+        try:
+            return cls(board, warm=warm_start(board), notes=(NOTE,))
+        except ColdStartError as reason:
+            return cls(board, notes=(f"The run starts cold, though a warm start is asked for: {reason}.",))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.notes, *self.board.warnings()]
 
     @property
     def first_fault(self) -> float | None:
@@ -36,6 +53,8 @@ class Plan:
 
     def last_change(self, before: float) -> float:
         """When the inputs last moved. Settling is counted from there."""
+        if self.warm:
+            return self.warm.release
         times = [self.board.start_delay(), *(time for time in self.board.restarts() if time < before)]
         for event in self.board.design.event:
             times += [
@@ -49,7 +68,7 @@ class Plan:
         board, events = self.board, self.board.design.event
         if board.design.simulation.stop is not None or self.first_fault is None:
             stop: float | None = board.design.simulation.stop
-            return stop
+            return _rounded(max(stop, self.warm.release + self.warm.least)) if stop and self.warm else stop
         dark = max((c.dimming.period for c in board.converters() if c.dimming), default=0.0)
         ends = [
             max(event.at, board.start_delay()) + board.aftermath(event) + dark
@@ -67,9 +86,10 @@ class Plan:
     def estimate(self, patience: float = 1) -> float:
         """A stop time by which the board should have settled."""
         since = self.last_change(float("inf"))
-        final = self.board.at(since)
+        final = self.warm.board if self.warm else self.board.at(since)
+        settling = max(final.settling_time(), 2 * self.warm.least if self.warm else 0.0)
         periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
-        return _rounded(since + patience * (final.settling_time() + 3 * periods))
+        return _rounded(since + patience * (settling + 3 * periods))
 
     @property
     def horizon(self) -> float:
@@ -77,7 +97,7 @@ class Plan:
 
     def circuit(self) -> Circuit:
         """What is simulated. An averaged switch is characterised where the healthy board ends up."""
-        circuit = self.board.circuit(live=self.live)
+        circuit = self.warm.circuit() if self.warm else self.board.circuit(live=self.live)
         if self.board.averaged:
             self.board.at((self.first_fault or math.inf) * (1 - 1e-9)).average(circuit)
         return circuit
@@ -98,7 +118,7 @@ class Plan:
         end = self.first_fault or stop
         measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]
         title = board.design.title or f"{board.chip.name} board"
-        return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, board.warnings())
+        return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, self.warnings)
 
     def _measures(self, converter: Converter, end: float) -> list[Measure]:
         """Means over the end of the healthy run: whole dimming periods, or its last fifth."""
@@ -124,6 +144,7 @@ class Settled:
         self._overdue = plan.estimate()
         dimming = [c.dimming.period for c in self._converters if c.dimming]
         self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
+        self._wait = max(self._wait, plan.warm.least if plan.warm else 0.0)
 
     def __call__(self, waves: Waveforms) -> float | None:
         while (end := self._since + self._wait) < waves.end:

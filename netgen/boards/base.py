@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
 from behavioral.chip import Chip, Package
 from behavioral.ratings import Parameter
 from netgen import placing
+from netgen.boards.holds import Hold
 from netgen.checks import Check
 from netgen.circuit import Circuit
 from netgen.design.schema import Design, Event
@@ -197,6 +198,19 @@ class Board(ABC, Generic[D]):
     def shortcuts(self) -> dict[str, float]:
         """Model parameters that the board overrides unless the design sets them. `warnings` must say so."""
         return {}
+
+    def quick_start(self) -> dict[str, float]:
+        """Model parameters that cut the start-up short, and leave the steady state as it is."""
+        return {}
+
+    def soft_start(self, converter: Converter) -> float:
+        """How long the converter must be lit, from `start_delay`, until it may deliver its full current."""
+        return 0.0
+
+    def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
+        """The slow capacitors, for an output of `out` and COMP at `comp`. Soft start is over at `running`."""
+        capacitor = self.circuit().find("capacitor", f"out{converter.number}")
+        return [Hold(capacitor.nodes[0], capacitor.value, out, capacitor.nodes[1])]
 
     def warnings(self) -> list[str]:
         return []

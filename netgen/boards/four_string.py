@@ -15,6 +15,7 @@ from netgen.boards import stages
 from netgen.boards.averaging import Switch
 from netgen.boards.base import Board, Converter, Dimming, Fault, Window
 from netgen.boards.faults import STAGE_FAULTS, Faults
+from netgen.boards.holds import Hold
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
@@ -24,6 +25,8 @@ from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 from netgen.waveforms import Trace, Waveforms
 
 SINKS = 4
+QUICK_CYCLES = 10  # of a soft start that is cut short
+PIN_FARADS = 20e-12  # inside COMP, in both models
 _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves room for its rounding
 
 FAULTS = {
@@ -161,6 +164,11 @@ class FourStringBoard(Board[F]):
 
     def converter_of(self, fault: Event) -> Converter:
         return self.converters()[0]
+
+    def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
+        boost = self.boost
+        network = {"comp": boost.cc or PIN_FARADS, "zero": boost.cz}
+        return [Hold("vout1", boost.cout, out), *(Hold(net, c, comp or 0.0) for net, c in network.items())]
 
     def boost_converter(self, plotted: Mapping[str, str]) -> Converter:
         numbers = range(1, len(self.design.string) + 1)

@@ -12,6 +12,7 @@ from netgen.boards import stimuli
 from netgen.boards.averaging import Switch, average_chip
 from netgen.boards.base import Board, Converter, Dimming, Fault, Moment
 from netgen.boards.faults import STAGE_FAULTS, Faults
+from netgen.boards.holds import Hold
 from netgen.boards.hv9982_design import Channel, Hv9982Design
 from netgen.boards.hv9982_stage import Estimate, wire_stage
 from netgen.boards.pins import lockouts, repeats
@@ -26,6 +27,7 @@ _LAW = (
     ("The clock sets the period", r"T = \frac{12}{f_{clk}}"),
 )
 _MAX_DUTY = (part.DIVIDER - 1) / part.DIVIDER
+_QUICK_WAIT = 25e-6  # on SKIP, in a start that is cut short
 
 
 class Hv9982Board(Board[Hv9982Design]):
@@ -252,6 +254,16 @@ class Hv9982Board(Board[Hv9982Design]):
         return (
             supply.rise + self._hiccup + (0 if supply.vdd else supply.cvdd * 7 / self.value(part.I_VDD_LIMIT))
         )
+
+    def quick_start(self) -> dict[str, float]:
+        return {part.I_HC.name: self.value(part.I_HC) * max(self._hiccup / _QUICK_WAIT, 1)}
+
+    def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
+        n, channel = converter.number, self.design.channel[converter.number - 1]
+        network = {f"comp{n}": channel.cc, f"zero{n}": channel.cz}
+        return super().holds(converter, out, comp, running) + [
+            Hold(net, farads, comp or 0.0) for net, farads in network.items() if farads
+        ]
 
     def settling_time(self) -> float:
         times = []

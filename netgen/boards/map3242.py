@@ -12,7 +12,14 @@ from netgen.boards import stimuli
 from netgen.boards.averaging import average_chip
 from netgen.boards.base import Converter, Fault, Moment, Window
 from netgen.boards.faults import Faults
-from netgen.boards.four_string import FAULTS, Boost, Controller, FourStringBoard, FourStringDesign
+from netgen.boards.four_string import (
+    FAULTS,
+    QUICK_CYCLES,
+    Boost,
+    Controller,
+    FourStringBoard,
+    FourStringDesign,
+)
 from netgen.boards.four_string_story import string_moments
 from netgen.boards.pins import lockouts
 from netgen.checks import Check, between
@@ -212,9 +219,15 @@ class Map3242Board(FourStringBoard[Map3242Design]):
         charging = self.design.pins.cvdd * self.value(part.V_UVLO) / self.value(part.I_VDD)
         return self.design.supply.rise + charging + self.value(part.T_CHECK)
 
+    def quick_start(self) -> dict[str, float]:
+        return {part.T_SS.name: QUICK_CYCLES / part.F_SS_TEST}
+
+    def soft_start(self, converter: Converter) -> float:
+        return self.value(part.T_SS) * part.F_SS_TEST * converter.period
+
     def settling_time(self) -> float:
         duty = self.controller.dimming.duty if self.controller.dimming else 1.0
-        return self.value(part.T_SS) * part.F_SS_TEST * self.controller.period + self.loop_time() / duty
+        return self.soft_start(self.converters()[0]) + self.loop_time() / duty
 
     def aftermath(self, fault: Event) -> float:
         duty = self.controller.dimming.duty if self.controller.dimming else 1.0

@@ -12,6 +12,7 @@ from netgen.analysis.prediction import Prediction
 from netgen.boards import mp3378_buck, stimuli
 from netgen.boards.averaging import average_chip
 from netgen.boards.base import Converter, Fault, Moment, Window
+from netgen.boards.holds import Hold
 from netgen.boards.mp3378_buck import Buck, BuckSide
 from netgen.boards.mp3378_led import LedDesign, LedPins, LedSide
 from netgen.checks import Check
@@ -110,6 +111,19 @@ class Mp3378Board(LedSide):
 
     def start_delay(self) -> float:
         return super().start_delay() if self._has_leds else self.design.supply.rise
+
+    def quick_start(self) -> dict[str, float]:
+        leds = super().quick_start() if self._has_leds else {}
+        return leds | (self._buck.quick_start() if self._buck else {})
+
+    def soft_start(self, converter: Converter) -> float:
+        if self._buck and converter.number == mp3378_buck.NUMBER:
+            return self._buck.soft_start
+        return super().soft_start(converter)
+
+    def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
+        """The buck would fight a hold while its reference rises, and its network is inside the chip."""
+        return [] if converter.number == mp3378_buck.NUMBER else super().holds(converter, out, comp, running)
 
     def settling_time(self) -> float:
         leds = super().settling_time() if self._has_leds else 0.0

@@ -23,6 +23,7 @@ from netgen.design.schema import LOGIC_HIGH, Design
 from netgen.units import show
 from netgen.waveforms import Waveforms
 
+_QUICK_CHARGE = 1.0  # amperes into the output capacitor, in a soft start that is cut short
 NUMBER = 2
 FAULTS = {"buck_short": Fault("the buck's output is shorted to ground", "")}
 UNUSED = dict.fromkeys(("VIN2", "VCC2", "FB", "AAM", "SYNC"), GROUND)
@@ -243,18 +244,22 @@ class BuckSide:
             moments.append(Moment(overheats[0], text, "thermal shutdown", NUMBER))
         return moments
 
+    def quick_start(self) -> dict[str, float]:
+        rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.converter().period)
+        return {part.T_SS2.name: min(rise, self.value(part.T_SS2))}
+
     def settling_time(self) -> float:
         zero = self.value(part.R_COMP2) * self.value(part.C_COMP2)
         # Unless the current can reverse, only the load takes an overshoot away.
         draining = 0.0 if self._forced else 0.05 * self.vout * self.buck.cout / max(self.buck.load, 2e-3)
-        return self._soft_start + 16 * (self.buck.cout / self._loop_gain + zero) + draining
+        return self.soft_start + 16 * (self.buck.cout / self._loop_gain + zero) + draining
 
     def aftermath(self) -> float:
         """One whole hiccup, and the start of the next pause."""
-        return self.value(part.T_HICCUP) + self._soft_start + 0.5e-3
+        return self.value(part.T_HICCUP) + self.soft_start + 0.5e-3
 
     @property
-    def _soft_start(self) -> float:
+    def soft_start(self) -> float:
         return part.SOFT_START * self.value(part.T_SS2)
 
     @property

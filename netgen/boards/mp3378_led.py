@@ -11,11 +11,19 @@ from behavioral.parts import mp3378_led as part
 from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
 from netgen.boards.base import Converter, Fault, Moment, Window
-from netgen.boards.four_string import FAULTS, SINKS, Controller, FourStringBoard, FourStringDesign
+from netgen.boards.four_string import (
+    FAULTS,
+    QUICK_CYCLES,
+    SINKS,
+    Controller,
+    FourStringBoard,
+    FourStringDesign,
+)
 from netgen.boards.four_string_story import string_moments
+from netgen.boards.holds import Hold
 from netgen.boards.pins import lockouts
 from netgen.checks import Check, between
-from netgen.circuit import GROUND, Circuit
+from netgen.circuit import GROUND, Circuit, Pwl
 from netgen.design.fields import Farads, Level, Ohms, Seconds, Section, Volts
 from netgen.design.schema import Event, Pwm, Signal
 from netgen.units import show
@@ -234,12 +242,24 @@ class LedSide(FourStringBoard[LedDesign]):
         charging = self.pins.cvcc1 * self.value(part.V_CC1_UVLO) / self.value(part.I_CC1_LIMIT)
         return self.design.supply.rise + charging
 
+    def quick_start(self) -> dict[str, float]:
+        return {part.T_SS1.name: QUICK_CYCLES / 2 * self.controller.period}
+
+    def soft_start(self, converter: Converter) -> float:
+        return max(2 * self.value(part.T_SS1), self._filtering * self._duty)
+
+    def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
+        """Unused sinks are only dropped at the over-voltage level, so the output then begins above that."""
+        output, *network = super().holds(converter, out, comp, running)
+        if self._unused:
+            over = 1.05 * self.controller.ovp * self.boost.divider
+            output = replace(output, volts=Pwl.steps(over, (running, out), edge=converter.period))
+        return [output, *network]
+
     def settling_time(self) -> float:
-        unsettled = self._adim_pulsed or self.design.simulation.uic
-        filtering = _FILTER_SETTLED * self.value(part.T_ADIM) * unsettled
         rising = max(self.value(part.T_SS1), self.boost.cz / self.value(part.I_COMP_SOURCE))
         lit = rising + self._unwinding * self._unused
-        return max(filtering, lit / self._duty) + self.loop_time() / self._duty
+        return max(self._filtering, lit / self._duty) + self.loop_time() / self._duty
 
     def aftermath(self, fault: Event) -> float:
         period = self.controller.period
@@ -247,6 +267,11 @@ class LedSide(FourStringBoard[LedDesign]):
             return (self.loop_time() + self._unwinding) / self._duty
         cycles = self.value(part.T_LED_OV if fault.fault == "led_short" else part.N_COMP_HIGH)
         return (cycles * period + self.loop_time()) / self._duty
+
+    @property
+    def _filtering(self) -> float:
+        """How long ADIM's filter takes, unless the operating point has settled it."""
+        return _FILTER_SETTLED * self.value(part.T_ADIM) * (self._adim_pulsed or self.design.simulation.uic)
 
     @property
     def _unwinding(self) -> float:

@@ -26,14 +26,18 @@ Settings = Annotated[
 Averaged = Annotated[
     bool, typer.Option("--averaged", help="Use the averaged model: fast, and without ripple.")
 ]
+Warm = Annotated[
+    bool, typer.Option("--warm-start", help="Skip the start-up: begin near the derived steady state.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
 
 
-def load(path: Path, settings: list[str] | None, averaged: bool = False) -> "Design":
+def load(path: Path, settings: list[str] | None, averaged: bool = False, warm: bool = False) -> "Design":
     from netgen.design.loader import setting
 
+    flags = {"simulation.averaged": averaged, "simulation.warm_start": warm}
     return api.load_design(
-        path, dict(map(setting, settings or [])) | ({"simulation.averaged": True} if averaged else {})
+        path, dict(map(setting, settings or [])) | {key: x for key, x in flags.items() if x}
     )
 
 

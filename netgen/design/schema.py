@@ -103,6 +103,7 @@ class Simulation(Section):
     method: Annotated[Literal["gear", "trap"], choice("gear", "trap")] = "gear"
     uic: bool = False
     averaged: bool = False
+    warm_start: bool = False
     ambient: Celsius = 25.0
 
 

@@ -37,7 +37,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     checks: list[Check] = []
     measured: dict[str, float] = {}
     findings, doubts = [], {}
-    warnings = [*plan.board.warnings(), *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
+    warnings = [*plan.warnings, *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
     fault_checks, story = faults.judge(
         plan.board, averaged.as_bursts(board, waves) if board.averaged else waves
     )
@@ -50,6 +50,8 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
             values |= board.measure_extras(converter, waves, state.cycles)
         if board.averaged:
             values = {name: value for name, value in values.items() if averaged.is_shown(name)}
+        if plan.warm:  # a peak covers the start-up
+            values = {name: value for name, value in values.items() if not name.endswith(".peak")}
         prediction = board.predict(converter)
         stopped = [
             m.protection

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from netgen.boards.base import Board, Converter
-from netgen.circuit import GROUND, Circuit, Pwl, Waveform
+from netgen.boards.holds import Hold, add_holds
+from netgen.circuit import GROUND, Circuit
 from netgen.design.fields import Section
 from netgen.design.schema import Pwm
 
@@ -15,17 +16,6 @@ ROOM = 1.3
 """Current limits are raised by this, so that no tone is clipped. The steady state is known to be under them."""
 
 SENT, TONES = "injected", "tones"  # nets: after the injection source, and its signal
-_HOLD_CYCLES = 3  # the time constant with which a capacitor is brought to its level
-
-
-@dataclass(frozen=True)
-class Hold:
-    """A capacitor that a source keeps near its working voltage until the converter runs."""
-
-    plus: str
-    farads: float
-    volts: Waveform
-    minus: str = GROUND
 
 
 @dataclass(frozen=True)
@@ -52,13 +42,7 @@ class Bench:
         c.comment(f"The loop gain is -v({self.returned}) / v({SENT})")
         c.amplifier("injection", (SENT, self.returned), (TONES, GROUND), 1)
         c.resistor(TONES, TONES, GROUND, 1)
-        if self.holds:
-            c.comment("A quick start: these let go before anything is measured")
-            c.voltage("holding", "holding", GROUND, Pwl.steps(1, (release, 0), edge=1e-6))
-        for n, hold in enumerate(self.holds, 1):
-            ohms = min(_HOLD_CYCLES * self.converter.period / hold.farads, 100)
-            c.voltage(f"hold{n}", f"hold{n}", hold.minus, hold.volts)
-            c.switch(f"hold{n}", f"hold{n}", hold.plus, "holding", threshold=0.5, ohms=ohms)
+        add_holds(c, self.holds, period=self.converter.period, release=release)
         return c
 
 

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from netgen.boards.four_string import FourStringBoard
+from netgen.boards.four_string import PIN_FARADS, FourStringBoard
 from netgen.circuit import Pwl
-from netgen.loop.bench import Bench, Hold
+from netgen.loop.bench import Bench
 from netgen.loop.control import Control, Transconductance
 from netgen.loop.derived import Loop
 from netgen.loop.orbit import Orbit
 
-_PIN_FARADS = 20e-12  # inside COMP, in both models
 _GATE_FARADS = 1e-9  # turn-off takes about the gate's resistance times this
 
 
@@ -29,7 +28,7 @@ def boost_control(
     return Control(
         next(name for name in orbit.waves if name in sinks),
         1.0,
-        Transconductance(siemens, _PIN_FARADS, boost.cc, boost.rz, boost.cz),
+        Transconductance(siemens, PIN_FARADS, boost.cc, boost.rz, boost.cz),
         gain=gain,
         zero=zero,
         sense=boost.rcs,
@@ -39,26 +38,18 @@ def boost_control(
     )
 
 
-def boost_bench(
-    board: FourStringBoard[Any], loop: Loop, *, soft_start: float, overshoot: bool = False
-) -> Bench:
-    """`overshoot` begins above the over-voltage level, for a chip that only drops its unused sinks there."""
-    boost, chip = board.boost, board.controller
-    comp, out = loop.sampled.comp(), loop.orbit.waves["vout1"].mean()
-    running = 1.5 * board.start_delay() + soft_start
-    volts = Pwl.steps(1.05 * chip.ovp * boost.divider, (running, out), edge=chip.period) if overshoot else out
+def boost_bench(board: FourStringBoard[Any], loop: Loop) -> Bench:
+    converter, chip = board.converters()[0], board.controller
+    running = 1.5 * board.start_delay() + board.soft_start(converter)
     spare = loop.orbit.waves[loop.control.signal].min() - chip.amperes * chip.sink_ohms
+    holds = board.holds(converter, loop.orbit.waves["vout1"].mean(), loop.sampled.comp(), running)
     return Bench(
         board,
-        board.converters()[0],
+        converter,
         "vout1",
         [("ammeter", f"iled{n}") for n in range(1, len(board.design.string) + 1)],
         "between the output and the strings",
         reach=min(0.7 * spare, 1.5 * -loop.control.errors[0]),
-        running=running + 20 * chip.period * overshoot,
-        holds=[
-            Hold("vout1", boost.cout, volts),
-            Hold("comp", boost.cc or _PIN_FARADS, comp),
-            Hold("zero", boost.cz, comp),
-        ],
+        running=running + 20 * chip.period * isinstance(holds[0].volts, Pwl),  # for the output to come down
+        holds=holds,
     )

@@ -4,8 +4,7 @@ from behavioral.parts import hv9982 as part
 from netgen.boards import stimuli
 from netgen.boards.base import Converter
 from netgen.boards.hv9982 import Hv9982Board
-from netgen.circuit import GROUND
-from netgen.loop.bench import Bench, Hold, changed, held_on, rebuilt
+from netgen.loop.bench import Bench, changed, held_on, rebuilt
 from netgen.loop.control import Control, Transconductance
 from netgen.loop.derived import Loop
 from netgen.loop.orbit import Orbit
@@ -57,16 +56,14 @@ def bench(board: Hv9982Board, converter: Converter, loop: Loop) -> Bench:
         pins=changed(design.pins, s1="low", cskip=_QUICK_SKIP),
         channel=[changed(channel, pwm="high" if analog else held_on(channel.pwm))],
     )
-    comp, out = loop.sampled.comp(), loop.orbit.waves[converter.output].mean()
-    across = ("vin", "cathode1") if channel.topology == "buck" else ("vout1", GROUND)
-    holds = [Hold(across[0], channel.cout, out, across[1]), Hold("comp1", channel.cc, comp)]
+    running, first = 1.5 * alone.start_delay(), alone.converters()[0]
     return Bench(
         alone,
-        alone.converters()[0],
+        first,
         "fdbk1",
         [("chip", "chip")],
         "between the LED current's sense voltage and FDBK",
         reach=0.5 * channel.ref,  # short-circuit protection acts at twice REF
-        running=1.5 * alone.start_delay(),
-        holds=holds + ([Hold("zero1", channel.cz, comp)] if channel.cz else []),
+        running=running,
+        holds=alone.holds(first, loop.orbit.waves[converter.output].mean(), loop.sampled.comp(), running),
     )

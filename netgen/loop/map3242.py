@@ -11,8 +11,6 @@ from netgen.loop.orbit import Orbit
 
 RATINGS = ()
 
-_START_CYCLES = 10
-
 
 def control(board: Map3242Board, converter: Converter, orbit: Orbit) -> Control:
     value = board.value
@@ -31,9 +29,9 @@ def bench(board: Map3242Board, converter: Converter, loop: Loop) -> Bench:
     design = board.design
     quick = rebuilt(
         board,
-        {part.T_SS.name: _START_CYCLES / part.F_SS_TEST}
+        board.quick_start()
         | {limit.name: ROOM * board.value(limit) for limit in (part.V_CS, part.V_CS_LINE)},
         supply=changed(design.supply, rise=0.0),
         pins=changed(design.pins, pwm=held_on(design.pins.pwm)),
     )
-    return boost_bench(quick, loop, soft_start=_START_CYCLES * converter.period)
+    return boost_bench(quick, loop)

@@ -6,7 +6,6 @@ from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
 from netgen.boards import stimuli
 from netgen.boards.base import Converter
-from netgen.boards.four_string import SINKS
 from netgen.boards.mp3378 import Mp3378Board
 from netgen.boards.mp3378_buck import NUMBER
 from netgen.design.schema import Pwm
@@ -18,8 +17,6 @@ from netgen.loop.orbit import Orbit
 
 RATINGS = ()
 
-_START_CYCLES = 10
-_CHARGING = 1.0  # amperes into the buck's output capacitor, in its shortened soft start
 _BUCK_DELAY = 35e-9  # from the current's crossing to turn-off
 
 
@@ -62,8 +59,7 @@ def bench(board: Mp3378Board, converter: Converter, loop: Loop) -> Bench:
     supply = changed(design.supply, rise=0.0)
     if design.buck is not None and converter.number == NUMBER:
         volts = converter.targets[converter.output]
-        rise = min(max(design.buck.cout * volts / _CHARGING, 40 * converter.period), value(buck_part.T_SS2))
-        model = {buck_part.T_SS2.name: rise, buck_part.I_LIMIT.name: ROOM * value(buck_part.I_LIMIT)}
+        model = board.quick_start() | {buck_part.I_LIMIT.name: ROOM * value(buck_part.I_LIMIT)}
         alone = rebuilt(board, model, supply=supply, boost=None, pins=None, string=[])
         return Bench(
             alone,
@@ -72,16 +68,14 @@ def bench(board: Mp3378Board, converter: Converter, loop: Loop) -> Bench:
             [("resistor", "fb1")],
             "between the output and the feedback divider",
             reach=0.05 * volts,
-            running=buck_part.SOFT_START * rise + 40 * converter.period,
+            running=alone.soft_start(converter) + 40 * converter.period,
         )
     adim, notes = board.pins.adim, []
     if isinstance(adim, Pwm):
         notes.append("The pulses on ADIM are replaced by the level that gives the same current.")
         low, high = value(led_part.V_ADIM_LOW), value(led_part.V_ADIM_HIGH)
         adim = low + adim.duty * (min(max(stimuli.steady_volts(adim), low), high) - low)
-    rise = _START_CYCLES * converter.period
     pins = changed(board.pins, adim=adim, pwm=held_on(board.pins.pwm))
-    model = {led_part.T_SS1.name: rise / 2, led_part.V_SENSE.name: ROOM * value(led_part.V_SENSE)}
+    model = board.quick_start() | {led_part.V_SENSE.name: ROOM * value(led_part.V_SENSE)}
     alone = rebuilt(board, model, supply=supply, pins=pins, buck=None)
-    unused = sum(string.sinks for string in design.string) < SINKS
-    return replace(boost_bench(alone, loop, soft_start=rise, overshoot=unused), notes=notes)
+    return replace(boost_bench(alone, loop), notes=notes)

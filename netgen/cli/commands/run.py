@@ -3,7 +3,7 @@ import json
 import typer
 
 from netgen import api
-from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Out, Settings, load, results_folder
+from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Out, Settings, Warm, load, results_folder
 
 
 def run(
@@ -11,12 +11,13 @@ def run(
     out: Out = None,
     settings: Settings = None,
     averaged: Averaged = False,
+    warm: Warm = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a design, check it, and write a report."""
     from netgen.cli import terminal
 
-    loaded, folder = load(design, settings, averaged), results_folder(design, out)
+    loaded, folder = load(design, settings, averaged, warm), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:
         result = api.run(loaded, folder, progress=progress)
     if as_json:
