@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from netgen.pyspice import place_chip, simulator
     from netgen.result import Result
     from netgen.sizing.result import Sizing, size
+    from netgen.sweep.result import SweepResult
+    from netgen.sweep.study import run_sweep
     from netgen.verification.run import Verification
 
 __all__ = [
@@ -35,6 +37,7 @@ __all__ = [
     "Result",
     "SimulationError",
     "Sizing",
+    "SweepResult",
     "Verification",
     "cosimulate",
     "diagnose",
@@ -47,6 +50,7 @@ __all__ = [
     "parts",
     "place_chip",
     "run",
+    "run_sweep",
     "schema",
     "simulator",
     "size",
@@ -60,11 +64,13 @@ _SLOW_TO_IMPORT = {
     "LoopResult": "loop.result",
     "Result": "result",
     "Sizing": "sizing.result",
+    "SweepResult": "sweep.result",
     "Verification": "verification.run",
     "cosimulate": "cosim.study",
     "diagnose": "doctor",
     "loop_gain": "loop.study",
     "place_chip": "pyspice",
+    "run_sweep": "sweep.study",
     "simulator": "pyspice",
     "size": "sizing.result",
 }

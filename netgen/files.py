@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from netgen.errors import InputError
@@ -15,22 +16,27 @@ def holds_other_text(path: Path, text: str) -> bool:
         return os.path.isfile(path)  # noqa: PTH113 (this one never raises)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str | Iterable[str]) -> None:
     """Replace the file in one step, so that a failure leaves the earlier one as it was."""
     target = Path(os.path.realpath(path))
     partial = target.parent / f".ledspice-{os.getpid()}.partial"
     try:
         if path.exists() and not path.is_file():  # a pipe or a device is written to, never replaced
-            path.write_text(text, encoding="utf-8")
+            _write(path, text)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_text(text, encoding="utf-8")
+            _write(partial, text)
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it ({error.strerror}); choose another path") from None
+
+
+def _write(path: Path, text: str | Iterable[str]) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines([text] if isinstance(text, str) else text)
 
 
 def claim(folder: Path) -> None:

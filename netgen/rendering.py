@@ -1,4 +1,4 @@
-"""The Jinja environment for SPICE text."""
+"""The Jinja environments, for SPICE text and for HTML."""
 
 from functools import cache
 from importlib.metadata import version
@@ -11,7 +11,7 @@ from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Level
 from netgen.devices import TERMINALS
 from netgen.spice import lowering, syntax
-from netgen.units import show_ascii
+from netgen.units import show, show_ascii
 
 TEMPLATES = Path(str(files("netgen.templates")))
 VERSION = version("ledspice")
@@ -39,3 +39,18 @@ def _environment() -> Environment:
 
 def render(template: str, **context: object) -> str:
     return _environment().get_template(template).render(context)
+
+
+@cache
+def _html_environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
+    )
+    environment.filters["show"] = show
+    environment.globals["version"] = VERSION
+    return environment
+
+
+def render_html(template: str, **context: object) -> str:
+    """Users' text is escaped."""
+    return _html_environment().get_template(template).render(context)

@@ -110,6 +110,7 @@ class Board(ABC, Generic[D]):
 
     chip: ClassVar[Chip]
     design_type: ClassVar[type[Design]]
+    ambient_range: ClassVar[tuple[float, float]] = (-40.0, 85.0)  # °C, as the sheet recommends
 
     def __init__(self, design: D) -> None:
         self.design = design

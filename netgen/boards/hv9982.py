@@ -33,6 +33,7 @@ _QUICK_WAIT = 25e-6  # on SKIP, in a start that is cut short
 class Hv9982Board(Board[Hv9982Design]):
     chip = part.CHIP
     design_type = Hv9982Design
+    ambient_range = (-40.0, 125.0)
 
     def wire(self, c: Circuit) -> None:
         design, supply = self.design, self.design.supply
@@ -163,7 +164,13 @@ class Hv9982Board(Board[Hv9982Design]):
                 "Hz",
                 "the clock must stay high and low for 50 ns",
             ),
-            between("sheet.ambient", self.design.simulation.ambient, -40, 125, "degC", "the operating range"),
+            between(
+                "sheet.ambient",
+                self.design.simulation.ambient,
+                *self.ambient_range,
+                "degC",
+                "the operating range",
+            ),
         ]
         levels = [getattr(self.design.pins, name) for name in ("en", "s1", "s2")]
         highest = max(map(stimuli.steady_volts, [*levels, *(channel.pwm for channel in self.design.channel)]))

@@ -147,7 +147,9 @@ class Map3242Board(FourStringBoard[Map3242Design]):
             ),
             between("sheet.frequency", 1 / chip.period, 100e3, 500e3, "Hz", recommended),
             between("sheet.vls", pins.vls, 1, 3, "V", recommended),
-            between("sheet.ambient", self.design.simulation.ambient, -40, 85, "degC", recommended),
+            between(
+                "sheet.ambient", self.design.simulation.ambient, *self.ambient_range, "degC", recommended
+            ),
         ]
         if chip.dimming:
             checks.append(

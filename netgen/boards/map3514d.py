@@ -185,7 +185,7 @@ class Map3514dBoard(Board[Map3514dDesign]):
             between(
                 "sheet.adim", self._divided(), 0.66, 1.65, "V", "the sheet's range, before COMP's offset"
             ),
-            between("sheet.ambient", design.simulation.ambient, -40, 85, "degC", recommended),
+            between("sheet.ambient", design.simulation.ambient, *self.ambient_range, "degC", recommended),
         ]
         if design.pins.ana_dim != "float":
             volts = stimuli.steady_volts(design.pins.ana_dim)

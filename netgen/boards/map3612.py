@@ -132,7 +132,7 @@ class Map3612Board(Board[Map3612Design]):
         checks = [
             between("sheet.vcc", design.supply.vcc, 8.5, 18, "V", recommended),
             between("sheet.adim", design.pins.adim, 0.5, 3, "V", recommended),
-            between("sheet.ambient", design.simulation.ambient, -40, 85, "degC", recommended),
+            between("sheet.ambient", design.simulation.ambient, *self.ambient_range, "degC", recommended),
         ]
         shortest, longest = self.value(part.T_ON_MIN), self.value(part.T_ON_MAX)
         for n, channel in enumerate(design.channel, 1):

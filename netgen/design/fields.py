@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WrapValidator
+from pydantic.fields import FieldInfo
 
 from netgen.errors import suggestion
 from netgen.units import parse, show
@@ -31,6 +32,17 @@ def _within(unit: str, low: float, high: float, value: object) -> float:
 def quantity(unit: str, low: float, high: float) -> BeforeValidator:
     """The range is far wider than any board's, and catches a forgotten prefix."""
     return BeforeValidator(partial(_within, unit, low, high))
+
+
+def unit_of(field: FieldInfo) -> str:
+    """The unit that a field's `quantity` reads."""
+    waiting = [*field.metadata, field.annotation]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, BeforeValidator) and isinstance(item.func, partial) and item.func.func is _within:
+            return str(item.func.args[0])
+        waiting += get_args(item)
+    return "V"  # a pin's level
 
 
 def _choose(choices: tuple[str, ...], value: object) -> str:

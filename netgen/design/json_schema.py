@@ -9,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from netgen import catalogue
 from netgen.design.loader import load
 from netgen.design.schema import FORMAT, Design
+from netgen.design.tolerances import CLASSES
 
 _VALUE: JsonSchemaValue = {"type": ["number", "string"]}
 
@@ -89,6 +90,8 @@ def _part(part: str) -> dict[str, Any]:
         "anyOf": [limit, {"type": "object", "additionalProperties": limit}]
     }
     tables["Limit"]["properties"] = {"min": _VALUE, "max": _VALUE}
+    keys["tolerances"]["properties"] = {name: _VALUE | {"default": x} for name, x in CLASSES.items()}
+    keys["tolerances"]["additionalProperties"] = {"anyOf": [_VALUE, {"type": "object"}]}
     event = tables["Event"]
     event["additionalProperties"] = False
     for name, key in design_type.INPUTS.items():

@@ -14,6 +14,7 @@ from netgen import text as text_files
 from netgen.design.messages import problems
 from netgen.design.parts import Shelf
 from netgen.design.schema import FORMAT, Design, assign
+from netgen.design.tolerances import flattened
 from netgen.design.validation import validate
 from netgen.errors import InputError
 
@@ -40,6 +41,8 @@ def parse(text: str, source: str, overrides: Mapping[str, Any], shelf: Shelf | N
         raise InputError(f"{source}: is empty; it needs format = {FORMAT}, a part and a board. {_START}")
     if isinstance(limits := table.get("limits"), dict):
         table["limits"] = dict(_dotted(limits))
+    if isinstance(tolerances := table.get("tolerances"), dict):
+        table["tolerances"] = dict(flattened(tolerances))
     return _overridden(table, source, overrides, shelf)
 
 

@@ -13,6 +13,8 @@ from netgen.units import show
 if TYPE_CHECKING:
     from netgen.vendor.device import VendorModel
 
+_ROOM = 25.0  # °C
+
 Name = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
 
 
@@ -40,7 +42,7 @@ class _FromFile(Section):
     def _pick(self, file: str, name: str, info: ValidationInfo) -> None:
         from netgen.vendor.device import pick
 
-        shelf, celsius = info.context or (Shelf(), 25.0)
+        shelf, celsius = info.context or (Shelf(), _ROOM)
         key = self.KIND, file, name, self.section, None if self.pins is None else tuple(self.pins)
         if key not in shelf.picked:
             shelf.picked[key] = pick(self.KIND, model_path(shelf.folder, file), name, self.section, self.pins)
@@ -85,9 +87,17 @@ class Led(_FromFile):
     file: str | None = Field(None, description="a SPICE library, relative to the design")
     name: Name | None = Field(None, description="a .model or a .subckt in that file")
     scale: Annotated[float, quantity("", 0.5, 2)] = Field(1.0, description="multiplies the forward voltage")
+    tc: Annotated[float, quantity("V/K", -0.02, 0.02)] = Field(
+        0.0, description='the drift of one LED\'s vf as the ambient leaves 25 °C, such as "-2mV/K"'
+    )
+
+    _drift: float = PrivateAttr(0.0)
 
     @model_validator(mode="after")
     def _is_whole(self, info: ValidationInfo) -> Self:
+        self._drift = self.tc * (info.context[1] - _ROOM) if info.context else 0.0
+        if self.file is not None and self.tc:
+            raise ValueError("a vendor's model has its own drift with temperature; remove tc")
         if self.file is not None and self.name is not None:
             self._pick(self.file, self.name, info)
         elif {"file", "name", "section", "pins"} & self.model_fields_set:
@@ -102,12 +112,14 @@ class Led(_FromFile):
                 f"rd × at = {show(self.rd * self.at, 'V')} is over 35 % of vf, which no LED does; "
                 "give vf and rd for one LED, not for the string"
             )
+        elif abs(self._drift) > 0.5 * self.vf:
+            raise ValueError("tc moves vf by over half at this ambient; give it for one LED, in V/K")
         return self
 
     def voltage(self, amperes: float) -> float:
         """Of the string: by the vendor's model, or on the straight line through the rated point."""
         if self._device is None:
-            return self.count * (self.scale * self.vf + self.rd * (amperes - self.at))
+            return self.count * (self.scale * self.vf + self._drift + self.rd * (amperes - self.at))
         from netgen.analysis.characterise import forward_voltage
 
         return self.count * self.scale * forward_voltage(self._device, amperes)
@@ -121,4 +133,4 @@ class Led(_FromFile):
         """`count` of its LEDs in series."""
         if self._device is not None:
             return in_series(name, self._device, count, self.scale)
-        return led_string(name, count, float(f"{self.scale * self.vf:.9g}"), self.at, self.rd)
+        return led_string(name, count, float(f"{self.scale * self.vf + self._drift:.9g}"), self.at, self.rd)

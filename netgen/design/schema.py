@@ -128,6 +128,7 @@ class Design(Section):
     event: list[Event] = []  # noqa: RUF012
     simulation: Simulation = Simulation()
     limits: dict[str, Limit] = {}  # noqa: RUF012
+    tolerances: dict[str, Any] = {}  # noqa: RUF012
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()
@@ -181,9 +182,9 @@ class Design(Section):
 def assign(table: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key in a file's tables. Lists count from 1; one past the end adds an entry."""
     steps = key.split(".")
-    if steps[0] == "limits" and len(steps) > 2:  # a measurement's name has dots of its own
+    if steps[0] in ("limits", "tolerances") and len(steps) > 2:  # the names there have dots of their own
         bound = steps[-1:] if steps[-1] in ("min", "max") and len(steps) > 3 else []
-        steps = ["limits", ".".join(steps[1 : len(steps) - len(bound)]).strip('"'), *bound]
+        steps = [steps[0], ".".join(steps[1 : len(steps) - len(bound)]).strip('"'), *bound]
     place: Any = table
     for depth, step in enumerate(steps):
         last, path = depth == len(steps) - 1, ".".join(steps[:depth])

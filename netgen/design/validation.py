@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from netgen.boards.averaging import AVERAGED_FAULTS
+from netgen.design import tolerances
 from netgen.design.messages import problems
 from netgen.design.schema import Design, Event
 from netgen.errors import suggestion
@@ -29,6 +30,7 @@ def validate(design: Design, board_type: "type[Board[Any]]") -> None:
             check_fault(board, f"event.{number}", event)
     board.circuit()
     board.limits()
+    tolerances.ranges(board)
     _length(board)
 
 

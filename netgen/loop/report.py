@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MultipleLocator
 
@@ -12,17 +11,14 @@ from netgen.loop import wording
 from netgen.loop.finding import Finding
 from netgen.loop.margins import decibels, degrees
 from netgen.loop.result import LoopResult
-from netgen.rendering import TEMPLATES, VERSION
+from netgen.rendering import render_html
 from netgen.report import plots
 from netgen.report import wording as check_wording
 
 
 def page(board: Board[Any], result: LoopResult) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
-    )
-    return environment.get_template("report/loop.html.j2").render(
-        version=VERSION,
+    return render_html(
+        "report/loop.html.j2",
         board=board,
         result=result,
         words=wording,

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from behavioral.ratings import Assumption, Rating
+from behavioral.ratings import UNKNOWN, Assumption, Rating
 from netgen.boards.base import Board, Converter
 from netgen.loop.bench import rebuilt
 from netgen.loop.derived import Loop, part_module
 from netgen.loop.margins import Margins
 
-_UNKNOWN = 2.0  # a value with no limit in the sheet is divided and multiplied by this
 _FELT = 0.01, 0.3, 0.3  # a share of the crossover, degrees and decibels: smaller changes are not listed
 
 
@@ -30,8 +29,8 @@ def sensitivities(board: Board[Any], converter: Converter, loop: Loop) -> list[S
     part, found = part_module(board), []
     for parameter in [*part.RATINGS, *(p for p in board.chip.parameters if isinstance(p, Assumption))]:
         value = board.value(parameter)
-        low = value / _UNKNOWN if parameter.min is None else min(parameter.min, value)
-        high = value * _UNKNOWN if parameter.max is None else max(parameter.max, value)
+        low = value / UNKNOWN if parameter.min is None else min(parameter.min, value)
+        high = value * UNKNOWN if parameter.max is None else max(parameter.max, value)
         ends = []
         for end in (low, high):
             control = part.control(rebuilt(board, {parameter.name: end}), converter, loop.orbit)

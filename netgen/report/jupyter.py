@@ -7,14 +7,10 @@ import base64
 import io
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-from netgen.rendering import TEMPLATES
+from netgen.rendering import render_html
 from netgen.report import wording
-from netgen.units import show
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
@@ -85,15 +81,5 @@ def _plot(result: "Result") -> str:
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
 
 
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
-    )
-    environment.filters["show"] = show
-    environment.globals["wording"] = wording
-    return environment
-
-
 def _render(name: str, **context: object) -> str:
-    return _environment().get_template(f"jupyter/{name}.html.j2").render(context)
+    return render_html(f"jupyter/{name}.html.j2", wording=wording, **context)

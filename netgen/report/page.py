@@ -3,16 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from netgen.boards.base import Board, Window
 from netgen.evaluation.verdict import Finding
-from netgen.rendering import TEMPLATES, VERSION
+from netgen.rendering import render_html
 from netgen.report import maths, plots, wording
 from netgen.report.power import power
 from netgen.report.schematic import board_svg
 from netgen.result import Result
-from netgen.units import show
 
 
 def page(
@@ -23,12 +20,9 @@ def page(
 ) -> str:
     """`controlled` has the unit of each signal that controllers used."""
     story = wording.abridged(result.story, 200)
-    environment = Environment(
-        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
-    )
-    environment.filters |= {"show": show, "typeset": maths.image, "state_equations": maths.state_equations}
-    return environment.get_template("report/page.html.j2").render(
-        version=VERSION,
+    return render_html(
+        "report/page.html.j2",
+        maths=maths,
         board=board,
         result=result,
         wording=wording,

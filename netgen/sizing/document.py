@@ -12,10 +12,22 @@ from netgen.design import loader
 from netgen.design.schema import FORMAT, Design, assign
 from netgen.errors import InputError
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.values import written
 from netgen.sizing.worksheet import Worksheet
 from netgen.units import show
 
-_ORDER = ("supply", "pins", "channel", "boost", "string", "buck", "event", "model", "simulation", "limits")
+_ORDER: tuple[str, ...] = (
+    "supply",
+    "pins",
+    "channel",
+    "boost",
+    "string",
+    "buck",
+    "event",
+    "model",
+    "simulation",
+)
+_ORDER += ("limits", "tolerances")
 _REQUIREMENTS = {
     r"part|format": "the command sets it",
     r"supply\.vin": "use --vin",
@@ -85,6 +97,8 @@ def text(part: str, asked: Requirements, ws: Worksheet) -> str:
     notes = {key: note for key, (_, note) in ws.entries.items()} | dict.fromkeys(ws.fixed, "fixed by hand")
     if len(asked.supplies) > 1:
         notes["supply.vin"] = f"sized for {show(asked.lowest, 'V')} to {show(asked.highest, 'V')}"
+        ends = {"min": written(asked.lowest, "V", 6), "max": written(asked.highest, "V", 6)}
+        table["tolerances"] = {"supply.vin": ends} | table.get("tolerances", {})
     _fill(document, {key: value for key, value in table.items() if key not in _ORDER}, "", notes)
     for name in filter(table.__contains__, _ORDER):
         if isinstance(table[name], list):

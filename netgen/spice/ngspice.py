@@ -9,10 +9,11 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
-from netgen.errors import SimulationError
+from netgen.errors import LedspiceError, SimulationError
 from netgen.rendering import render
 from netgen.spice.deck import Deck
 from netgen.spice.raw import RawFile
@@ -34,6 +35,11 @@ _FAILURE = re.compile(
 )
 _NO_CODE_MODEL = re.compile(r"unknown model type (adc_bridge|d_\w+|limit)|MIF-ERROR", re.IGNORECASE)
 _logger = logging.getLogger(__name__)
+_limit: ContextVar[tuple[float, float] | None] = ContextVar("limit", default=None)  # its start and its length
+
+
+class TimeLimitError(LedspiceError):
+    """The simulations inside `time_limit` took too long."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,16 @@ def simulate(deck: Deck, folder: Path | None = None, watch: Watcher | None = Non
         return _simulate(command, deck, folder, watch)
     with private_folder() as private:
         return _simulate(command, deck, private, watch)
+
+
+@contextlib.contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """For all the simulations that this thread starts inside it, together."""
+    token = _limit.set((time.monotonic(), seconds))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
 
 
 @contextlib.contextmanager
@@ -158,6 +174,8 @@ def _follow(
     """Wait for the run's end, or for the watcher's."""
     raw, headway = None, Headway()
     while True:
+        if (limit := _limit.get()) and time.monotonic() > sum(limit):
+            raise TimeLimitError(f"the run took over {limit[1]:g} s")
         try:
             process.wait(_POLL)
             return None
