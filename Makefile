@@ -2,7 +2,7 @@ BIN := .venv/bin
 UV := .tools/uv/bin/uv
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo test mutate bench random requirements versions kicad installed notebooks lock clean
+.PHONY: help setup demo test mutate bench random soak requirements versions kicad installed notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -27,6 +27,9 @@ bench: setup ## Measure speed and memory
 
 random: setup ## Run 100 seeded random boards for each part, from dark
 	$(BIN)/python tools/random_boards.py $(ARGS)
+
+soak: setup ## Put 1000 seeded random boards through dimming, faults and bad supplies
+	$(BIN)/python -m tools.soak $(ARGS)
 
 requirements: setup ## Size and simulate 20 seeded random requirements for each part
 	$(BIN)/python tools/random_requirements.py $(ARGS)

@@ -1,4 +1,4 @@
-"""What each part gives the random-board check and the benchmark."""
+"""What each part gives the random-board check, the soak and the benchmark."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -42,6 +42,8 @@ class Trials:
     """The tables of a design that is within the sheet's limits and should pass every check."""
     benchmarks: Sequence[Benchmark]
     idle: Sequence[Idle] = ()
+    protected: Sequence[str] = ()
+    """The faults that the sheet protects against within a few cycles, on any legal board."""
 
 
 def random_design(part: str, seed: int) -> Design:

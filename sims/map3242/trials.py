@@ -25,4 +25,5 @@ TRIALS = Trials(
         Benchmark("four strings", 3e-3, 5, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
     ],
     idle=[Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})],
+    protected=("iset_short", "fsw_short"),
 )

@@ -59,4 +59,5 @@ TRIALS = Trials(
     _random_board,
     benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets)],
     idle=[LED_IDLE],
+    protected=("inductor_short", "diode_short"),
 )

@@ -1,0 +1,63 @@
+"""A warm start ends where a cold one does, whatever it is told."""
+
+from dataclasses import replace
+
+import pytest
+from boards_support import assert_all_held, changed, reference
+
+from netgen import catalogue, testbench
+from netgen.testbench import Plan
+from netgen.trials import reference_design
+from netgen.warm_start import warm_start
+
+WARM = {"simulation.warm_start": True}
+AGREEMENT = 5e-3  # the promise
+
+
+def assert_as_cold(warm, cold):
+    assert_all_held(warm)
+    for name, value in warm.measurements.items():
+        if name.endswith((".mean", ".voltage", ".frequency", ".on_time")):
+            assert value == pytest.approx(cold.measurements[name], rel=AGREEMENT), name
+
+
+@pytest.mark.parametrize(
+    "part", [pytest.param(part, marks=pytest.mark.xdist_group(part)) for part in catalogue.PARTS]
+)
+def test_it_gives_the_cold_result_sooner(part):
+    warm, cold = changed(part, "typical", WARM), reference(part, "typical")
+    assert_as_cold(warm, cold)
+    assert warm.waveforms.end < cold.waveforms.end
+    assert any("says nothing of how the board starts" in warning for warning in warm.warnings)
+    assert not [name for name in warm.measurements if name.endswith(".peak")]
+
+
+@pytest.mark.xdist_group("HV9982")
+def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
+    def misplaced(board):
+        start = warm_start(board)
+        return replace(start, holds=[replace(hold, volts=0.97 * hold.volts) for hold in start.holds])
+
+    monkeypatch.setattr(testbench, "warm_start", misplaced)
+    warm, cold = changed("HV9982", "typical", WARM), reference("HV9982", "typical")
+    release = Plan.as_designed(
+        catalogue.board("HV9982")(reference_design("HV9982", "typical", WARM))
+    ).warm.release
+    assert warm.waveforms["iled1"].between(release - 20e-6, release).mean() < 0.9 * 0.35
+    assert_as_cold(warm, cold)
+
+
+@pytest.mark.parametrize(
+    ("example", "overrides", "reason"),
+    [
+        ("supply_steps", {}, "has events"),
+        ("typical", {"limits.il1.peak": {"max": 1}}, "covers the start-up"),
+        ("typical", {"supply.vin": 100}, "equations do not hold"),
+    ],
+)
+def test_a_question_about_the_start_gets_a_cold_run(example, overrides, reason):
+    plan = Plan.as_designed(
+        catalogue.board("MAP3612")(reference_design("MAP3612", example, WARM | overrides))
+    )
+    assert plan.warm is None
+    assert reason in plan.warnings[0]

@@ -1,0 +1,38 @@
+"""A warm start against a cold one, on each part's typical board."""
+
+import time
+from collections.abc import Sequence
+
+import netgen
+from netgen import catalogue
+from netgen.loop.derived import part_module
+from netgen.trials import reference_design
+from tools.benchmarks import report
+
+_NEAR_ZERO = ("on_spread", "alternation", "loss")  # a relative difference would mean nothing
+
+
+def _timed(part: str, *, warm: bool) -> tuple[float, netgen.Result]:
+    start = time.perf_counter()
+    result = netgen.run(reference_design(part, "typical", {"simulation.warm_start": warm}))
+    if not result.passed:
+        raise SystemExit(f"the typical {part} failed")
+    return time.perf_counter() - start, result
+
+
+def measure(parts: Sequence[str]) -> None:
+    for part in parts:
+        if part_module(catalogue.board(part)(reference_design(part, "typical"))) is None:
+            continue  # a buck without an outer loop starts in a few cycles anyway
+        _timed(part, warm=True)  # both kinds of run then find lcapy imported and its equations derived
+        (quick, warm), (slow, cold) = _timed(part, warm=True), _timed(part, warm=False)
+        ends = f"{1e3 * cold.waveforms.end:.2f} ms against {1e3 * warm.waveforms.end:.2f} ms"
+        detail = f"{slow:.1f} s against {quick:.1f} s; {ends}"
+        report(f"{part}: cold / warm", slow / quick, "x", 5, detail, at_least=True)
+        errors = {
+            name: abs(value / cold.measurements[name] - 1)
+            for name, value in warm.measurements.items()
+            if not name.endswith(_NEAR_ZERO) and (cold.measurements[name] > 1e-3 or "iled" not in name)
+        }
+        worst = max(errors, key=errors.__getitem__)
+        report(f"{part}: the largest difference", 100 * errors[worst], "%", 0.5, worst)

@@ -1,0 +1,142 @@
+"""Seeded random legal boards of all parts, each put through one ordeal. Exits 1 if any aborts, stalls or is misjudged.
+
+python -m tools.soak [--boards N] [--first SEED] [--show SEED]
+"""
+
+import argparse
+import sys
+from collections import Counter
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+import tomlkit
+
+from netgen import catalogue
+from netgen.boards.base import Board
+from netgen.checks import Check
+from netgen.design.loader import variant
+from netgen.design.schema import Design
+from netgen.report import wording
+from netgen.sweep.job import FINISHED, Job, Record, code_mark
+from netgen.sweep.local import Local
+from netgen.trials import random_design, spread
+
+ORDEALS = ("start", "steady", "dimming", "fault", "supply")
+_CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
+_TIMEOUT = 600.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    ordeal: str
+    design: Design
+
+
+def trial(seed: int) -> Trial:
+    """Parts and ordeals take turns. The supply's rise, the method and uic are drawn for every board."""
+    parts, rng = catalogue.PARTS, Random(f"soak/{seed}")
+    part, ordeal = parts[seed % len(parts)], ORDEALS[seed // len(parts) % len(ORDEALS)]
+    common = {
+        "title": f"Soak {seed}: {ordeal}",
+        "supply.rise": rng.choice([0.0, 1e-6, spread(rng, 20e-6, 1e-3)]),
+        "simulation.method": rng.choice(["gear", "trap"]),
+        "simulation.uic": rng.random() < 0.5,
+    }
+    design = variant(random_design(part, 10_000 + seed), common)
+    board = catalogue.board(part)(design)
+    if ordeal == "dimming" and design.get("pins") is None:  # a buck has a load step in its place
+        return Trial(ordeal, variant(design, _event(board, rng, load=spread(rng, 0.05, 3.0))))
+    changes = {"start": _start, "steady": _steady, "dimming": _dimming, "fault": _fault, "supply": _supply}
+    return Trial(ordeal, variant(design, changes[ordeal](board, rng)))
+
+
+def problems(one: Trial, record: Record) -> list[str]:
+    """A `steady` board must pass everything. The others are cut short, and may not yet be lit or settled."""
+    if record["status"] != FINISHED:
+        return [record["error"]]
+    found = [text for text in record["warnings"] if text.startswith("ngspice")]
+    promised = catalogue.trials(one.design.part).protected
+    for check in (Check(**check) for check in record["checks"] if check["passed"] is False):
+        kind, _, name = check.name.partition(".")
+        excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
+        excused |= one.ordeal == "supply" and kind == "sheet"  # a sag leaves the sheet's range
+        if one.ordeal == "steady" or not excused:
+            found.append(wording.failure(check))
+    return found
+
+
+def _after(board: Board[Any], cycles: float) -> float:
+    return float(f"{board.start_delay() + cycles * board.converters()[0].period:.4g}")
+
+
+def _start(board: Board[Any], rng: Random) -> dict[str, Any]:
+    return {"simulation.stop": _after(board, _CYCLES)}
+
+
+def _steady(board: Board[Any], rng: Random) -> dict[str, Any]:
+    return {"simulation.warm_start": True}
+
+
+def _dimming(board: Board[Any], rng: Random) -> dict[str, Any]:
+    """As fast as the sheet allows, for a run to hold several pulses."""
+    key, period = board.design.INPUTS["pwm"].format(1), rng.uniform(30, 90) * board.converters()[0].period
+    duty = rng.uniform(0.05, 0.95)
+    while True:
+        pwm = {"frequency": 1 / period, "duty": duty, "delay": rng.uniform(0, period / 2)}
+        if all(rule.passed for rule in type(board)(variant(board.design, {key: pwm})).rules()):
+            return {key: pwm, "simulation.stop": max(_after(board, _CYCLES), 2.2 * period)}
+        period *= 1.3
+
+
+def _fault(board: Board[Any], rng: Random) -> dict[str, Any]:
+    name = rng.choice(sorted(board.faults()))
+    table = board.faults()[name].table
+    return _event(board, rng, fault=name, **({table: 1} if table else {}))
+
+
+def _supply(board: Board[Any], rng: Random) -> dict[str, Any]:
+    """A sag or a drop-out of one supply, sudden or slow."""
+    name = rng.choice([name for name in ("vin", "vcc") if name in board.design.INPUTS])
+    volts = board.design.get(f"supply.{name}") * rng.choice([0.0, rng.uniform(0.3, 0.9)])
+    ramp = rng.choice([0.0, rng.uniform(1, 15) * board.converters()[0].period])
+    return _event(board, rng, ramp=ramp, **{name: volts})
+
+
+def _event(board: Board[Any], rng: Random, **keys: Any) -> dict[str, Any]:
+    event = {"at": _after(board, rng.uniform(0.4, 0.6) * _CYCLES), **keys}
+    if "fault" not in keys or rng.random() < 0.5:
+        event["until"] = _after(board, rng.uniform(0.75, 0.9) * _CYCLES)
+    return {"event": [event], "simulation.stop": _after(board, 1.2 * _CYCLES)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--boards", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--show", type=int, help="print this seed's design file")
+    options = parser.parse_args()
+    if options.show is not None:
+        print(tomlkit.dumps(trial(options.show).design._table), end="")
+        return 0
+    trials = {t.design.title: t for t in map(trial, range(options.first, options.first + options.boards))}
+    finished, right = Counter[str](), Counter[str]()
+    with Local(None) as engine:
+        jobs = (Job(one.design, {}, _TIMEOUT, code_mark()) for one in trials.values())
+        for done, (job, record) in enumerate(engine.run(jobs), 1):
+            found = problems(trials[job.design.title], record)
+            finished[job.design.part] += record["status"] == FINISHED
+            right[job.design.part] += not found
+            for problem in found:
+                print(f"{job.design.title} ({job.design.part}): {problem}", flush=True)
+            if not done % 50:
+                print(f"{done} of {len(trials)}", file=sys.stderr, flush=True)
+    print(
+        *(f"{part}: {finished[part]} finished, {right[part]} judged rightly" for part in finished), sep="\n"
+    )
+    print(f"Of {len(trials)} boards, {finished.total()} finished and {right.total()} were judged rightly.")
+    return int(right.total() < len(trials))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
