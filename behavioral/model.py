@@ -157,13 +157,12 @@ class Model:
         step later, which can be microseconds. This puts one at the edge's end too.
         """
         wire = self._wire(name, signal)
-        self._add("time_point", f"{name}_edge", input=self.delayed(f"{name}_settled", wire, EDGE), edge=EDGE)
+        self._add("time_point", f"{name}_edge", input=self.delayed(f"{name}_settled", wire, EDGE))
         return self.level(name, wire)
 
     def time_points(self, name: str, signal: Logic) -> None:
         """Make the simulator take a time point at each edge of a signal that drives nothing analog."""
-        # The end of a fast edge would be a second point, from which the step must grow again.
-        self._add("time_point", f"{name}_point", input=self._wire(name, signal), edge=1.0)
+        self._add("time_point", f"{name}_point", input=self._wire(name, signal))
 
     # Logic primitives
 

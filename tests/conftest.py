@@ -1,3 +1,8 @@
+import signal
+
 import pytest
 
 pytest.register_assert_rewrite("boards_support", "blocks_support", "cli_support")
+
+# A shell's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
