@@ -148,7 +148,8 @@ class Settled:
 
     def __call__(self, waves: Waveforms) -> float | None:
         while (end := self._since + self._wait) < waves.end:
-            if all(self._done(converter, waves, end) for converter in self._converters):
+            kept = waves.until(end)  # exactly what will be judged, or the two could disagree
+            if all(self._done(converter, kept, kept.end) for converter in self._converters):
                 return end
             self._wait *= _GROWTH
         return None

@@ -125,3 +125,9 @@ def test_the_command_writes_a_report(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "This run is averaged" in page
     assert "A few cycles" not in page
+
+
+def test_a_run_that_is_stopped_as_settled_is_judged_as_settled():
+    """Its steps are long, so the last time point is well short of the time at which the run was cut."""
+    design = reference_design("MAP3612", "typical", {"supply.vin": 190, "simulation.averaged": True})
+    assert netgen.run(design).passed

@@ -26,6 +26,7 @@ PART = "HV9982"
 QUICK = {"pins.cskip": "47pF"}
 
 
+@pytest.mark.xdist_group("HV9982")
 def test_boost_at_60_percent_is_steady_with_its_slope_network():
     result = reference(PART, "typical")
     assert_all_held(result)
