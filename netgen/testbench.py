@@ -1,21 +1,22 @@
 """A board as a deck, and how long to run it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from netgen.boards.base import Board, Converter
 from netgen.circuit import Circuit
 from netgen.evaluation.measure import measure
 from netgen.evaluation.power import signals
-from netgen.evaluation.settling import steadiness
+from netgen.evaluation.settling import Steadiness, steadiness
 from netgen.evaluation.steady import oscillates, pin_nets
 from netgen.spice.deck import Deck, Measure, Transient
 from netgen.warm_start import NOTE, ColdStartError, WarmStart, warm_start
 from netgen.waveforms import Waveforms
 
 # The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
-# own edges, so XSPICE's tighter truncation tolerance would only cost time.
+# own edges, so XSPICE's tighter truncation tolerance would only cost time. The trapezoidal rule does need it:
+# with long steps it rings, and misplaces the end of a diode's conduction.
 _OPTIONS = {"abstol": 1e-6, "xtrtol": 7}
 _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
 _CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
@@ -83,13 +84,21 @@ class Plan:
         ends += [time + board.settling_time() + dark for time in board.restarts()]
         return _rounded(max(ends))
 
-    def estimate(self, patience: float = 1) -> float:
-        """A stop time by which the board should have settled."""
-        since = self.last_change(float("inf"))
+    def estimate(self, patience: float = 1, before: float = math.inf) -> float:
+        """A stop time by which the board should have settled from the changes `before` a time."""
+        since = self.last_change(before)
         final = self.warm.board if self.warm else self.board.at(since)
         settling = max(final.settling_time(), 2 * self.warm.least if self.warm else 0.0)
         periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
         return _rounded(since + patience * (settling + 3 * periods))
+
+    def steadiness(self, converter: Converter, waves: Waveforms, end: float) -> Steadiness:
+        """A board that is steady but dark may yet start. It has not settled until its estimated time is over."""
+        state = steadiness(converter, waves, self.last_change(end), end)
+        if not state.settled or _is_lit(converter, waves, state):
+            return state
+        waiting = end < self.estimate(before=end) or any(time >= end for time in self.board.restarts())
+        return replace(state, drift=None) if waiting else state
 
     @property
     def horizon(self) -> float:
@@ -113,7 +122,8 @@ class Plan:
             min(c.period for c in converters) * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
             waiting / _STEPS_WAITING,
         )
-        options = {**_OPTIONS, "method": simulation.method} | ({"xtrtol": 1} if board.averaged else {})
+        tight = board.averaged or simulation.method == "trap"
+        options = {**_OPTIONS, "method": simulation.method} | ({"xtrtol": 1} if tight else {})
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
         end = self.first_fault or stop
         measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]
@@ -139,7 +149,7 @@ class Settled:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self._since = plan.last_change(float("inf"))
+        self._plan, self._since = plan, plan.last_change(float("inf"))
         self._converters = plan.board.at(self._since).converters()
         self._overdue = plan.estimate()
         dimming = [c.dimming.period for c in self._converters if c.dimming]
@@ -155,15 +165,18 @@ class Settled:
         return None
 
     def _done(self, converter: Converter, waves: Waveforms, end: float) -> bool:
-        """A board that is steady but dark may yet start, and one that oscillates may yet calm down. Both get
-        their whole estimated time."""
-        state = steadiness(converter, waves, self._since, end)
-        if end > self._overdue:
-            return state.settled or oscillates(converter, measure(converter, waves, state, end))
-        if not state.settled or state.cycles is None:
-            return False
-        window = state.cycles.start, state.cycles.end
-        return all(waves[name].between(*window).mean() > x / 2 for name, x in converter.targets.items() if x)
+        """A board that oscillates may yet calm down, so it gets its whole estimated time."""
+        state = self._plan.steadiness(converter, waves, end)
+        return state.settled or (
+            end > self._overdue and oscillates(converter, measure(converter, waves, state, end))
+        )
+
+
+def _is_lit(converter: Converter, waves: Waveforms, state: Steadiness) -> bool:
+    if (window := state.cycles) is None:
+        return False
+    targets = converter.targets.items()
+    return all(waves[name].between(window.start, window.end).mean() > x / 2 for name, x in targets if x)
 
 
 def _last_event(board: Board[Any], before: float) -> float:

@@ -18,6 +18,7 @@ _HELD_CYCLES = 25  # of regulation, for the inductor's current to build up under
 # After this many, the settling test's windows span half a time constant. An error then drifts by two thirds of
 # itself across them, so one of 0.15 % fails the test.
 _TIME_CONSTANTS = 2
+_LEAST_CYCLES, _LEAST_PULSES = 42, 3.02  # that the settling test needs
 _ESTIMATED = 12  # time constants in a board's own estimate of its settling time
 
 NOTE = (
@@ -57,7 +58,7 @@ def warm_start(board: Board[Any]) -> WarmStart:
     settings = {"supply.rise": 0} | {f"model.{name}": x for name, x in board.quick_start().items()}
     quick = type(board)(variant(design, settings))
     holds: list[Hold] = []
-    releases, constants = [], []
+    releases, waits = [], []
     for converter in (c for c in board.converters() if any(c.targets.values())):
         if (waves := board.predict(converter).waves) is None:
             raise ColdStartError("the equations do not hold for this board")
@@ -71,10 +72,15 @@ def warm_start(board: Board[Any]) -> WarmStart:
         constant = quick.settling_time() / _ESTIMATED
         if loop is not None:
             constant = -converter.period / math.log(abs(loop.slowest_mode))
-        constants.append(constant / (converter.dimming.duty if converter.dimming else 1))
+        duty, dimming = (converter.dimming.duty, converter.dimming.period) if converter.dimming else (1, 0)
+        waits += [
+            _TIME_CONSTANTS * constant / duty,
+            _LEAST_CYCLES * converter.period,
+            _LEAST_PULSES * dimming,
+        ]
     if not releases:
         raise ColdStartError("nothing is switched on")
-    return WarmStart(quick, holds, max(releases), _TIME_CONSTANTS * max(constants))
+    return WarmStart(quick, holds, max(releases), max(waits))
 
 
 def _once_lit(converter: Converter, start: float, duration: float) -> float:

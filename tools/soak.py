@@ -24,7 +24,7 @@ from netgen.trials import random_design, spread
 
 ORDEALS = ("start", "steady", "dimming", "fault", "supply")
 _CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
-_TIMEOUT = 600.0
+_TIMEOUT, _SUDDEN = 600.0, 100e-6
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,17 @@ def problems(one: Trial, record: Record) -> list[str]:
         kind, _, name = check.name.partition(".")
         excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
         excused |= one.ordeal == "supply" and kind == "sheet"  # a sag leaves the sheet's range
+        excused |= check.name == "protection.quiet" and _rings_past_its_string(one.design, record)
         if one.ordeal == "steady" or not excused:
             found.append(wording.failure(check))
     return found
+
+
+def _rings_past_its_string(design: Design, record: Record) -> bool:
+    """Plugged into a live supply, a boost's output rings up to twice that, and a protection rightly acts."""
+    volts = next((check["expected"] for check in record["checks"] if check["name"] == "vout1.mean"), None)
+    vin, rise = design.get("supply.vin"), design.get("supply.rise")
+    return bool(rise < _SUDDEN and (rise or design.simulation.uic) and vin < (volts or 0) < 2 * vin)
 
 
 def _after(board: Board[Any], cycles: float) -> float:

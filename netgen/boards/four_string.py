@@ -292,7 +292,7 @@ class FourStringBoard(Board[F]):
                 "a sink with more than this is dropped as a short",
             ),
         ]
-        if vout > self.vin:
+        if vout > self.vin > 0:
             mean, slope = sum(self._currents) * vout / self.vin, self.vin / boost.l
             on_time = (1 - self.vin / vout) * chip.period
             on_time = min(on_time, (2 * mean * on_time / slope) ** 0.5)  # shorter if the inductor empties

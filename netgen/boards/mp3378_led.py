@@ -243,7 +243,10 @@ class LedSide(FourStringBoard[LedDesign]):
         return self.design.supply.rise + charging
 
     def quick_start(self) -> dict[str, float]:
-        return {part.T_SS1.name: QUICK_CYCLES / 2 * self.controller.period}
+        period = self.controller.period
+        return {part.T_SS1.name: QUICK_CYCLES / 2 * period} | (
+            {} if self._adim_pulsed else {part.T_ADIM.name: period}
+        )
 
     def soft_start(self, converter: Converter) -> float:
         return max(2 * self.value(part.T_SS1), self._filtering * self._duty)

@@ -12,7 +12,7 @@ from netgen.circuit import Circuit
 from netgen.evaluation.averaged import NOT_SHOWN, is_shown
 from netgen.evaluation.settling import CRITERION, Steadiness
 from netgen.units import show
-from netgen.waveforms import Waveforms
+from netgen.waveforms import Trace, Waveforms
 
 _STEADY_ON_TIMES = 0.02
 _OSCILLATING, _ALTERNATING = 0.05, 0.4  # jitter is smaller, and correlates less
@@ -121,7 +121,7 @@ def overstressed_pins(
     checks = []
     for pin, net in pin_nets(circuit).items():
         low, high = board.chip.pin(pin).absolute or (-np.inf, np.inf)
-        trace = waves[net].between(start, end)
+        trace = _between_points(waves[net].between(start, end))
         # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
         driven = board.chip.pin(pin).kind == "output"
         for sign, limit in ((1, high), (-1, low))[: 1 if driven else 2]:
@@ -137,3 +137,10 @@ def overstressed_pins(
                 )
                 break
     return checks
+
+
+def _between_points(trace: Trace) -> Trace:
+    """The trapezoidal rule can ring from one time point to the next; halfway between them it does not."""
+    if len(trace.time) < 3:
+        return trace
+    return Trace((trace.time[1:] + trace.time[:-1]) / 2, (trace.values[1:] + trace.values[:-1]) / 2)

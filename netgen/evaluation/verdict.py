@@ -8,7 +8,7 @@ from netgen.boards.base import Board, Converter
 from netgen.checks import Check, holds
 from netgen.evaluation import averaged, faults, power, steady
 from netgen.evaluation.measure import measure
-from netgen.evaluation.settling import Steadiness, steadiness
+from netgen.evaluation.settling import Steadiness
 from netgen.result import Result
 from netgen.spice.deck import Deck
 from netgen.spice.ngspice import Simulation
@@ -44,7 +44,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     warnings += [check.reason for check in fault_checks if check.passed is None]
     first_event = min((event.at for event in plan.board.design.event), default=end)
     for converter in board.converters():
-        state = steadiness(converter, waves, plan.last_change(end), end)
+        state = plan.steadiness(converter, waves, end)
         values = measure(converter, waves, state, end)
         if state.cycles is not None:
             values |= board.measure_extras(converter, waves, state.cycles)
