@@ -27,6 +27,7 @@ from netgen.waveforms import Trace, Waveforms
 SINKS = 4
 QUICK_CYCLES = 10  # of a soft start that is cut short
 PIN_FARADS = 20e-12  # inside COMP, in both models
+_LEAST_DRIVE = 3.0  # volts; both chips are locked out below it
 _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves room for its rounding
 
 FAULTS = {
@@ -209,6 +210,8 @@ class FourStringBoard(Board[F]):
         chip, currents = self.controller, self._currents
         if not chip.amperes:
             return Prediction(out_of_range="the strings are switched off")
+        if chip.gate_volts < _LEAST_DRIVE:
+            return Prediction(out_of_range="the supply is too low to drive the gate")
         if not self.vin < self.vout < chip.ovp * self.boost.divider:
             reason = "the strings need an output that is not between the supply and the over-voltage level"
             return Prediction(out_of_range=reason, law=chip.law)
@@ -322,7 +325,7 @@ class FourStringBoard(Board[F]):
     def loop_time(self) -> float:
         """A generous time for the output to charge and for the headroom loop to settle."""
         boost, chip = self.boost, self.controller
-        gain = chip.loop_gain * boost.rz / boost.rcs * min(self.vin / self.vout, 1)
+        gain = chip.loop_gain * boost.rz / boost.rcs * min(max(self.vin, 5.0) / self.vout, 1)
         charging = boost.cout * self.vout / max(sum(self._currents), 0.05)
         return charging + 12 * (boost.cout / gain + boost.rz * boost.cz)
 

@@ -8,6 +8,7 @@ from netgen.boards.base import Converter, Window
 from netgen.evaluation.settling import Steadiness, turn_ons
 from netgen.waveforms import Array, Trace, Waveforms
 
+_LEAST_PULSES = 8  # fewer seem to alternate by chance, and two always do
 _RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too few for drift to count
 
 
@@ -62,6 +63,7 @@ def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array
     timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}
     # 1 if long and short pulses take turns, and about 0 for jitter: minus the correlation of neighbours.
     excess = np.array(on_times) - on
-    timing["alternation"] = float(-(excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
+    correlation = float((excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
+    timing["alternation"] = -correlation if len(on_times) >= _LEAST_PULSES else 0.0
     timing["on_spread"] = float(np.ptp(on_times)) / on
     return {f"sw{converter.number}.{name}": value for name, value in timing.items()}

@@ -26,6 +26,7 @@ SETTING = "LEDSPICE_NGSPICE"
 Watcher = Callable[[Waveforms], float | None]
 """Sees the waveforms so far, a few times a second. It ends the run by returning the time to cut it at."""
 
+_KEPT = "The deck and the log are in"
 _POLL = 0.2
 STALL_SECONDS, _STALL_ADVANCE = 60.0, 1e-6  # a run that gains less than this in a minute will never end
 _LARGEST_RAW = 8 << 30
@@ -92,13 +93,13 @@ def private_folder() -> Iterator[Path]:
 
 def keep_evidence(error: SimulationError, folder: Path, destination: Path | None) -> SimulationError:
     """Save a failed run's deck and log, and return the error with their place added."""
-    if not (folder / LOG).exists():
+    if not (folder / LOG).exists() or _KEPT in str(error):
         return error
     destination = destination or Path(tempfile.mkdtemp(prefix="ledspice-failed-"))
     destination.mkdir(parents=True, exist_ok=True)
     for name in (DECK, LOG):
         shutil.copyfile(folder / name, destination / name)
-    return SimulationError(f"{error}. The deck and the log are in {destination}")
+    return SimulationError(f"{error}. {_KEPT} {destination}")
 
 
 def prepare(folder: Path, deck: str) -> None:
