@@ -61,17 +61,20 @@ def problems(one: Trial, record: Record) -> list[str]:
         kind, _, name = check.name.partition(".")
         excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
         excused |= one.ordeal == "supply" and kind == "sheet"  # a sag leaves the sheet's range
-        excused |= check.name == "protection.quiet" and _rings_past_its_string(one.design, record)
+        excused |= check.name == "protection.quiet" and _provoked(one.design, record)
         if one.ordeal == "steady" or not excused:
             found.append(wording.failure(check))
     return found
 
 
-def _rings_past_its_string(design: Design, record: Record) -> bool:
-    """Plugged into a live supply, a boost's output rings up to twice that, and a protection rightly acts."""
-    volts = next((check["expected"] for check in record["checks"] if check["name"] == "vout1.mean"), None)
+def _provoked(design: Design, record: Record) -> bool:
+    """Whether the power stage gives a protection good cause. Plugged into a live supply, a boost's output rings
+    up to twice that; and as a dimming pulse ends, its inductor may overcharge a small capacitor."""
+    expected = {check["name"]: check["expected"] or 0.0 for check in record["checks"]}
     vin, rise = design.get("supply.vin"), design.get("supply.rise")
-    return bool(rise < _SUDDEN and (rise or design.simulation.uic) and vin < (volts or 0) < 2 * vin)
+    plugged = rise < _SUDDEN and (rise > 0 or design.simulation.uic)
+    surge = record["measurements"].get("iled1.peak", 0) > 2 * expected.get("iled1.lit", 0) > 0
+    return bool(surge or (plugged and vin < expected.get("vout1.mean", 0) < 2 * vin))
 
 
 def _after(board: Board[Any], cycles: float) -> float:

@@ -49,7 +49,9 @@ def steadiness(converter: Converter, waves: Waveforms, since: float, end: float)
     if len(rises) and end - rises[-1] > 0.9999 * dimming.period:
         rises = np.append(rises, min(end, rises[-1] + dimming.period))
     if len(rises) < 3:
-        whole = Window(rises[0], rises[1]) if len(rises) == 2 else None
+        whole = (
+            Window(rises[0], rises[1]) if len(rises) == 2 and _has_lit(converter, waves, rises[0]) else None
+        )
         return Steadiness(inside.drift, inside.allowed, inside.cycles, whole)
     edges = rises[:: -max(1, len(rises) // 6)][:3][::-1]
     # A pulse may hold one switching cycle more or less than the one before.
@@ -68,6 +70,11 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
     if len(glitches := np.flatnonzero(pulses[1:, 0] - pulses[:-1, 1] < _GLITCH)):
         pulses = np.column_stack([np.delete(pulses[:, 0], glitches + 1), np.delete(pulses[:, 1], glitches)])
     return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
+
+
+def _has_lit(converter: Converter, waves: Waveforms, time: float) -> bool:
+    """The first pulse of all charges the output, however late it comes."""
+    return all(waves[name].between(0, time).max() >= x / 2 for name, x in converter.targets.items())
 
 
 def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float) -> Steadiness:

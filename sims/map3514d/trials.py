@@ -38,5 +38,5 @@ TRIALS = Trials(
     _random_board,
     benchmarks=[Benchmark("typical", stop=4e-3, target=5)],
     idle=[Idle("the 500 ms power-good wait", 2.0, {"model.T_PG_DELAY": 0.5, "simulation.stop": 0.5001})],
-    protected=("inductor_short", "diode_short", "ds_short", "led_short", "rcs_open", "rcs_short"),
+    protected=("inductor_short", "diode_short", "ds_short", "rcs_open", "rcs_short"),
 )

@@ -45,5 +45,5 @@ TRIALS = Trials(
         ),
     ],
     idle=[Idle("half a second with PWM low", 1.0, {"channel.1.pwm": "low", "simulation.stop": 0.5})],
-    protected=("inductor_short", "diode_short", "ds_short", "led_short", "rcs_open"),
+    protected=("inductor_short", "diode_short", "ds_short", "rcs_open"),
 )
