@@ -1,7 +1,7 @@
 """The sweep's report: one HTML file that needs nothing else."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from netgen.sweep.cases import Sweep
 from netgen.sweep.summary import Spread
 from netgen.sweep.table import Table
 from netgen.units import show
+from netgen.waveforms import Array
 
 _MOST_LISTED, _MOST_BARS = 200, 6
 
@@ -35,7 +36,7 @@ def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], tabl
         board=board,
         found=found,
         units=units,
-        figures=[(spread, plots.svg(histogram(spread))) for spread in spreads],
+        figures=[(spread, plots.svg(histogram(spread))) for spread in _distinct(spreads)],
         failed=[Check(**check) for check in found["checks"] if check["passed"] is False],
         reasons={f"model.{p.name}": getattr(p, "why", "") for p in board.chip.parameters},
         shown=shown,
@@ -51,13 +52,12 @@ def histogram(spread: Spread) -> Figure:
     figure = Figure(figsize=(9.5, 2.5), layout="constrained")
     counts, shares = figure.subplots(1, 2, width_ratios=(5, 2))
     x, (low, high) = spread.values, spread.limits
-    width = max(float(np.ptp(x)), 1e-4 * abs(x.mean()), 1e-12) * 1.001
-    edges = x.min() + np.linspace(0, width, min(max(round(2 * math.sqrt(len(x))), 10), 50) + 1)
+    edges = _edges(x, [limit for limit in spread.limits if limit is not None])
     inside = (x >= (-math.inf if low is None else low)) & (x <= (math.inf if high is None else high))
     counts.hist([x[inside], x[~inside]], edges, stacked=True, color=["#5b8fc9", "#c62828"], edgecolor="white")
     for limit in (end for end in spread.limits if end is not None):
         counts.axvline(limit, color="#c62828", linestyle="--")
-    if spread.unit in ("A", "V", "W", "s", "Hz") and width > 0.01 * abs(x.mean()):
+    if spread.unit in ("A", "V", "W", "s", "Hz") and np.ptp(x) > 0.01 * abs(x.mean()):
         counts.xaxis.set_major_formatter(EngFormatter(unit=spread.unit))
     elif "%" in check_wording.value(Check(spread.name, unit=spread.unit), 0.5):
         counts.xaxis.set_major_formatter(PercentFormatter(1))
@@ -75,6 +75,27 @@ def histogram(spread: Spread) -> Figure:
         shares.set_yticks([])
         shares.text(0.5, 2.5, "No cause stands out\nin these runs", ha="center", va="center", color="0.4")
     return figure
+
+
+def _edges(values: Array, limits: Sequence[float]) -> Array:
+    """Of the bins. A limit falls on one, so that no bar is partly inside."""
+    span = max(float(np.ptp(values)), 1e-4 * abs(values.mean()), 1e-12)
+    width = span / min(max(round(2 * math.sqrt(len(values))), 10), 50)
+    if len(limits) == 2 and limits[1] - limits[0] > width:
+        width = (limits[1] - limits[0]) / round((limits[1] - limits[0]) / width)
+    origin = limits[0] if limits else values.min()
+    first, last = (math.floor((end - origin) / width) for end in (values.min(), values.max()))
+    return origin + width * np.arange(first, last + 2)
+
+
+def _distinct(spreads: Sequence[Spread]) -> Iterator[Spread]:
+    """The sinks of one chip carry one current, and one histogram shows them all."""
+    for n, spread in enumerate(spreads):
+        like = [x for x in spreads[:n] if x.values.shape == spread.values.shape]
+        if spread.limits != (None, None) or not any(
+            np.allclose(x.values, spread.values, 1e-4, 0) for x in like
+        ):
+            yield spread
 
 
 def _changes(sweep: Sweep, table: Table, n: int) -> dict[str, Any]:
