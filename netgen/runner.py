@@ -61,7 +61,7 @@ def publish(
     """Complete the results in the `workplace`, and only then replace the earlier ones."""
     from netgen.report.page import page
 
-    (folder / ngspice.DECK).write_text(deck.text)
+    (folder / ngspice.DECK).write_text(deck.text, encoding="utf-8")
     (folder / REPORT).write_text(page(board, result, findings, controlled), encoding="utf-8")
     (folder / RESULTS).write_text(json.dumps(result.to_json(), indent=2) + "\n")
     for name in (ngspice.DECK, ngspice.LOG, ngspice.RAW, REPORT, RESULTS):

@@ -116,6 +116,8 @@ def _toml_advice(text: str, error: str) -> str:
         return 'That line has curly quotes; use straight ones: "'
     if re.search("[\u00a0\u2007\u202f\u200b]", line):
         return "That line has a no-break or invisible space; type it again"
+    if line.startswith("```"):
+        return "That line is a Markdown fence; remove it, and the one at the end"
     if "\\" in line:
         return "Write a path with / or in 'single quotes'"
     if re.search(r"=\s*[\d.]+,\d", line):

@@ -1,6 +1,7 @@
 """Jinja filters that spell numbers, expressions and wires for ngspice."""
 
 import textwrap
+import unicodedata
 from collections.abc import Mapping
 
 from behavioral.ratings import Parameter
@@ -83,4 +84,4 @@ def continued(text: str) -> str:
 
 def comment(text: str) -> str:
     """A user's text, made safe for one comment line."""
-    return "".join(c if " " <= c <= "~" else "?" for c in text)
+    return "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFC", text))
