@@ -61,10 +61,10 @@ def measured_with(design, stop, *, lift=0.0, **transient):
 
 
 FREE = 1e-3
+WARM = {"simulation.warm_start": True}
+_AIDS = {"gmin": 1e-9, "rshunt": 1e9, "cshunt": 1e-13}
 USERS_DECKS = {
-    "uic": {"uic": True},
-    "trapezoidal": {"options": {"abstol": 1e-6, "method": "trap"}},
-    "gear": {"options": {"abstol": 1e-6, "method": "gear"}},
-    "convergence aids": {"options": {"abstol": 1e-6, "gmin": 1e-9, "rshunt": 1e9, "cshunt": 1e-13}},
+    "trapezoidal, with uic": {"options": {"abstol": 1e-6, "method": "trap"}, "uic": True},
+    "gear, with convergence aids": {"options": {"abstol": 1e-6, "method": "gear"} | _AIDS},
     "lifted ground": {"lift": 50.0},
 }

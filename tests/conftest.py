@@ -1,8 +1,10 @@
+import os
 import signal
 
 import pytest
 
 pytest.register_assert_rewrite("boards_support", "blocks_support", "cli_support")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
 # A shell's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -7,6 +7,7 @@ import pytest
 from boards_support import (
     FREE,
     USERS_DECKS,
+    WARM,
     assert_all_held,
     changed,
     check,
@@ -35,13 +36,13 @@ def test_boost_at_60_percent_is_steady_with_its_slope_network():
 
 
 def test_without_its_slope_network_it_oscillates_and_the_report_says_so(tmp_path):
-    result = netgen.run(reference_design(PART, "no_slope"), tmp_path)
+    result = netgen.run(reference_design(PART, "no_slope", QUICK | {"simulation.stop": "1.5ms"}), tmp_path)
     assert failures(result) == {"sw1.on_spread"}
     assert "oscillates at half its switching frequency" in (tmp_path / "report.html").read_text()
 
 
 def test_three_topologies_run_a_third_of_a_period_apart():
-    result = reference(PART, "rgb")
+    result = changed(PART, "rgb", WARM)
     assert_all_held(result)
     waves = result.waveforms
     first = waves["gate1"].rises(4)[-3]
@@ -63,13 +64,13 @@ def test_random_board_holds(seed):
 
 def test_discontinuous_boost_agrees_with_theory():
     overrides = {"channel.1.l": "33uH", "channel.1.rcs": "0.18", "channel.1.csc": 0}
-    result = changed(PART, "typical", QUICK | overrides)
+    result = changed(PART, "typical", WARM | overrides)
     assert_all_held(result)
     assert result.waveforms["il1"].between(result.waveforms.end - 20e-6, result.waveforms.end).min() < 0
 
 
 def test_external_vdd_runs_from_a_supply_that_the_regulator_could_not_take():
-    assert_all_held(changed(PART, "typical", QUICK | {"supply.vin": "48V", "supply.vdd": "8V"}))
+    assert_all_held(changed(PART, "typical", WARM | {"supply.vin": "48V", "supply.vdd": "8V"}))
 
 
 def stepped(**transient):

@@ -3,7 +3,16 @@
 from functools import cache
 
 import pytest
-from boards_support import FREE, USERS_DECKS, assert_all_held, changed, check, measured_with, protections
+from boards_support import (
+    FREE,
+    USERS_DECKS,
+    WARM,
+    assert_all_held,
+    changed,
+    check,
+    measured_with,
+    protections,
+)
 
 import netgen
 from netgen.trials import random_design, reference_design
@@ -26,14 +35,14 @@ def test_typical_board_starts_softly_and_reports_its_heat(tmp_path):
 
 
 def test_the_highest_string_sets_the_output_and_the_others_burn_the_difference():
-    result = changed(PART, "mismatched", QUICK | {"package": "HSOP-28"})
+    result = changed(PART, "mismatched", WARM | {"package": "HSOP-28"})
     assert_all_held(result)
     volts = [result.measurements[f"sink{n}.voltage"] for n in (1, 2, 3, 4)]
     assert volts == pytest.approx([2.5, 4.3, 0.7, 3.4], abs=0.02)
 
 
 def test_paired_sinks_double_the_current():
-    result = changed(PART, "paired", QUICK)
+    result = changed(PART, "paired", WARM)
     assert_all_held(result)
     assert result.measurements["iled2.mean"] == pytest.approx(0.2, rel=0.01)
 
@@ -128,7 +137,7 @@ def test_design_beyond_the_chip_gets_the_rule_and_the_value(overrides, name, val
 
 
 def test_board_that_would_overheat_fails():
-    broken = check(changed(PART, "mismatched", QUICK | {"simulation.ambient": 80}), "junction.temperature")
+    broken = check(changed(PART, "mismatched", WARM | {"simulation.ambient": 80}), "junction.temperature")
     assert broken.passed is False
     assert broken.measured > 150
 

@@ -4,7 +4,16 @@ from functools import cache
 from random import Random
 
 import pytest
-from boards_support import FREE, USERS_DECKS, assert_all_held, changed, check, measured_with, protections
+from boards_support import (
+    FREE,
+    USERS_DECKS,
+    WARM,
+    assert_all_held,
+    changed,
+    check,
+    measured_with,
+    protections,
+)
 from netgen.sims.mp3378.led_trials import led_board
 
 import netgen
@@ -29,7 +38,7 @@ AMPERES = 795 * 1.23 / 8.06e3  # the sheet's law
 
 
 def test_both_sides_regulate_and_heat_one_junction(tmp_path):
-    result = netgen.run(reference_design(PART, "both", QUICK | {"model.T_SS2": "0.2ms"}), tmp_path)
+    result = netgen.run(reference_design(PART, "both", WARM), tmp_path)
     assert_all_held(result)
     measured = result.measurements
     assert measured["iled1.mean"] == pytest.approx(AMPERES, rel=0.01)
@@ -65,7 +74,8 @@ def test_pulses_on_adim_give_their_duty():
 
 @pytest.mark.parametrize(("seed", "discontinuous"), [(7, False), (2, True)])
 def test_random_board_holds(seed, discontinuous):
-    result = netgen.run(from_table({"format": 1, "part": PART} | led_board(Random(seed)), "random"))
+    table = {"format": 1, "part": PART, "simulation": {"warm_start": discontinuous}}
+    result = netgen.run(from_table(table | led_board(Random(seed)), "random"))
     assert_all_held(result)
     waves = result.waveforms
     assert (waves["il1"].between(waves.end - 20e-6, waves.end).min() < 0) == discontinuous

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from boards_support import assert_all_held, changed, reference
+from boards_support import WARM, assert_all_held, changed, reference
 
 from netgen import catalogue, testbench
 from netgen.testbench import Plan
 from netgen.trials import reference_design
 from netgen.warm_start import warm_start
 
-WARM = {"simulation.warm_start": True}
 AGREEMENT = 5e-3  # the promise
 
 

@@ -1,5 +1,6 @@
 """The `ledspice` command. Each subcommand is a thin call into the API."""
 
+import os
 import pkgutil
 import signal
 import sys
@@ -23,6 +24,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, its threads only wait
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that ngspice is stopped too
     try:
         app()

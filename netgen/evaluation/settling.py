@@ -14,7 +14,6 @@ CRITERION = (
     "two windows of whole dimming periods are compared."
 )
 _FLAT = 5e-3  # the drift within a dimming pulse that still leaves its end within a mean's tolerance
-_GLITCH = 30e-9  # a shorter dip is no turn-off: a diode that snaps off against a MOSFET's leads makes them
 _PLUGGING = 1e-6  # a bus that is there at once, under uic, kicks the gate far above its drive
 _LEAST_CYCLES, _MOST_CYCLES = 10, 200
 
@@ -67,8 +66,6 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
     gate = waves[converter.gate].between(start, end)
     drive = gate.between(_PLUGGING, end).max() if start < _PLUGGING < end else gate.max()
     pulses = gate.pulses(converter.gate_level or max(1.0, 0.4 * drive))
-    if len(glitches := np.flatnonzero(pulses[1:, 0] - pulses[:-1, 1] < _GLITCH)):
-        pulses = np.column_stack([np.delete(pulses[:, 0], glitches + 1), np.delete(pulses[:, 1], glitches)])
     return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
 
 

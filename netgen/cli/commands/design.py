@@ -53,7 +53,6 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose every component from requirements, and write a design file."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, its threads only wait
     from netgen.cli.terminal import plain_console, progress_bar
     from netgen.design.loader import setting
     from netgen.sizing.bill import as_csv
