@@ -17,7 +17,7 @@ from netgen.waveforms import Waveforms
 # The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
 # own edges, so XSPICE's tighter truncation tolerance would only cost time. The trapezoidal rule does need it:
 # with long steps it rings, and misplaces the end of a diode's conduction.
-_OPTIONS = {"abstol": 1e-6, "xtrtol": 7}
+_OPTIONS = {"abstol": 1e-6}
 _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
 _CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
 _STEPS_WAITING = 30_000
@@ -123,7 +123,7 @@ class Plan:
             waiting / _STEPS_WAITING,
         )
         tight = board.averaged or simulation.method == "trap"
-        options = {**_OPTIONS, "method": simulation.method} | ({"xtrtol": 1} if tight else {})
+        options = {**_OPTIONS, "xtrtol": 1 if tight else board.truncation, "method": simulation.method}
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
         end = self.first_fault or stop
         measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]

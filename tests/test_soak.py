@@ -4,6 +4,7 @@ import pytest
 from boards_support import changed
 
 import netgen
+from netgen import catalogue
 from tools.soak import problems, trial
 
 CASES = {
@@ -14,6 +15,7 @@ CASES = {
     "a gate that the bus kicks under uic": 51,
     "two gate pulses are no oscillation": 111,
     "a late first dimming pulse": 185,
+    "a long step across a diode's turn-off": 381,
 }
 
 
@@ -21,6 +23,12 @@ CASES = {
 def test_it_finishes_and_is_judged_rightly(case):
     one = trial(CASES[case])
     assert problems(one, netgen.run(one.design).to_json() | {"status": "finished"}) == []
+
+
+def test_a_latch_survives_events_that_come_out_of_order(monkeypatch):
+    """With these steps, ngspice 39 takes a comparator's edge after the turn-on that follows it, at 367 µs."""
+    monkeypatch.setattr(catalogue.board("MAP3514D"), "truncation", 7)
+    assert netgen.run(trial(456).design).passed
 
 
 def test_the_soak_sees_an_abort_and_a_wrong_verdict():

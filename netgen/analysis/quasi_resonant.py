@@ -25,8 +25,10 @@ _MEANS = Tolerance(0.02, "the sheet's accuracy for the mean CS voltage")
 _SHAPES = Tolerance(
     0.05, "the equations take gate edges as instants, and the devices' capacitance as constant"
 )
-_DRAIN_SHARE = 0.05  # of the bus
-_DRAIN_REASON = "the ring can cross 5 % of the bus in the 20 ns by which its timing is uncertain"
+_DRAIN_SHARE, _DRAIN_TIMING = 0.05, 20e-9
+_DRAIN_REASON = (
+    "what the ring crosses in the 20 ns by which its timing is uncertain, and at least 5 % of the bus"
+)
 _LAW = (
     (
         "The mean of CS over the on-time is regulated",
@@ -123,7 +125,8 @@ class QuasiResonant:
         expected = from_cycle(
             converter, waves, on_time, means=_MEANS, shapes=_SHAPES, edge_time=waves.end / 2
         )
-        margin = Tolerance(0.0, _DRAIN_REASON, _DRAIN_SHARE * self.stage.value("voltage", "in"))
+        crossed = waves[converter.switch].between(waves.end - _DRAIN_TIMING, waves.end).swing()
+        margin = Tolerance(0.0, _DRAIN_REASON, max(crossed, _DRAIN_SHARE * self.stage.value("voltage", "in")))
         expected[f"sw{converter.number}.turn_on"] = Expectation(waves[converter.switch].at(waves.end), margin)
         return Prediction(expected, law=_LAW, cycle=cycle, waves=waves)
 

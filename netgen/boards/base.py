@@ -111,6 +111,7 @@ class Board(ABC, Generic[D]):
     chip: ClassVar[Chip]
     design_type: ClassVar[type[Design]]
     ambient_range: ClassVar[tuple[float, float]] = (-40.0, 85.0)  # °C, as the sheet recommends
+    truncation: ClassVar[float] = 7  # ngspice's xtrtol under Gear's method: lower for shorter steps
 
     def __init__(self, design: D) -> None:
         self.design = design

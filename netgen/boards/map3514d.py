@@ -78,6 +78,7 @@ class Map3514dDesign(Design):
 class Map3514dBoard(Board[Map3514dDesign]):
     chip = part.CHIP
     design_type = Map3514dDesign
+    truncation = 3  # at 7, a step can jump the end of the diode's conduction, which sets the ring
 
     @property
     def _channel(self) -> Channel:

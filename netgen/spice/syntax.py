@@ -63,10 +63,6 @@ def wire(signal: Wire) -> str:
     return "~" * signal.inverted + signal.name
 
 
-def not_wire(signal: Wire) -> str:
-    return wire(~signal)
-
-
 def assignments(values: Mapping[str, float]) -> str:
     return " ".join(f"{name}={number(value)}" for name, value in values.items())
 
