@@ -143,6 +143,7 @@ def test_contributions_are_found_among_more_keys_than_runs():
         ("--vary supply.vin=1 --vary supply.vin=2", "given twice"),
         ("--monte-carlo -1", "0 or more"),
         ("--corners --jobs 0", "1 or more"),
+        ("--corners --scheduler nonsense://x", "no Dask scheduler answers"),
         ("--corners --timeout soon", "is not a time"),
         ("--monte-carlo 1000000000 --vary supply.vin=180,200", "2,000,000,000 runs"),
         ("--corners --set tolerances.resistors=5", "not a share under 100 %"),

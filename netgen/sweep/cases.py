@@ -65,11 +65,13 @@ class Sweep:
     def cases(self) -> Iterator[Case]:
         for index in range(self.points):
             yield from self._one_at_a_time(index)
+            point = self.point(index)
             drawn = [f for f in self.factors(index) if f.origin != "assumption"] if self.monte_carlo else []
             for number in range(self.monte_carlo):
                 # A generator for each value: no draw depends on the order of runs, or on what else varies.
-                draws = {f.key: f.quantile(Random(f"{self.seed}/{number}/{f.key}").random()) for f in drawn}
-                yield Case("monte_carlo", index, self.point(index) | draws)
+                board = f"{self.seed}/{number}{point or ''}"
+                draws = {f.key: f.quantile(Random(f"{board}/{f.key}").random()) for f in drawn}
+                yield Case("monte_carlo", index, point | draws)
 
     def _one_at_a_time(self, index: int) -> Iterator[Case]:
         point = self.point(index)

@@ -1,7 +1,9 @@
 """Runs jobs on a Dask scheduler's workers. They need ledspice and ngspice, and share no file with this machine."""
 
+import asyncio
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 from netgen.errors import InputError, SimulationError
@@ -22,9 +24,15 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask; install it: pip install 'ledspice[dask]'") from None
-        connect: Any = distributed.Client
+        dask: Any = distributed
+
+        async def knock() -> None:  # a client that fails to connect hangs, and then prints a traceback
+            await (await dask.comm.connect(self._address, timeout=_CONNECTING)).close()
+
         try:
-            self._client = connect(self._address, timeout=_CONNECTING, set_as_default=False)
+            with ThreadPoolExecutor(1) as pool:  # a notebook's own thread has a running loop
+                pool.submit(asyncio.run, knock()).result()
+            self._client = dask.Client(self._address, timeout=_CONNECTING, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"--scheduler {self._address}: no Dask scheduler answers there ({error}); "
