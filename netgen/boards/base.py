@@ -71,6 +71,10 @@ class Converter:
     averaged: bool = False  # its waveforms are means over a period, and its gate has no pulses
 
     @property
+    def lit_share(self) -> float:
+        return self.dimming.duty if self.dimming else 1.0
+
+    @property
     def strings(self) -> list[str]:
         return [name for name in self.targets if name.startswith("iled")]
 

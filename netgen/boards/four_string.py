@@ -3,9 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Self, TypeVar
+from typing import TypeVar
 
-from pydantic import Field, model_validator
 from scipy.optimize import brentq
 
 from netgen.analysis.characterise import conduction
@@ -15,16 +14,14 @@ from netgen.boards import stages
 from netgen.boards.averaging import Switch
 from netgen.boards.base import Board, Converter, Dimming, Fault, Window
 from netgen.boards.faults import STAGE_FAULTS, Faults
+from netgen.boards.four_string_design import SINKS, Boost, FourStringDesign
 from netgen.boards.holds import Hold
 from netgen.checks import Check, between
 from netgen.circuit import GROUND, Circuit
-from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
-from netgen.design.parts import Led
-from netgen.design.schema import Design, Event
+from netgen.design.schema import Event
 from netgen.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 from netgen.waveforms import Trace, Waveforms
 
-SINKS = 4
 QUICK_CYCLES = 10  # of a soft start that is cut short
 PIN_FARADS = 20e-12  # inside COMP, in both models
 _LEAST_DRIVE = 3.0  # volts; both chips are locked out below it
@@ -39,38 +36,6 @@ FAULTS = {
     for name, fault in STAGE_FAULTS.items()
     if not name.startswith("led_")
 }
-
-
-class Boost(stages.PowerStage):
-    rovp_top: Ohms = Field(description="the upper resistor of the divider from the output to OVP")
-    rovp_bottom: Ohms = Field(description="the lower resistor of the divider from the output to OVP")
-    rz: Ohms = Field(description='the resistor of the series pair on COMP, such as "6k8"')
-    cz: Farads = Field(description='the capacitor of the series pair on COMP, such as "22nF"')
-    cc: FaradsOrZero = 0.0
-
-    @property
-    def divider(self) -> float:
-        return 1 + self.rovp_top / self.rovp_bottom
-
-
-class String(Section):
-    led: Led
-    sinks: Annotated[int, whole(SINKS)] = 1  # tied together under it
-
-
-class FourStringDesign(Design):
-    boost: Boost | None = None
-    string: list[String] = Field(default=[], max_length=SINKS)
-
-    @model_validator(mode="after")
-    def _strings_fit(self) -> Self:
-        if (self.boost is None) != (not self.string):
-            raise ValueError("a [boost] and at least one [[string]] go together; add the one that is missing")
-        if (used := sum(string.sinks for string in self.string)) > SINKS:
-            raise ValueError(
-                f"the strings take {used} sinks and the chip has {SINKS}; lower a string's sinks"
-            )
-        return self
 
 
 @dataclass(frozen=True)
@@ -93,6 +58,11 @@ class Controller:
     loop_gain: float  # from the headroom's error to the sense threshold, for each ohm on COMP
     law: tuple[tuple[str, str], ...]
     error_range: tuple[float, float] | None = None  # where the amplifier saturates, if unequally
+
+    @property
+    def duty(self) -> float:
+        """The share of the time for which the strings are lit."""
+        return self.dimming.duty if self.dimming else 1.0
 
     def held_at(self, lowest: Trace) -> float:
         """The lowest sink's mean. An amplifier that clips one side of its ripple settles off the headroom."""
@@ -193,7 +163,7 @@ class FourStringBoard(Board[F]):
 
     def measure_boost(self, waves: Waveforms, window: Window) -> dict[str, float]:
         """Each sink's voltage while lit, and its dissipation and the chip's over the dimming period."""
-        duty = self.controller.dimming.duty if self.controller.dimming else 1.0
+        duty = self.controller.duty
         values = {}
         for n in range(1, len(self.design.string) + 1):
             volts = waves[self.sink_net(n)]
@@ -266,8 +236,7 @@ class FourStringBoard(Board[F]):
             expected[f"iled{n}.mean"] = replace(expected[f"iled{n}.mean"], tolerance=mean)
             volts = chip.held_at(lowest) + max(drops) - drop
             expected[f"sink{n}.voltage"] = Expectation(volts, headroom)
-            duty = chip.dimming.duty if chip.dimming else 1.0
-            expected[f"sink{n}.power"] = Expectation(volts * amperes * duty, headroom)
+            expected[f"sink{n}.power"] = Expectation(volts * amperes * chip.duty, headroom)
         return expected
 
     def boost_rules(self, *, short_level: float) -> list[Check]:

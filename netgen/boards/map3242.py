@@ -12,14 +12,8 @@ from netgen.boards import stimuli
 from netgen.boards.averaging import average_chip
 from netgen.boards.base import Converter, Fault, Moment, Window
 from netgen.boards.faults import Faults
-from netgen.boards.four_string import (
-    FAULTS,
-    QUICK_CYCLES,
-    Boost,
-    Controller,
-    FourStringBoard,
-    FourStringDesign,
-)
+from netgen.boards.four_string import FAULTS, QUICK_CYCLES, Controller, FourStringBoard
+from netgen.boards.four_string_design import Boost, FourStringDesign
 from netgen.boards.four_string_story import string_moments
 from netgen.boards.pins import lockouts
 from netgen.checks import Check, between
@@ -228,11 +222,11 @@ class Map3242Board(FourStringBoard[Map3242Design]):
         return self.value(part.T_SS) * part.F_SS_TEST * converter.period
 
     def settling_time(self) -> float:
-        duty = self.controller.dimming.duty if self.controller.dimming else 1.0
+        duty = self.controller.duty
         return self.soft_start(self.converters()[0]) + self.loop_time() / duty
 
     def aftermath(self, fault: Event) -> float:
-        duty = self.controller.dimming.duty if self.controller.dimming else 1.0
+        duty = self.controller.duty
         counting = self.value(part.N_SCP) * self.controller.period * (fault.fault == "led_short")
         return (counting + self.loop_time()) / duty if str(fault.fault).startswith("led_") else 1e-3
 

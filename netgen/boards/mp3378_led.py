@@ -11,14 +11,8 @@ from behavioral.parts import mp3378_led as part
 from netgen.analysis.prediction import Prediction
 from netgen.boards import stimuli
 from netgen.boards.base import Converter, Fault, Moment, Window
-from netgen.boards.four_string import (
-    FAULTS,
-    QUICK_CYCLES,
-    SINKS,
-    Controller,
-    FourStringBoard,
-    FourStringDesign,
-)
+from netgen.boards.four_string import FAULTS, QUICK_CYCLES, Controller, FourStringBoard
+from netgen.boards.four_string_design import SINKS, FourStringDesign
 from netgen.boards.four_string_story import string_moments
 from netgen.boards.holds import Hold
 from netgen.boards.pins import lockouts
@@ -249,7 +243,7 @@ class LedSide(FourStringBoard[LedDesign]):
         )
 
     def soft_start(self, converter: Converter) -> float:
-        return max(2 * self.value(part.T_SS1), self._filtering * self._duty)
+        return max(2 * self.value(part.T_SS1), self._filtering * self.controller.duty)
 
     def holds(self, converter: Converter, out: float, comp: float | None, running: float) -> list[Hold]:
         """Unused sinks are only dropped at the over-voltage level, so the output then begins above that."""
@@ -262,14 +256,14 @@ class LedSide(FourStringBoard[LedDesign]):
     def settling_time(self) -> float:
         rising = max(self.value(part.T_SS1), self.boost.cz / self.value(part.I_COMP_SOURCE))
         lit = rising + self._unwinding * self._unused
-        return max(self._filtering, lit / self._duty) + self.loop_time() / self._duty
+        return max(self._filtering, lit / self.controller.duty) + self.loop_time() / self.controller.duty
 
     def aftermath(self, fault: Event) -> float:
         period = self.controller.period
         if fault.fault == "led_open":
-            return (self.loop_time() + self._unwinding) / self._duty
+            return (self.loop_time() + self._unwinding) / self.controller.duty
         cycles = self.value(part.T_LED_OV if fault.fault == "led_short" else part.N_COMP_HIGH)
-        return (cycles * period + self.loop_time()) / self._duty
+        return (cycles * period + self.loop_time()) / self.controller.duty
 
     @property
     def _filtering(self) -> float:
@@ -280,10 +274,6 @@ class LedSide(FourStringBoard[LedDesign]):
     def _unwinding(self) -> float:
         """How long the amplifier's weak sink takes to bring COMP down by a volt."""
         return self.boost.cz / self.value(part.I_COMP_SINK)
-
-    @property
-    def _duty(self) -> float:
-        return self.controller.dimming.duty if self.controller.dimming else 1.0
 
     @property
     def _unused(self) -> bool:

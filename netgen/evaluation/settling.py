@@ -96,8 +96,7 @@ def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float)
 
 
 def _drift(converter: Converter, waves: Waveforms, edges: Array) -> float:
-    duty = converter.dimming.duty if converter.dimming else 1.0
-    scales = {name: target * duty for name, target in converter.targets.items() if target}
+    scales = {name: target * converter.lit_share for name, target in converter.targets.items() if target}
     scales |= converter.watched
     drifts = [0.0]
     for name, scale in ({converter.output: 1.0} | scales).items() if scales else ():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from behavioral.chip import Chip
-from netgen.boards.four_string import SINKS
+from netgen.boards.four_string_design import SINKS
 from netgen.sizing import stage, values
 from netgen.sizing.worksheet import Worksheet
 from netgen.units import show

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from behavioral.parts import map3242 as part
-from netgen.boards.four_string import SINKS
+from netgen.boards.four_string_design import SINKS
 from netgen.sizing import four_string, stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.worksheet import Worksheet

@@ -7,7 +7,7 @@ from functools import partial
 from behavioral.parts import mp3378 as whole
 from behavioral.parts import mp3378_buck as buck
 from behavioral.parts import mp3378_led as part
-from netgen.boards.four_string import SINKS
+from netgen.boards.four_string_design import SINKS
 from netgen.sizing import four_string, stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.worksheet import Worksheet

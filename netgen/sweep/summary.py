@@ -40,7 +40,7 @@ class Spread:
 def regulated(board: Board[Any]) -> dict[str, float]:
     """The measurement of each thing that the board regulates, and the value that it is set to."""
     return {
-        f"{name}.mean": target * (c.dimming.duty if c.dimming else 1)
+        f"{name}.mean": target * c.lit_share
         for c in board.converters()
         for name, target in c.targets.items()
         if target
