@@ -16,6 +16,7 @@ CASES = {
     "two gate pulses are no oscillation": 111,
     "a late first dimming pulse": 185,
     "a long step across a diode's turn-off": 381,
+    "a ring that has been near 0 V": 831,
 }
 
 

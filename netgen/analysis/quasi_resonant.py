@@ -26,6 +26,7 @@ _SHAPES = Tolerance(
     0.05, "the equations take gate edges as instants, and the devices' capacitance as constant"
 )
 _DRAIN_SHARE, _DRAIN_TIMING = 0.05, 20e-9
+_KNEE, _REBOUND = 6.0, "Second resonance"
 _DRAIN_REASON = (
     "what the ring crosses in the 20 ns by which its timing is uncertain, and at least 5 % of the bus"
 )
@@ -125,9 +126,15 @@ class QuasiResonant:
         expected = from_cycle(
             converter, waves, on_time, means=_MEANS, shapes=_SHAPES, edge_time=waves.end / 2
         )
-        crossed = waves[converter.switch].between(waves.end - _DRAIN_TIMING, waves.end).swing()
-        margin = Tolerance(0.0, _DRAIN_REASON, max(crossed, _DRAIN_SHARE * self.stage.value("voltage", "in")))
-        expected[f"sw{converter.number}.turn_on"] = Expectation(waves[converter.switch].at(waves.end), margin)
+        drain, floor = waves[converter.switch], _DRAIN_SHARE * self.stage.value("voltage", "in")
+        last = drain.between(waves.end - _DRAIN_TIMING, waves.end)
+        # Under the knee, a MOSFET's capacitance is many times the fixed one of these equations. They cannot
+        # place a ring within that span, nor say how high it rebounds from there.
+        if cycle[-1][0].title != _REBOUND:
+            margin = Tolerance(0.0, _DRAIN_REASON, max(last.swing(), floor))
+            if last.min() < _KNEE and margin.absolute < _KNEE:
+                margin = Tolerance(0.0, "a MOSFET's capacitance rises steeply in its last volts", _KNEE)
+            expected[f"sw{converter.number}.turn_on"] = Expectation(drain.at(waves.end), margin)
         return Prediction(expected, law=_LAW, cycle=cycle, waves=waves)
 
     def _solve(self) -> Cycle:
@@ -156,7 +163,7 @@ class QuasiResonant:
         )
         on = phase("Switch on", farads, {f"mosfet{n}": conduction(mosfet, amperes, self.gate_volts)})
         off = phase("Diode on", farads, {f"diode{n}": rectifier})
-        rings = phase("Resonance", farads, {}), phase("Second resonance", near_zero, {})
+        rings = phase("Resonance", farads, {}), phase(_REBOUND, near_zero, {})
         radian = math.sqrt(self.stage.value("inductor", f"{n}") * farads)
         walk = _Walk(on, off, *rings, supply + rectifier.volts, radian, self.detector)
         scale = np.array([supply, volts, amperes, guess.on_time])  # the states are Cds, Cout and L
