@@ -9,8 +9,6 @@ from netgen.loop.derived import part_module
 from netgen.trials import reference_design
 from tools.benchmarks import report
 
-_NEAR_ZERO = ("on_spread", "alternation", "loss")  # a relative difference would mean nothing
-
 
 def _timed(part: str, *, warm: bool) -> tuple[float, netgen.Result]:
     start = time.perf_counter()
@@ -29,10 +27,7 @@ def measure(parts: Sequence[str]) -> None:
         ends = f"{1e3 * cold.waveforms.end:.2f} ms against {1e3 * warm.waveforms.end:.2f} ms"
         detail = f"{slow:.1f} s against {quick:.1f} s; {ends}"
         report(f"{part}: cold / warm", slow / quick, "x", 5, detail, at_least=True)
-        errors = {
-            name: abs(value / cold.measurements[name] - 1)
-            for name, value in warm.measurements.items()
-            if not name.endswith(_NEAR_ZERO) and (cold.measurements[name] > 1e-3 or "iled" not in name)
-        }
+        compared = [check.name for check in cold.checks if check.expected is not None]
+        errors = {name: abs(warm.measurements[name] / cold.measurements[name] - 1) for name in compared}
         worst = max(errors, key=errors.__getitem__)
         report(f"{part}: the largest difference", 100 * errors[worst], "%", 0.5, worst)
