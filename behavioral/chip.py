@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -26,7 +27,22 @@ class Pin:
     name: str
     kind: PinKind
     function: str
-    absolute: tuple[float, float] | None = None  # the sheet's absolute maximum voltages, low and high
+    absolute: tuple[float, float] | None = None  # the absolute maximum voltages against `Chip.ground`
+    most_current: float | None = None  # the absolute maximum current, in either direction
+
+
+@dataclass(frozen=True)
+class RelativeMaximum:
+    """The absolute maximum of v(pin) - v(other).
+
+    If `other` is one of the chip's own rails, the limit counts only while that is at `once_up` or more.
+    """
+
+    pin: str
+    other: str
+    low: float | None
+    high: float | None
+    once_up: float | None = None
 
 
 NC = Pin("NC", "unconnected", "Not connected")
@@ -78,6 +94,8 @@ class Chip:
     modelled: tuple[str, ...]
     not_modelled: tuple[str, ...]
     notes: tuple[str, ...] = ()  # what a user must know before the first run
+    relative_maxima: tuple[RelativeMaximum, ...] = ()
+    hottest_junction: float = math.inf  # the absolute maximum, in °C
     # Parameters whose default follows the package: name -> function of the package.
     by_package: Mapping[str, Callable[[Package], float]] = field(default_factory=dict)
     drawn: Drawn = field(default_factory=Drawn)
@@ -97,6 +115,8 @@ class Chip:
             self,
             name=f"{self.name}_AVG",
             pins=tuple(replace(pin, function=how.pins.get(pin.name, pin.function)) for pin in self.pins),
+            # A pin that carries something else has no voltage to compare with another's.
+            relative_maxima=tuple(r for r in self.relative_maxima if not {r.pin, r.other} & set(how.pins)),
             packages=tuple(replace(p, subcircuit=f"{p.subcircuit}_AVG") for p in self.packages),
             parameters=(*self.parameters, *how.parameters),
             not_modelled=(*_ALWAYS_LEFT_OUT, *how.left_out, *self.not_modelled),

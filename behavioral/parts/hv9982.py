@@ -11,7 +11,7 @@ from behavioral.blocks.power import Drive, gate_driver, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.timing import STROBE
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
 from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
@@ -232,41 +232,47 @@ def _channel(m: Model, n: int, rest: Logic | None, shared: _Shared) -> Logic:
         )
 
 
-_SUPPLY = (-0.3, 10.0)  # also the bound for the other pins; the board checks those against VDD + 0.3 V
+_OVER_VDD = 0.3  # how far every pin but VIN and the four VDD pins may go above VDD
+_SUPPLY, _OTHER = (-0.3, 10.0), (-0.3, 10.0 + _OVER_VDD)
+_PINS = (
+    Pin("VIN", "supply", "Regulator input, 10 to 40 V; open with an external VDD", (-0.5, 45.0)),
+    Pin("VDD", "supply", "Regulator output; join all four VDD pins", _SUPPLY),
+    Pin("GND", "ground", "Ground of the common circuits"),
+    Pin("EN", "input", "Runs while high", _OTHER),
+    Pin("CLK", "input", "Clock, at 12 times the switching frequency", _OTHER),
+    Pin("SKIP", "passive", "Capacitor to GND sets the hiccup time", _OTHER),
+    Pin("RAMP", "passive", "Capacitor to GND sets the frequency of analog-controlled dimming", _OTHER),
+    Pin("S1", "input", "Low: PWMD takes pulses. High: PWMD takes 0 to 2 V", _OTHER),
+    Pin("S2", "input", "With S1 high: full brightness at 2 V if high, at 0 V if low", _OTHER),
+    *(
+        pin
+        for n in CHANNELS
+        for pin in (
+            Pin(f"VDD{n}", "supply", f"Supply of channel {n}'s drivers", _SUPPLY),
+            Pin(f"GND{n}", "ground", f"Ground of channel {n}", _OTHER),
+            Pin(f"GATE{n}", "output", f"Gate of channel {n}'s MOSFET", _OTHER),
+            Pin(f"FLT{n}", "output", "Gate of the disconnect MOSFET; high while the LEDs are on", _OTHER),
+            Pin(f"CS{n}", "input", "Switch current sense, and the slope network", _OTHER),
+            Pin(f"COMP{n}", "passive", "Compensation network", _OTHER),
+            Pin(f"FDBK{n}", "input", "LED current sense", _OTHER),
+            Pin(f"REF{n}", "input", "Sets the voltage on FDBK, 0 to 1.25 V", _OTHER),
+            Pin(f"OVP{n}", "input", "Over-voltage sense", _OTHER),
+            Pin(f"PWMD{n}", "input", f"Dimming input of channel {n}", _OTHER),
+        )
+    ),
+)
 
 CHIP = Chip(
     name="HV9982",
     summary="Three-channel closed-loop controller for boost, SEPIC and buck LED drivers",
-    pins=(
-        Pin("VIN", "supply", "Regulator input, 10 to 40 V; open with an external VDD", (-0.5, 45.0)),
-        Pin("VDD", "supply", "Regulator output; join all four VDD pins", _SUPPLY),
-        Pin("GND", "ground", "Ground of the common circuits"),
-        Pin("EN", "input", "Runs while high", _SUPPLY),
-        Pin("CLK", "input", "Clock, at 12 times the switching frequency", _SUPPLY),
-        Pin("SKIP", "passive", "Capacitor to GND sets the hiccup time", _SUPPLY),
-        Pin("RAMP", "passive", "Capacitor to GND sets the frequency of analog-controlled dimming", _SUPPLY),
-        Pin("S1", "input", "Low: PWMD takes pulses. High: PWMD takes 0 to 2 V", _SUPPLY),
-        Pin("S2", "input", "With S1 high: full brightness at 2 V if high, at 0 V if low", _SUPPLY),
-        *(
-            pin
-            for n in CHANNELS
-            for pin in (
-                Pin(f"VDD{n}", "supply", f"Supply of channel {n}'s drivers", _SUPPLY),
-                Pin(f"GND{n}", "ground", f"Ground of channel {n}"),
-                Pin(f"GATE{n}", "output", f"Gate of channel {n}'s MOSFET", _SUPPLY),
-                Pin(
-                    f"FLT{n}", "output", "Gate of the disconnect MOSFET; high while the LEDs are on", _SUPPLY
-                ),
-                Pin(f"CS{n}", "input", "Switch current sense, and the slope network", _SUPPLY),
-                Pin(f"COMP{n}", "passive", "Compensation network", _SUPPLY),
-                Pin(f"FDBK{n}", "input", "LED current sense", _SUPPLY),
-                Pin(f"REF{n}", "input", "Sets the voltage on FDBK, 0 to 1.25 V", _SUPPLY),
-                Pin(f"OVP{n}", "input", "Over-voltage sense", _SUPPLY),
-                Pin(f"PWMD{n}", "input", f"Dimming input of channel {n}", _SUPPLY),
-            )
-        ),
-    ),
+    pins=_PINS,
     ground="GND",
+    relative_maxima=tuple(
+        RelativeMaximum(pin.name, "VDD", None, _OVER_VDD, once_up=UVLO.typ + UVLO_HYST.typ)
+        for pin in _PINS
+        if pin.absolute == _OTHER
+    ),
+    hottest_junction=125.0,  # the sheet's only limit in operation; it does not say of what
     packages=(
         Package(
             "QFN-40",

@@ -266,11 +266,18 @@ CHIP = Chip(
         Pin("GATE", "output", "Gate of the boost MOSFET", _DRIVE),
         Pin("PGOOD", "open_drain", "Low after an open or shorted string, or overheating", _SIGNAL),
         *(
-            Pin(f"FB{n}", "open_drain", f"Sink of string {n}; ground it if unused", (-0.3, 65.0))
+            Pin(
+                f"FB{n}",
+                "open_drain",
+                f"Sink of string {n}; ground it if unused",
+                (-0.3, 65.0),
+                most_current=0.24,
+            )
             for n in STRINGS
         ),
     ),
     ground="AGND",
+    hottest_junction=150.0,
     packages=(
         Package("SOIC-20", "MAP3242", _TWENTY, theta_ja=68.5),
         Package("ETSSOP-20", "MAP3242", _TWENTY, theta_ja=64.1),

@@ -271,6 +271,7 @@ CHIP = Chip(
     summary="Quasi-resonant buck controller with mean-current regulation",
     pins=_PINS,
     ground="GND",
+    hottest_junction=150.0,
     packages=(Package("SOIC-14", "MAP3514D", tuple(pin.name for pin in _PINS), theta_ja=THETA_JA.typ),),
     parameters=parameters_in(globals()),
     build=_build,

@@ -245,6 +245,7 @@ CHIP = Chip(
         ),
     ),
     ground="GND",
+    hottest_junction=150.0,
     packages=(
         Package(
             "SOIC-16",

@@ -3,7 +3,7 @@
 from behavioral import switches
 from behavioral.blocks.averaged import SAMPLING
 from behavioral.blocks.thermal import junction_temperature
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
+from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
 from behavioral.model import Model
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
@@ -25,6 +25,7 @@ def _build(m: Model) -> None:
 
 
 _SUPPLY, _LED_SIDE, _BUCK_SIDE = (-0.3, 28.0), (-0.3, 6.5), (-0.3, 6.0)
+_VCC1_UP = 5.4  # the least that it regulates to; the sheet's own 5 V on EN is above it until then
 _PINS = (
     *("GND1", "OSC", "ISET", "ADIM", "LED4", "LED3", "LED2", "LED1", "OVP", "NC", "NC", "FB", "AAM", "VCC2"),
     *("VIN2", "SW", "GND2", "GND2", "AGND", "BST", "SYNC", "ISENSE", "GATE", "VIN1", "VCC1", "COMP", "EN"),
@@ -49,10 +50,10 @@ CHIP = Chip(
         Pin("GATE", "output", "Gate of the boost MOSFET", _LED_SIDE),
         *(Pin(f"LED{n}", "open_drain", f"Sink of string {n}", (-1.0, 55.0)) for n in (1, 2, 3, 4)),
         Pin("VIN2", "supply", "Supply of the buck, 5 to 24 V; ground it if the buck is unused", _SUPPLY),
-        Pin("GND2", "ground", "Power ground of the buck"),
-        Pin("AGND", "ground", "Signal ground of the buck"),
+        Pin("GND2", "ground", "Power ground of the buck", _BUCK_SIDE),
+        Pin("AGND", "ground", "Signal ground of the buck", _BUCK_SIDE),
         Pin("VCC2", "output", "4.9 V regulator of the buck; 0.1 to 0.22 uF to AGND", _BUCK_SIDE),
-        # The low-side switch alone pulls SW under the sheet's -0.3 V at the current limit.
+        # The sheet has -0.3 V, but the body diode takes SW a diode's drop below ground in every dead time.
         Pin("SW", "output", "The buck's switch node", (-1.0, 28.0)),
         Pin("BST", "passive", "Bootstrap: 0.1 uF and 47 ohm in series to SW"),
         Pin("FB", "input", "The buck's feedback, through a T network", _BUCK_SIDE),
@@ -60,6 +61,14 @@ CHIP = Chip(
         Pin("SYNC", "input", "A falling edge starts a period of the buck; to AGND if unused", _BUCK_SIDE),
     ),
     ground="GND1",
+    relative_maxima=(
+        RelativeMaximum("BST", "SW", None, 6.0),
+        *(
+            RelativeMaximum(pin, "VCC1", None, 0.0, once_up=_VCC1_UP)
+            for pin in ("EN", "PWM", "ADIM", "OSC", "ISET", "COMP", "OVP")
+        ),
+    ),
+    hottest_junction=150.0,
     packages=(
         Package("SOIC-28", "MP3378", _PINS, theta_ja=62.5),
         Package("TSSOP-28", "MP3378", _PINS, theta_ja=32.0),
