@@ -10,21 +10,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from netgen.api import example, examples, load_design, model, netlist, parts, run, schema, symbol, verify
-from netgen.checks import Check
-from netgen.errors import InputError, LedspiceError, SimulationError
+from netgen.core.checks import Check
+from netgen.core.errors import InputError, LedspiceError, SimulationError
 
 if TYPE_CHECKING:
-    from netgen.cosim.board import LiveBoard
-    from netgen.cosim.study import cosimulate
     from netgen.design.schema import Design
-    from netgen.doctor import diagnose
-    from netgen.loop.result import LoopResult
-    from netgen.loop.study import loop_gain
-    from netgen.pyspice import place_chip, simulator
-    from netgen.result import Result
+    from netgen.export.pyspice import place_chip, simulator
+    from netgen.simulation.result import Result
     from netgen.sizing.result import Sizing, size
-    from netgen.sweep.result import SweepResult
-    from netgen.sweep.study import run_sweep
+    from netgen.spice.doctor import diagnose
+    from netgen.studies.cosim.board import LiveBoard
+    from netgen.studies.cosim.study import cosimulate
+    from netgen.studies.loop.result import LoopResult
+    from netgen.studies.loop.study import loop_gain
+    from netgen.studies.sweep.result import SweepResult
+    from netgen.studies.sweep.study import run_sweep
     from netgen.verification.run import Verification
 
 __all__ = [
@@ -60,18 +60,18 @@ __all__ = [
 
 _SLOW_TO_IMPORT = {
     "Design": "design.schema",
-    "LiveBoard": "cosim.board",
-    "LoopResult": "loop.result",
-    "Result": "result",
+    "LiveBoard": "studies.cosim.board",
+    "LoopResult": "studies.loop.result",
+    "Result": "simulation.result",
     "Sizing": "sizing.result",
-    "SweepResult": "sweep.result",
+    "SweepResult": "studies.sweep.result",
     "Verification": "verification.run",
-    "cosimulate": "cosim.study",
-    "diagnose": "doctor",
-    "loop_gain": "loop.study",
-    "place_chip": "pyspice",
-    "run_sweep": "sweep.study",
-    "simulator": "pyspice",
+    "cosimulate": "studies.cosim.study",
+    "diagnose": "spice.doctor",
+    "loop_gain": "studies.loop.study",
+    "place_chip": "export.pyspice",
+    "run_sweep": "studies.sweep.study",
+    "simulator": "export.pyspice",
     "size": "sizing.result",
 }
 

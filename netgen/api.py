@@ -7,12 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netgen import catalogue
-from netgen.errors import InputError, suggestion
+from netgen.chips import catalogue
+from netgen.core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
-    from netgen.result import Result
+    from netgen.simulation.result import Result
     from netgen.verification.run import Verification
 
 
@@ -47,14 +47,14 @@ def model(part: str, *, averaged: bool = False) -> str:
 
 def symbol(part: str, *, library: str | None = None) -> str:
     """A chip's KiCad symbols, as the text of a `.kicad_sym` file. `library` is where KiCad finds its model."""
-    from netgen.kicad import symbols
+    from netgen.export.kicad import symbols
 
     return symbols.library(catalogue.chip(part), library)
 
 
 def schema() -> dict[str, Any]:
     """The JSON Schema of design files."""
-    from netgen.design.json_schema import design_schema
+    from netgen.export.json_schema import design_schema
 
     return design_schema()
 
@@ -73,7 +73,7 @@ def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None =
 
 def netlist(design: Design) -> str:
     """One self-contained deck, which plain `ngspice -b` runs. Without a stop time, it gets a generous one."""
-    from netgen.testbench import Plan
+    from netgen.simulation.plan import Plan
 
     plan = Plan.as_designed(catalogue.board(design.part)(design))
     return plan.deck(plan.fixed_stop or plan.estimate()).text
@@ -94,7 +94,7 @@ def run(
     gets the simulated time and the stop time, which is None while the run waits to settle. Raises
     `SimulationError` if ngspice is missing or does not finish.
     """
-    from netgen.runner import run_board
+    from netgen.simulation.runner import run_board
 
     return run_board(catalogue.board(design.part)(design), None if out is None else Path(out), progress)
 

@@ -4,8 +4,8 @@ from pytest import approx
 
 from behavioral.blocks.sensing import logic_input
 from behavioral.chip import Chip, Package, Pin
-from netgen.circuit import GROUND, Circuit, Pulse, Pwl
-from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
+from netgen.circuit.components import GROUND, Circuit, Pulse, Pwl
+from netgen.circuit.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
 from netgen.verification.rig import Rig
 
 PINS = ("A", "B", "C", "Y", "Z", "GND")

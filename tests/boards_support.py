@@ -4,13 +4,13 @@ import dataclasses
 from functools import cache
 
 import netgen
-from netgen import catalogue
-from netgen.circuit import GROUND, Circuit
-from netgen.evaluation.measure import measure
-from netgen.evaluation.settling import steadiness
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
+from netgen.circuit.components import GROUND, Circuit
+from netgen.measure.settling import steadiness
+from netgen.measure.steady import measure
+from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
-from netgen.testbench import Plan
-from netgen.trials import reference_design
 
 
 @cache

@@ -7,7 +7,7 @@ import pkgutil
 import sys
 from importlib import import_module
 
-from netgen import catalogue
+from netgen.chips import catalogue
 from tools import benchmarks
 
 

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import netgen
-from netgen import catalogue
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
 from netgen.spice import ngspice
-from netgen.trials import reference_design
 
 PROJECT, PART = Path(__file__).parents[1] / "docs/kicad", "MAP3612"
 KICAD_MODE = "kiltpsa"  # its default, "PSpice and LTSpice"

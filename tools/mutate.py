@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from netgen import catalogue
-from netgen.errors import InputError, LedspiceError
+from netgen.chips import catalogue
+from netgen.core.errors import InputError, LedspiceError
 from netgen.verification.mutation import mutate
 
 

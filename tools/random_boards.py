@@ -8,9 +8,9 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import netgen
-from netgen import catalogue
-from netgen.report import wording
-from netgen.trials import random_design
+from netgen.chips import catalogue
+from netgen.chips.trials import random_design
+from netgen.core import wording
 
 
 def attempt(part: str, seed: int) -> tuple[bool, list[str], dict[str, float]]:

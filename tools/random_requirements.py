@@ -16,13 +16,13 @@ from random import Random
 from typing import Any
 
 import netgen
-from netgen import catalogue
+from netgen.chips import catalogue
+from netgen.chips.trials import spread
+from netgen.core import wording
 from netgen.design import loader
-from netgen.report import wording
 from netgen.sizing.feasibility import drafts
 from netgen.sizing.requirements import Requirements, UnmetError
 from netgen.sizing.result import size
-from netgen.trials import spread
 
 _ACCURACY, _PHASE_MARGIN = 0.02, 50.0
 _SHORT_STARTS = {"T_SS": 1e-3, "T_SS1": 1e-3, "T_SS2": 0.4e-3}

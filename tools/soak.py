@@ -1,4 +1,4 @@
-"""Seeded random legal boards of all parts, each put through one ordeal. Exits 1 if any aborts, stalls or is misjudged.
+"""Seeded random legal boards of all parts, each in one scenario. Exits 1 if any aborts, stalls or is misjudged.
 
 python -m tools.soak [--boards N] [--first SEED] [--show SEED]
 """
@@ -12,43 +12,43 @@ from typing import Any
 
 import tomlkit
 
-from netgen import catalogue
-from netgen.boards.base import Board
-from netgen.checks import Check
+from netgen.boards.board import Board
+from netgen.chips import catalogue
+from netgen.chips.trials import random_design, spread
+from netgen.core import wording
+from netgen.core.checks import Check
 from netgen.design.loader import variant
 from netgen.design.schema import Design
-from netgen.report import wording
-from netgen.sweep.job import FINISHED, Job, Record, code_mark
-from netgen.sweep.local import Local
-from netgen.trials import random_design, spread
+from netgen.studies.sweep.job import FINISHED, Job, Record, code_mark
+from netgen.studies.sweep.local import Local
 
-ORDEALS = ("start", "steady", "dimming", "fault", "supply")
+SCENARIOS = ("start", "steady", "dimming", "fault", "supply")
 _CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
 _TIMEOUT, _SUDDEN = 600.0, 100e-6
 
 
 @dataclass(frozen=True)
 class Trial:
-    ordeal: str
+    scenario: str
     design: Design
 
 
 def trial(seed: int) -> Trial:
-    """Parts and ordeals take turns. The supply's rise, the method and uic are drawn for every board."""
+    """Parts and scenarios take turns. The supply's rise, the method and uic are drawn for every board."""
     parts, rng = catalogue.PARTS, Random(f"soak/{seed}")
-    part, ordeal = parts[seed % len(parts)], ORDEALS[seed // len(parts) % len(ORDEALS)]
+    part, scenario = parts[seed % len(parts)], SCENARIOS[seed // len(parts) % len(SCENARIOS)]
     common = {
-        "title": f"Soak {seed}: {ordeal}",
+        "title": f"Soak {seed}: {scenario}",
         "supply.rise": rng.choice([0.0, 1e-6, spread(rng, 20e-6, 1e-3)]),
         "simulation.method": rng.choice(["gear", "trap"]),
         "simulation.uic": rng.random() < 0.5,
     }
     design = variant(random_design(part, 10_000 + seed), common)
     board = catalogue.board(part)(design)
-    if ordeal == "dimming" and design.get("pins") is None:  # a buck has a load step in its place
-        return Trial(ordeal, variant(design, _event(board, rng, load=spread(rng, 0.05, 3.0))))
+    if scenario == "dimming" and design.get("pins") is None:  # a buck has a load step in its place
+        return Trial(scenario, variant(design, _event(board, rng, load=spread(rng, 0.05, 3.0))))
     changes = {"start": _start, "steady": _steady, "dimming": _dimming, "fault": _fault, "supply": _supply}
-    return Trial(ordeal, variant(design, changes[ordeal](board, rng)))
+    return Trial(scenario, variant(design, changes[scenario](board, rng)))
 
 
 def problems(one: Trial, record: Record) -> list[str]:
@@ -60,9 +60,9 @@ def problems(one: Trial, record: Record) -> list[str]:
     for check in (Check(**check) for check in record["checks"] if check["passed"] is False):
         kind, _, name = check.name.partition(".")
         excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
-        excused |= one.ordeal == "supply" and kind == "sheet"  # a sag leaves the sheet's range
+        excused |= one.scenario == "supply" and kind == "sheet"  # a sag leaves the sheet's range
         excused |= check.name == "protection.quiet" and _provoked(one.design, record)
-        if one.ordeal == "steady" or not excused:
+        if one.scenario == "steady" or not excused:
             found.append(wording.failure(check))
     return found
 

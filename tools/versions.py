@@ -11,9 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import netgen
-from netgen import catalogue
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
 from netgen.spice import ngspice
-from netgen.trials import reference_design
 from tools.kicad import KICAD_MODE
 
 _SAME = 1e-3  # the settling criterion: closer than this, two runs cannot be told apart

@@ -53,7 +53,7 @@ def supply_current(m: Model, name: str, supply: Node, ground: Node, amperes: Val
 
 
 def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float = 10.0) -> Analog:
-    """Hold a pin at `volts`, and return the current that the resistor on it draws."""
+    """Precharge a pin at `volts`, and return the current that the resistor on it draws."""
     amperes = (volts - pin) / ohms
     m.current(name, m.ground, pin, amperes)
     return amperes

@@ -13,10 +13,10 @@ from IPython.display import SVG, Markdown, Math, display
 from sympy.printing.latex import LatexPrinter
 
 import netgen
-from netgen import catalogue
-from netgen.evaluation.settling import turn_ons
+from netgen.chips import catalogue
+from netgen.core.units import show
+from netgen.measure.settling import turn_ons
 from netgen.report.schematic import board_svg, stage_svg
-from netgen.units import show
 
 plt.rcParams.update({"figure.dpi": 90, "font.size": 9, "axes.grid": True, "grid.alpha": 0.3})
 plt.rcParams.update({"figure.constrained_layout.use": True, "axes.formatter.useoffset": False})

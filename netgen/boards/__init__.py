@@ -1,1 +1,1 @@
-"""The application circuit of each part, and what boards share."""
+"""A board as a chip and its stages, with the stimuli and faults that a design gives it."""

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from netgen.analysis.characterise import conduction, switching
-from netgen.circuit import GROUND, Circuit, Component, Placed
+from netgen.circuit.components import GROUND, Circuit, Component, Placed
+from netgen.spice.characterise import conduction, switching
 
 AVERAGED_FAULTS = ("led_open", "led_short", "ds_short")
 """The others act within a switching period."""

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from netgen.boards.base import Fault
-from netgen.circuit import GROUND, Circuit, Pwl
-from netgen.design.parts import Led
+from netgen.boards.board import Fault
+from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.design.devices import Led
 from netgen.design.schema import Design, Event
 
 _CLOSED, _OPEN = 100.0, 1e-9  # siemens

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from netgen.boards.base import Dimming
-from netgen.circuit import GROUND, Circuit, Pulse, Pwl, Waveform
+from netgen.circuit.components import GROUND, Circuit, Pulse, Pwl, Waveform
+from netgen.circuit.converter import Dimming
 from netgen.design.schema import LOGIC_HIGH, Design, Pwm
 
 STEP = 1e-6  # how long a step takes: no real supply or reference jumps

@@ -10,7 +10,7 @@ import typer
 
 from netgen.cli import commands
 from netgen.cli.common import BAD_INPUT, NO_SIMULATION
-from netgen.errors import InputError, LedspiceError
+from netgen.core.errors import InputError, LedspiceError
 
 app = typer.Typer(
     help="Macromodels and testbenches for LED-backlight controllers, on ngspice.\n\n"

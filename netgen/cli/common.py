@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netgen import api
-from netgen.errors import InputError
-from netgen.files import write_text
+from netgen.core.errors import InputError
+from netgen.core.files import write_text
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design

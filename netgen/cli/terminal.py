@@ -13,12 +13,12 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from netgen.checks import Check
-from netgen.report import wording
-from netgen.units import show
+from netgen.core import wording
+from netgen.core.checks import Check
+from netgen.core.units import show
 
 if TYPE_CHECKING:
-    from netgen.result import Result
+    from netgen.simulation.result import Result
     from netgen.verification.run import Verification
 
 _STYLES = {True: "green", False: "bold red", None: "yellow"}

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WrapValidator
 from pydantic.fields import FieldInfo
 
-from netgen.errors import suggestion
-from netgen.units import parse, show
+from netgen.core.errors import suggestion
+from netgen.core.units import parse, show
 
 
 class Section(BaseModel):

@@ -9,14 +9,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from netgen import catalogue
-from netgen import text as text_files
+from netgen.boards.tolerances import flattened
+from netgen.boards.validation import validate
+from netgen.chips import catalogue
+from netgen.core import text as text_files
+from netgen.core.errors import InputError
+from netgen.core.installation import FORMAT
+from netgen.design.devices import ModelFiles
 from netgen.design.messages import problems
-from netgen.design.parts import Shelf
-from netgen.design.schema import FORMAT, Design, assign
-from netgen.design.tolerances import flattened
-from netgen.design.validation import validate
-from netgen.errors import InputError
+from netgen.design.schema import Design, assign
 
 _LARGEST_FILE = 1  # megabyte
 _START = "`ledspice examples map3612/typical -o board.toml` writes a design to start from"
@@ -27,10 +28,12 @@ def load(path: Path, overrides: Mapping[str, Any]) -> Design:
         text = text_files.read(path, _LARGEST_FILE, pipes=True)
     except ValueError as error:
         raise InputError(f"{path}: {error}. {_START}") from None
-    return parse(text, str(path), overrides, Shelf(path.absolute().parent))
+    return parse(text, str(path), overrides, ModelFiles(path.absolute().parent))
 
 
-def parse(text: str, source: str, overrides: Mapping[str, Any], shelf: Shelf | None = None) -> Design:
+def parse(
+    text: str, source: str, overrides: Mapping[str, Any], model_files: ModelFiles | None = None
+) -> Design:
     if "\0" in text:
         raise InputError(f"{source}: is not a text file; save it as UTF-8. {_START}")
     try:
@@ -43,26 +46,26 @@ def parse(text: str, source: str, overrides: Mapping[str, Any], shelf: Shelf | N
         table["limits"] = dict(_dotted(limits))
     if isinstance(tolerances := table.get("tolerances"), dict):
         table["tolerances"] = dict(flattened(tolerances))
-    return _overridden(table, source, overrides, shelf)
+    return _overridden(table, source, overrides, model_files)
 
 
 def variant(design: Design, overrides: Mapping[str, Any]) -> Design:
     """A design with other values at some keys."""
-    return _overridden(copy.deepcopy(design._table), design.source, overrides, design._shelf)
+    return _overridden(copy.deepcopy(design._table), design.source, overrides, design._model_files)
 
 
 def _overridden(
-    table: dict[str, Any], source: str, overrides: Mapping[str, Any], shelf: Shelf | None
+    table: dict[str, Any], source: str, overrides: Mapping[str, Any], model_files: ModelFiles | None
 ) -> Design:
     for key, value in overrides.items():
         try:
             assign(table, key, value)
         except ValueError as error:
             raise InputError(f"{source}: {key}: {error}") from None
-    return from_table(table, source, shelf)
+    return from_table(table, source, model_files)
 
 
-def from_table(table: dict[str, Any], source: str, shelf: Shelf | None = None) -> Design:
+def from_table(table: dict[str, Any], source: str, model_files: ModelFiles | None = None) -> Design:
     if "format" not in table:
         raise InputError(f"{source}: format: is missing; add format = {FORMAT} as the first line")
     if str(table["format"]) != str(FORMAT):
@@ -80,7 +83,7 @@ def from_table(table: dict[str, Any], source: str, shelf: Shelf | None = None) -
         raise InputError(f"{source}: part: {error}") from None
     board = catalogue.board(table["part"])
     try:
-        design: Design = board.design_type._from_table(table, source, shelf or Shelf())
+        design: Design = board.design_type._from_table(table, source, model_files or ModelFiles())
     except ValidationError as error:
         found = problems(error, board.design_type)
         raise InputError("\n".join(f"{source}: {key or 'design'}: {text}" for key, text in found)) from None

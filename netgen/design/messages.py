@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from netgen.errors import suggestion
+from netgen.core.errors import suggestion
 
 
 def problems(error: ValidationError, model: type[BaseModel]) -> list[tuple[str, str]]:

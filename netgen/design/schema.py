@@ -15,6 +15,9 @@ from pydantic import (
     model_validator,
 )
 
+from netgen.core.errors import InputError
+from netgen.core.units import show
+from netgen.design.devices import ModelFiles
 from netgen.design.fields import (
     Celsius,
     Count,
@@ -28,11 +31,7 @@ from netgen.design.fields import (
     Volts,
     choice,
 )
-from netgen.design.parts import Shelf
-from netgen.errors import InputError
-from netgen.units import show
 
-FORMAT = 1
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
 
 
@@ -132,16 +131,16 @@ class Design(Section):
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()
-    _shelf: Shelf = PrivateAttr()
+    _model_files: ModelFiles = PrivateAttr()
 
     @classmethod
-    def _from_table(cls, table: dict[str, Any], source: str, shelf: Shelf) -> Self:
+    def _from_table(cls, table: dict[str, Any], source: str, model_files: ModelFiles) -> Self:
         try:
             celsius = Simulation.model_validate(table.get("simulation", {})).ambient
         except ValidationError:  # it is told below, with its key
             celsius = Simulation().ambient
-        design = cls.model_validate(table, context=(shelf, celsius))
-        design._source, design._table, design._shelf = source, table, shelf
+        design = cls.model_validate(table, context=(model_files, celsius))
+        design._source, design._table, design._model_files = source, table, model_files
         return design
 
     @property
@@ -176,7 +175,7 @@ class Design(Section):
                 values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
         for key, value in values.items():
             assign(table, key, value)
-        return self._from_table(table, self._source, self._shelf)
+        return self._from_table(table, self._source, self._model_files)
 
 
 def assign(table: dict[str, Any], key: str, value: Any) -> None:

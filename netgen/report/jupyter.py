@@ -9,12 +9,12 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from netgen.rendering import render_html
-from netgen.report import wording
+from netgen.core import wording
+from netgen.report.rendering import render_html
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
-    from netgen.result import Result
+    from netgen.simulation.result import Result
     from netgen.verification.run import Verification
 
 _PANELS = {"iled": "LED current (A)", "il": "Inductor (A)", "vout": "Output (V)"}
@@ -61,7 +61,7 @@ def _text(value: Any) -> str:
 
 def _plot(result: "Result") -> str:
     """The whole run, with its events and protections marked."""
-    from netgen.boards.base import Window
+    from netgen.core.waveforms import Window
     from netgen.report.plots import _draw
 
     waves = result.waveforms

@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import math_to_image
 
-from netgen.analysis.equations import Phase
+from netgen.theory.equations import Phase
 
 
 def state_equations(phase: Phase) -> list[str]:

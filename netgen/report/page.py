@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from netgen.boards.base import Board, Window
-from netgen.evaluation.verdict import Finding
-from netgen.rendering import render_html
-from netgen.report import maths, plots, wording
+from netgen.boards.board import Board
+from netgen.core import wording
+from netgen.core.waveforms import Window
+from netgen.report import maths, plots
 from netgen.report.power import power
+from netgen.report.rendering import render_html
 from netgen.report.schematic import board_svg
-from netgen.result import Result
+from netgen.simulation.evaluation import ConverterResult
+from netgen.simulation.result import Result
 
 
 def page(
     board: Board[Any],
     result: Result,
-    findings: Sequence[Finding],
+    findings: Sequence[ConverterResult],
     controlled: Mapping[str, str] | None = None,
 ) -> str:
     """`controlled` has the unit of each signal that controllers used."""
@@ -39,7 +41,7 @@ def page(
     )
 
 
-def _figures(board: Board[Any], result: Result, finding: Finding) -> Iterator[tuple[str, str]]:
+def _figures(board: Board[Any], result: Result, finding: ConverterResult) -> Iterator[tuple[str, str]]:
     waves, converter = result.waveforms, finding.converter
 
     def overview(start: float, end: float) -> str:

@@ -9,10 +9,11 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from netgen.boards.base import Converter, Moment, Window
-from netgen.evaluation.settling import turn_ons
-from netgen.evaluation.verdict import Finding
-from netgen.waveforms import Array, Trace, Waveforms
+from netgen.circuit.converter import Converter
+from netgen.core.story import StoryLine
+from netgen.core.waveforms import Array, Trace, Waveforms, Window
+from netgen.measure.settling import turn_ons
+from netgen.simulation.evaluation import ConverterResult
 
 _COLUMNS = 900  # of pixels, about
 _STYLE: Any = {
@@ -27,7 +28,9 @@ _SHOWN_CYCLES, _MOST_PANELS = 4, 10
 Panel = tuple[str, Sequence[str]]  # an axis label and its signals
 
 
-def overview(finding: Finding, waves: Waveforms, story: Sequence[Moment], window: Window) -> Figure:
+def overview(
+    finding: ConverterResult, waves: Waveforms, story: Sequence[StoryLine], window: Window
+) -> Figure:
     """A long stretch: the whole run, its start, or a fault."""
     converter = finding.converter
     moving = [
@@ -49,7 +52,7 @@ def overview(finding: Finding, waves: Waveforms, story: Sequence[Moment], window
     return figure
 
 
-def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[Moment]) -> Figure:
+def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[StoryLine]) -> Figure:
     """The whole run, with a numbered mark for each line of its story."""
     panels: list[Panel] = [(f"{name} ({unit})", [name]) for name, unit in units.items()]
     figure, axes, scale = _draw(panels[:_MOST_PANELS], waves, Window(0, waves.end), 0.0)
@@ -70,7 +73,7 @@ def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[Moment]
     return figure
 
 
-def cycles(finding: Finding, waves: Waveforms) -> Figure | None:
+def cycles(finding: ConverterResult, waves: Waveforms) -> Figure | None:
     """A few switching cycles, with lcapy's prediction dashed over them."""
     converter, steady, predicted = finding.converter, finding.steadiness.cycles, finding.prediction.waves
     if steady is None or converter.averaged:

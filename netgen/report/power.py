@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from netgen.analysis.losses import Budget, Loss, budget
-from netgen.analysis.stress import Stress, stresses
-from netgen.boards.base import Board, Window
-from netgen.evaluation.peaks import Peak, peaks
-from netgen.evaluation.power import window
-from netgen.evaluation.verdict import Finding, healthy_board
-from netgen.testbench import Plan
-from netgen.waveforms import Waveforms
+from netgen.boards.board import Board
+from netgen.core.waveforms import Waveforms, Window
+from netgen.measure.peaks import Peak, peaks
+from netgen.measure.power import window
+from netgen.simulation.evaluation import ConverterResult, healthy_board
+from netgen.simulation.plan import Plan
+from netgen.theory.losses import Budget, Loss, budget
+from netgen.theory.stress import Stress, stresses
 
 _SMALL = 0.005  # a share of the loss under which rows are added up
 
@@ -37,7 +37,7 @@ class Power:
         return [loss for loss in self.budget.losses if loss.watts >= least or not rest] + rest
 
 
-def power(board: Board[Any], waves: Waveforms, findings: Sequence[Finding]) -> Power:
+def power(board: Board[Any], waves: Waveforms, findings: Sequence[ConverterResult]) -> Power:
     plan = Plan(board)
     judged, fault = healthy_board(plan, waves.end), plan.first_fault
     rows = stresses(judged, {finding.converter.number: finding.prediction for finding in findings})

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from netgen import spreadsheet
-from netgen.analysis.stress import Stress, stresses
-from netgen.boards.base import Board
+from netgen.boards.board import Board
+from netgen.core import spreadsheet
+from netgen.core.units import show
 from netgen.design.fields import Parallel
-from netgen.units import show
+from netgen.theory.stress import Stress, stresses
 
 _STRESSES = ("peak_voltage", "rms_current", "peak_current", "power")
 

@@ -8,13 +8,14 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT
 
+from netgen.core.errors import InputError
+from netgen.core.installation import FORMAT
+from netgen.core.units import show
 from netgen.design import loader
-from netgen.design.schema import FORMAT, Design, assign
-from netgen.errors import InputError
+from netgen.design.schema import Design, assign
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.values import written
 from netgen.sizing.worksheet import Worksheet
-from netgen.units import show
 
 _ORDER: tuple[str, ...] = (
     "supply",

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from netgen import catalogue
-from netgen.errors import InputError
-from netgen.report import wording
-from netgen.sizing.proof import Proof
+from netgen.chips import catalogue
+from netgen.core import wording
+from netgen.core.errors import InputError
+from netgen.sizing.checked_draft import CheckedDraft
 from netgen.sizing.requirements import TOPOLOGIES, UNITS, Requirements, UnmetError, flag
 from netgen.sizing.worksheet import Worksheet
 
 _OPTIONS = ("leds", "current", "frequency", "ripple", "vin")  # tried when a limit names none that helps
 _LEFT_TO_THE_PART = ("frequency", "ripple", "topology", "ovp", "strings")
 _FACTORS = [1.06**n for n in range(1, 12)] + [2 * 1.25**n for n in range(22)]
-_MOST_CHANGES, _MOST_PROOFS = 5, 3
+_MOST_CHANGES, _MOST_TRIED = 5, 3
 
 
 def drafts(
@@ -33,21 +33,21 @@ def drafts(
         raise max(unmet, key=lambda error: error.progress)
 
 
-def proven(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> Proof:
+def first_passing(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDraft:
     """The first draft that also passes the exact checks."""
     failures = []
     for _, ws in zip(range(2), drafts(part, needs, fixed), strict=False):
-        proof = Proof.of(part, ws)
-        if not (failed := [check for check in proof.checks if check.passed is False]):
-            return proof
+        draft = CheckedDraft.of(part, ws)
+        if not (failed := [check for check in draft.checks if check.passed is False]):
+            return draft
         failures.append(wording.failure(failed[0]).rstrip("."))
     raise UnmetError(failures[0], progress=ws.met)
 
 
-def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> Proof:
+def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDraft:
     """If only the values fixed by hand are at fault, the design is made with them, and its checks fail."""
     try:
-        return proven(part, needs, fixed)
+        return first_passing(part, needs, fixed)
     except UnmetError as error:
         unmet = error
     if fixed:
@@ -57,7 +57,7 @@ def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> Proof:
             unmet = error
         else:
             try:
-                return Proof.of(part, next(drafts(part, free.needs, fixed, strict=False)))
+                return CheckedDraft.of(part, next(drafts(part, free.needs, fixed, strict=False)))
             except UnmetError as error:
                 raise InputError(f"--set: {error}; check the values that are fixed") from None
     raise InputError("\n".join([f"the {part} cannot do this: {unmet}", *_advice(part, needs, unmet, fixed)]))
@@ -68,8 +68,8 @@ def _advice(part: str, needs: Requirements, unmet: UnmetError, fixed: Mapping[st
     nearest = next(
         (
             x
-            for _, x in zip(range(_MOST_PROOFS), _nearby(part, needs, unmet), strict=False)
-            if _holds(part, x)
+            for _, x in zip(range(_MOST_TRIED), _nearby(part, needs, unmet), strict=False)
+            if _is_feasible(part, x)
         ),
         None,
     )
@@ -81,7 +81,7 @@ def _advice(part: str, needs: Requirements, unmet: UnmetError, fixed: Mapping[st
         yield f"the nearest that it can do is {' and '.join(changes)}{', before any --set' * bool(fixed)}"
     same = needs.but(strings=needs.strings or _module(part).STRINGS)
     for other in catalogue.PARTS:
-        if other != part and _holds(other, same):
+        if other != part and _is_feasible(other, same):
             differs = needs.strings is None and same.strings != _module(other).STRINGS
             yield f"the {other} can do it" + f", with {same.option('strings')}" * differs
             return
@@ -90,12 +90,12 @@ def _advice(part: str, needs: Requirements, unmet: UnmetError, fixed: Mapping[st
 
 
 def _module(part: str) -> Any:
-    return catalogue.module("netgen.sizing.{}", part)
+    return catalogue.module("netgen.chips.{}.sizing", part)
 
 
-def _holds(part: str, needs: Requirements) -> bool:
+def _is_feasible(part: str, needs: Requirements) -> bool:
     try:
-        proven(part, needs, {})
+        first_passing(part, needs, {})
     except UnmetError:
         return False
     return True

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationError
 
+from netgen.core.errors import InputError
+from netgen.core.units import parse
 from netgen.design.fields import (
     Amperes,
     Count,
@@ -17,9 +19,7 @@ from netgen.design.fields import (
     whole,
 )
 from netgen.design.messages import problems
-from netgen.errors import InputError
 from netgen.sizing.values import written
-from netgen.units import parse
 
 TOPOLOGIES = ("boost", "buck", "sepic")
 UNITS = {"current": "A", "buck_load": "A", "frequency": "Hz", "rd": "ohm", "ripple": "%", "efficiency": "%"}

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from netgen import catalogue
-from netgen.checks import Check
+from netgen.chips import catalogue
+from netgen.core.checks import Check
+from netgen.core.installation import FORMAT
 from netgen.design import loader
-from netgen.design.schema import FORMAT, Design
+from netgen.design.schema import Design
 from netgen.sizing import document, feasibility
 from netgen.sizing.bill import Row, bill
 from netgen.sizing.requirements import Requirements
@@ -76,9 +77,9 @@ def size(
     given = {name: value for name, value in locals().items() if name in Requirements.model_fields}
     part, needs, fixed = catalogue.part_name(part), Requirements.read(given), dict(fixed or {})
     document.check_keys(fixed)
-    proof = feasibility.solve(part, needs, fixed)
-    text = document.text(part, needs, proof.ws)
+    draft = feasibility.solve(part, needs, fixed)
+    text = document.text(part, needs, draft.ws)
     design = loader.parse(text, f"the {part} design", {})
     return Sizing(
-        design, text, proof.ws.figures, bill([*proof.boards.values()]), proof.checks, proof.warnings
+        design, text, draft.ws.figures, bill([*draft.boards.values()]), draft.checks, draft.warnings
     )

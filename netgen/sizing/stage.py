@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from netgen.boards.stages import PowerStage
+from netgen.boards.topologies import PowerStage
+from netgen.core.units import show
 from netgen.sizing import values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.worksheet import Worksheet
-from netgen.units import show
 
 ACCURACY = 0.02  # of the LED current
 BUCK_HEADROOM = 0.92  # the most of its supply that a buck's string may take

@@ -10,7 +10,7 @@ from functools import partial
 import eseries
 from eseries import E12, E24, E96, E192
 
-from netgen.units import engineering
+from netgen.core.units import engineering
 
 _CLOSE = 0.005  # half the tolerance of the resistors that set a current or a level
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}

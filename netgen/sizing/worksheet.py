@@ -8,12 +8,12 @@ from eseries import E96
 from pydantic import TypeAdapter, ValidationError
 
 from behavioral.ratings import Parameter
-from netgen.checks import Check, between
+from netgen.core.checks import Check, between
+from netgen.core.errors import InputError
+from netgen.core.units import parse, show
 from netgen.design import fields
-from netgen.errors import InputError
 from netgen.sizing import values
 from netgen.sizing.requirements import Requirements, UnmetError, flag
-from netgen.units import parse, show
 
 _READERS: dict[str, TypeAdapter[float]] = {
     "ohm": TypeAdapter(fields.Ohms),

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from netgen.circuit import Circuit
-from netgen.rendering import render
+from netgen.circuit.components import Circuit
 from netgen.spice.library import library
+from netgen.spice.rendering import render
 
 
 @dataclass(frozen=True)

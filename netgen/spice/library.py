@@ -4,7 +4,7 @@ from functools import cache
 
 from behavioral.chip import Chip
 from behavioral.model import Model
-from netgen.rendering import render
+from netgen.spice.rendering import render
 
 
 @cache

@@ -13,12 +13,12 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
-from netgen.errors import LedspiceError, SimulationError
-from netgen.rendering import render
+from netgen.core.errors import LedspiceError, SimulationError
+from netgen.core.units import show
+from netgen.core.waveforms import Waveforms
 from netgen.spice.deck import Deck
 from netgen.spice.raw import RawFile
-from netgen.units import show
-from netgen.waveforms import Waveforms
+from netgen.spice.rendering import render
 
 DECK, RAW, LOG = "circuit.cir", "waveforms.raw", "ngspice.log"
 SETTING = "LEDSPICE_NGSPICE"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.waveforms import Array
+from netgen.core.waveforms import Array
 
 _MARK = b"Binary:\n"
 

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from netgen.errors import SimulationError
+from netgen.core.errors import SimulationError
 from netgen.spice import ngspice
 
 SETTING = "NGSPICE_LIBRARY_PATH"  # PySpice's own

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from behavioral.ratings import Parameter
 from behavioral.signals import Ambient, Analog, Level, Node, Number, Operation, Wire
+from netgen.core.units import engineering
 from netgen.spice.lowering import LEVEL_VOLTS
-from netgen.units import engineering
 
 _SUFFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "Meg", 9: "G"}
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2}

@@ -11,8 +11,8 @@ from types import ModuleType
 from typing import TypeAlias
 
 from behavioral.chip import Chip, Package
-from netgen.checks import Check, holds
-from netgen.errors import SimulationError
+from netgen.core.checks import Check, condition
+from netgen.core.errors import SimulationError
 from netgen.verification.rig import Connection, Rig
 
 Checks: TypeAlias = Iterator[Check]
@@ -68,10 +68,12 @@ class Case:
         except SimulationError as error:
             raise SimulationError(f"{self.name}: {error}") from None
         if not checks:
-            checks.append(holds("", False, "the bench checked nothing", "every bench must be able to fail"))
+            checks.append(
+                condition("", False, "the bench checked nothing", "every bench must be able to fail")
+            )
         warnings = list(dict.fromkeys(rig.warnings))
         if warnings:
-            checks.append(holds("quiet", False, "; ".join(warnings), "a model gives no ngspice warning"))
+            checks.append(condition("quiet", False, "; ".join(warnings), "a model gives no ngspice warning"))
         return Outcome(
             [replace(check, name=f"{self.name}.{check.name}".rstrip(".")) for check in checks],
             [f"{self.name}: {warning}" for warning in warnings],

@@ -1,6 +1,6 @@
 """Stand-ins for a power stage that the benches of several parts share."""
 
-from netgen.circuit import GROUND, Waveform
+from netgen.circuit.components import GROUND, Waveform
 from netgen.verification.rig import Rig
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from netgen.checks import Check
-from netgen.units import show
+from netgen.core.checks import Check
+from netgen.core.units import show
 
 
 def junit(checks: Sequence[Check]) -> str:

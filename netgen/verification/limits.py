@@ -6,7 +6,7 @@ yield within("release", volts, 7.5, 8.5, "V")
 A check's name continues its bench's name, and may be empty.
 """
 
-from netgen.checks import Check, between, holds, near
+from netgen.core.checks import Check, between, condition, near
 
 TYPICAL_TOLERANCE = 0.05  # the project's rule for a row that gives no limits
 
@@ -25,4 +25,4 @@ def exactly(name: str, count: int, expected: int) -> Check:
 
 def behaves(name: str, passed: bool, otherwise: str) -> Check:
     """A described behaviour. `otherwise` says what happened if it failed."""
-    return holds(name, passed, otherwise, "datasheet: description")
+    return condition(name, passed, otherwise, "datasheet: description")

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from netgen.waveforms import Array, Trace, Waveforms
+from netgen.core.waveforms import Array, Trace, Waveforms
 
 
 def first(times: Array, after: float = -math.inf) -> float:

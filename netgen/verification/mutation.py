@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from behavioral.ratings import Assumption, Rating
-from netgen import catalogue
+from netgen.chips import catalogue
+from netgen.core.parallel import Progress, run_all
 from netgen.verification.bench import Case
 from netgen.verification.limits import TYPICAL_TOLERANCE
-from netgen.verification.parallel import Progress, run_all
 from netgen.verification.run import cases
 
 OVERSTEP = 0.2

@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from behavioral.chip import Chip, Package, net_name
-from netgen.circuit import GROUND, Circuit, Waveform
+from netgen.circuit.components import GROUND, Circuit, Waveform
+from netgen.core.waveforms import Waveforms
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
-from netgen.waveforms import Waveforms
 
 
 @dataclass(frozen=True)

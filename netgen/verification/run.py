@@ -7,12 +7,12 @@ failed = [check.name for check in result.checks if check.passed is False]
 from dataclasses import dataclass
 from typing import Any
 
-from netgen import catalogue
-from netgen.checks import Check, unjudged
+from netgen.chips import catalogue
+from netgen.core.checks import Check, unjudged
+from netgen.core.parallel import Progress, run_all
 from netgen.spice.ngspice import program
 from netgen.verification.bench import Case
 from netgen.verification.junit import junit
-from netgen.verification.parallel import Progress, run_all
 
 
 @dataclass(frozen=True)

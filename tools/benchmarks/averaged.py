@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from netgen import catalogue
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
+from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
-from netgen.testbench import Plan
-from netgen.trials import reference_design
 from tools.benchmarks import cpu_time, report
 
 _CYCLES = 3000  # from dark, so the start-up counts too

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import netgen
-from netgen import catalogue
-from netgen.trials import reference_design
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
 from tools.benchmarks import report
 
 _CYCLES, _RUNS = 600, 50

@@ -4,9 +4,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from netgen import catalogue
+from netgen.chips import catalogue
 from netgen.design.loader import load
-from netgen.loop.derived import part_module
+from netgen.theory.loop.derived import part_module
 from tools.benchmarks import command, report
 
 _TARGET = 120  # seconds, on two cores

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from netgen import catalogue
-from netgen.boards.base import Board
-from netgen.circuit import GROUND, Circuit, Pulse
-from netgen.evaluation.settling import turn_ons
+from netgen.boards.board import Board
+from netgen.chips import catalogue
+from netgen.chips.trials import Benchmark, reference_design
+from netgen.circuit.components import GROUND, Circuit, Pulse
+from netgen.core.waveforms import Waveforms
+from netgen.measure.settling import turn_ons
+from netgen.simulation.plan import Plan
 from netgen.spice.deck import Deck
 from netgen.spice.ngspice import simulate
-from netgen.testbench import Plan
-from netgen.trials import Benchmark, reference_design
-from netgen.waveforms import Waveforms
 from tools.benchmarks import command, cpu_time, report
 
 _REPEATS = 3

@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Sequence
 
-from netgen import catalogue
+from netgen.chips import catalogue
 from tools.benchmarks import command, report
 
 

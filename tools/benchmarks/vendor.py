@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from netgen import catalogue
+from netgen.chips import catalogue
 from tools.benchmarks import command, report
 
 _ENTRY = """* Entry {n}

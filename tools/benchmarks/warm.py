@@ -4,9 +4,9 @@ import time
 from collections.abc import Sequence
 
 import netgen
-from netgen import catalogue
-from netgen.loop.derived import part_module
-from netgen.trials import reference_design
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
+from netgen.theory.loop.derived import part_module
 from tools.benchmarks import report
 
 

@@ -17,7 +17,7 @@ from netgen.cli.common import (
     load,
     results_folder,
 )
-from netgen.errors import InputError, SimulationError
+from netgen.core.errors import InputError, SimulationError
 
 
 def cosim(
@@ -33,8 +33,8 @@ def cosim(
 ) -> None:
     """Simulate a design with Python controllers in the loop."""
     from netgen.cli import terminal
-    from netgen.cosim.loading import load_controllers
-    from netgen.cosim.study import study, users_frames
+    from netgen.studies.cosim.loading import load_controllers
+    from netgen.studies.cosim.study import study, users_frames
 
     loaded, folder = load(design, settings, averaged), results_folder(design, out)
     try:

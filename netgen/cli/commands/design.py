@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from netgen.cli.common import FAILED, Json, Output
-from netgen.errors import InputError
-from netgen.files import holds_other_text, write_text
+from netgen.core.errors import InputError
+from netgen.core.files import has_other_text, write_text
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -53,11 +53,11 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose every component from requirements, and write a design file."""
+    from netgen.cli.sizing_terminal import show_sizing
     from netgen.cli.terminal import plain_console, progress_bar
     from netgen.design.loader import setting
     from netgen.sizing.bill import as_csv
     from netgen.sizing.result import size
-    from netgen.sizing.terminal import show_sizing
 
     if output and bom and os.path.realpath(output) == os.path.realpath(bom):
         raise InputError(f"{bom}: is the design file too; give --bom another name")
@@ -86,7 +86,7 @@ def design(
     for path, text in files.items():
         if os.path.isdir(path):  # noqa: PTH112 (this one never raises)
             raise InputError(f"{path}: is a folder; name a file")
-        if not force and holds_other_text(path, text):
+        if not force and has_other_text(path, text):
             raise InputError(
                 f"{path}: exists, and may hold your own work; choose another name, or add --force"
             )

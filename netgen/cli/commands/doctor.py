@@ -7,7 +7,7 @@ from netgen.cli.common import FAILED, NO_SIMULATION, Json
 
 def doctor(as_json: Json = False) -> None:
     """Report the ngspice program, its code models and the shared library, and how to fix what is missing."""
-    from netgen.doctor import diagnose
+    from netgen.spice.doctor import diagnose
 
     found = diagnose()
     can_run = all(check.passed for check in found.checks if check.name.startswith("ngspice"))

@@ -4,8 +4,8 @@ import typer
 
 from netgen import api
 from netgen.cli.common import Json, Output, emit, show_list
-from netgen.errors import InputError
-from netgen.files import holds_other_text
+from netgen.core.errors import InputError
+from netgen.core.files import has_other_text
 
 
 def examples(
@@ -20,6 +20,6 @@ def examples(
     if name is None:
         return show_list("examples", api.examples(), as_json)
     text = api.example(name)
-    if output is not None and not force and holds_other_text(output, text):
+    if output is not None and not force and has_other_text(output, text):
         raise InputError(f"{output}: exists, and may hold your own work; choose another name, or add --force")
     return emit(text, output)

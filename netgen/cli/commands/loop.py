@@ -12,9 +12,9 @@ def loop(
     as_json: Json = False,
 ) -> None:
     """Derive the loop gain, measure it by injection, and report the margins."""
+    from netgen.cli.loop_terminal import show_loops
     from netgen.cli.terminal import simulating
-    from netgen.loop.study import REPORT, loop_gain
-    from netgen.loop.terminal import show_loops
+    from netgen.studies.loop.study import REPORT, loop_gain
 
     loaded, folder = load(design, settings), results_folder(design, out)
     with simulating(quiet=as_json) as progress:

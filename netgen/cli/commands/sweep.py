@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Settings, Warm, load, results_folder
-from netgen.errors import InputError
+from netgen.core.errors import InputError
 
 _INTERRUPTED = 130
 
@@ -41,9 +41,9 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run a design many times: a grid, corners, assumptions or Monte Carlo. It resumes where it stopped."""
-    from netgen.sweep import terminal
-    from netgen.sweep.result import RESULTS
-    from netgen.sweep.study import run_sweep
+    from netgen.cli import sweep_terminal as terminal
+    from netgen.studies.sweep.result import RESULTS
+    from netgen.studies.sweep.study import run_sweep
 
     loaded, folder = load(design, settings, averaged, warm), out or results_folder(design, None) / "sweep"
     try:

@@ -6,7 +6,7 @@ import typer
 
 from netgen import api
 from netgen.cli.common import FAILED, Json
-from netgen.files import write_text
+from netgen.core.files import write_text
 
 
 def verify(

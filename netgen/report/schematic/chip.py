@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from netgen.analysis.inventory import Item
-from netgen.circuit import GROUND
-from netgen.report.schematic.sheet import LETTER, QUIET, Sheet
+from netgen.circuit.components import GROUND
+from netgen.circuit.inventory import Item
+from netgen.report.schematic.drawing import LETTER, QUIET, Drawing
 
 _LEFT, _RIGHT = 9.0, 13.5  # the box's edges
 _ROW, _PART_ROW, _PART = 0.7, 1.2, 3.0  # the height of a bare pin and of a row of parts; a part's length
@@ -32,7 +32,7 @@ class _Pin:
         return sum(map(sum, self.rows))
 
 
-def draw_chip(s: Sheet) -> None:
+def draw_chip(s: Drawing) -> None:
     """Above the sheet's zero. Pins that go to a power stage are on the right."""
     chip, staged = s.items["U1"], {net for name in s.terminals for net in s.items[name].nets}
     staged |= {c.name for c in s.circuit.components if c.kind in ("voltmeter", "amplifier")}
@@ -80,7 +80,7 @@ def _chain(loose: list[Item], net: str, shared: set[str]) -> Chain:
     return chain
 
 
-def _draw_pin(s: Sheet, pin: _Pin, y: float, sign: int, *, alone: bool) -> None:
+def _draw_pin(s: Drawing, pin: _Pin, y: float, sign: int, *, alone: bool) -> None:
     edge, numbers = _RIGHT if sign > 0 else _LEFT, ", ".join(map(str, pin.numbers))
     outward: Literal["left", "right"] = "right" if sign > 0 else "left"
     inward: Literal["left", "right"] = "left" if sign > 0 else "right"

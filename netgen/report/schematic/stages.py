@@ -1,11 +1,11 @@
 """Each power stage in its usual shape. The supply's rail is at y = 0, and the stage hangs under it."""
 
-from netgen.boards.base import Converter
-from netgen.circuit import GROUND
-from netgen.report.schematic.sheet import LINE, QUIET, Point, Sheet
+from netgen.circuit.components import GROUND
+from netgen.circuit.converter import Converter
+from netgen.report.schematic.drawing import LINE, QUIET, Drawing, Point
 
 
-def draw_stage(s: Sheet, converter: Converter) -> None:
+def draw_stage(s: Drawing, converter: Converter) -> None:
     """The circuit's own connections tell which topology it is."""
     n = converter.number
     s.end((0.5, 0), "vin", "left")
@@ -17,7 +17,7 @@ def draw_stage(s: Sheet, converter: Converter) -> None:
         _boost(s, n)
 
 
-def _boost(s: Sheet, n: int) -> None:
+def _boost(s: Drawing, n: int) -> None:
     """Also the SEPIC, which has a capacitor and a second inductor before its diode."""
     bottom, x = -6.0 if f"Qcut{n}" in s.items else -5.0, 5.0
     s.part(f"L{n}", (0.5, 0), (4, 0))
@@ -42,7 +42,7 @@ def _boost(s: Sheet, n: int) -> None:
         s.end((column, bottom), GROUND)
 
 
-def _buck(s: Sheet, n: int) -> None:
+def _buck(s: Drawing, n: int) -> None:
     rail = -6.0 if f"Qcut{n}" in s.items else -3.0
     columns, x = _output(s, n, 1.5, rail)
     x += 5.5
@@ -64,7 +64,7 @@ def _buck(s: Sheet, n: int) -> None:
         _level_shifters(s, s.items[f"L{n}"].nets[0], (x + 0.7, -0.4))
 
 
-def _synchronous_buck(s: Sheet, n: int) -> None:
+def _synchronous_buck(s: Drawing, n: int) -> None:
     bottom, inductor = -6.5, s.items[f"L{n}"]
     s.wire((0.5, 0), (3.5, 0), (3.5, -0.75))
     s.mosfet(None, (3.5, -0.75))
@@ -92,7 +92,7 @@ def _synchronous_buck(s: Sheet, n: int) -> None:
         s.end((x, bottom), GROUND)
 
 
-def _switch(s: Sheet, n: int, top: Point, bottom: float) -> None:
+def _switch(s: Drawing, n: int, top: Point, bottom: float) -> None:
     """The MOSFET with what is on its gate and across it, and its sense resistor."""
     (x, y), mosfet = top, s.items[f"Q{n}"]
     s.wire(top, (x, y - 0.75))
@@ -112,7 +112,7 @@ def _switch(s: Sheet, n: int, top: Point, bottom: float) -> None:
         s.wire((x + 2.2, sense[1]), sense)
 
 
-def _output(s: Sheet, n: int, x: float, bottom: float) -> tuple[list[float], float]:
+def _output(s: Drawing, n: int, x: float, bottom: float) -> tuple[list[float], float]:
     """The capacitor, the divider and the strings. Returns the columns that reach `bottom`, and the last."""
     start, columns, top = x, [x], s.items[f"Cout{n}"].nets[0]
     s.part(f"Cout{n}", (x, 0), (x, bottom))
@@ -148,7 +148,7 @@ def _output(s: Sheet, n: int, x: float, bottom: float) -> tuple[list[float], flo
     return columns, x
 
 
-def _level_shifters(s: Sheet, floor: str, at: Point) -> None:
+def _level_shifters(s: Drawing, floor: str, at: Point) -> None:
     """A load that floats reaches the chip's pins through ideal shifters, which are no components."""
     lines = ["Ideal level shifters:"]
     for c in s.circuit.components:

@@ -2,9 +2,9 @@
 
 import re
 
-from netgen.analysis.inventory import Item
-from netgen.circuit import Pulse, Pwl, Waveform
-from netgen.units import show
+from netgen.circuit.components import Pulse, Pwl, Waveform
+from netgen.circuit.inventory import Item
+from netgen.core.units import show
 
 
 def value(item: Item) -> str:

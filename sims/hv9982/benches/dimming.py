@@ -1,7 +1,7 @@
 """The PWMD pins in each mode of S1 and S2, and the RAMP oscillator."""
 
-from netgen.checks import near
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
+from netgen.core.checks import near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within

@@ -1,6 +1,6 @@
 """The gate drivers and the disconnect drivers."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import typical, within

@@ -1,6 +1,6 @@
 """The test conditions, and the stimuli that several benches share."""
 
-from netgen.circuit import Pulse
+from netgen.circuit.components import Pulse
 from netgen.verification.rig import Connection, Farads, Ohms
 
 ALL = (1, 2, 3)

@@ -1,7 +1,7 @@
 """The regulator, the lockout, the enable pin and the supply currents."""
 
-from netgen.checks import near
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
+from netgen.core.checks import near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

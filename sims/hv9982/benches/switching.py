@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from netgen.checks import near
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
+from netgen.core.checks import near
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within
 from netgen.verification.rig import Connection, Farads, Load, Ohms, Rig
-from netgen.waveforms import Waveforms
 
 from .setup import ALL, HIGH, ON, PERIOD, READY, VDD, clock, every
 

@@ -1,7 +1,7 @@
 """The three long counts, each run once at its real length. Other benches shorten them."""
 
-from netgen.checks import near
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
+from netgen.core.checks import near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical

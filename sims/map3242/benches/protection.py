@@ -2,12 +2,12 @@
 
 import math
 
-from netgen.circuit import GROUND, Circuit, Pwl
+from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within
 from netgen.verification.rig import Rig
-from netgen.waveforms import Waveforms
 
 from .setup import (
     ALL,

@@ -1,8 +1,8 @@
 """The test conditions, and the stimuli and readings that several benches share."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
+from netgen.core.waveforms import Waveforms
 from netgen.verification.rig import Connection, Farads, Ohms
-from netgen.waveforms import Waveforms
 
 ALL = (1, 2, 3, 4)
 HIGH = 5.0  # on a logic input

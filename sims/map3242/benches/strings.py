@@ -1,11 +1,11 @@
 """Unused, open and shorted strings, and what clears their latches. The short's count is shortened."""
 
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within
 from netgen.verification.rig import FLOATING, Connection, Rig
-from netgen.waveforms import Waveforms
 
 from .setup import (
     ALL,

@@ -1,6 +1,6 @@
 """The regulators, the lockout, the enable pin and the supply currents."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

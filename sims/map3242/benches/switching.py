@@ -1,6 +1,6 @@
 """The oscillator, the current comparator with its limit, and the gate driver."""
 
-from netgen.circuit import GROUND, Pwl
+from netgen.circuit.components import GROUND, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

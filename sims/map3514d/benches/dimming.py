@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from netgen.checks import between, near
+from netgen.core.checks import between, near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import exactly, typical, within

@@ -1,6 +1,6 @@
 """VCC over-voltage, and the LINE pin with its flag."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within

@@ -1,9 +1,9 @@
 """The test conditions, and what several benches share."""
 
-from netgen.circuit import GROUND
-from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
+from netgen.circuit.components import GROUND
+from netgen.circuit.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
+from netgen.core.waveforms import Waveforms
 from netgen.verification.rig import Connection, Ohms, Rig
-from netgen.waveforms import Waveforms
 
 HIGH = 3.3  # on PWM
 ON = 6.0  # the gate's midpoint

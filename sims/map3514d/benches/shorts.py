@@ -1,6 +1,6 @@
 """What CS protects against: a short circuit, a shorted sense resistor, and a shorted MOSFET."""
 
-from netgen.circuit import Circuit, Pwl
+from netgen.circuit.components import Circuit, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.fixtures import sense_while_on

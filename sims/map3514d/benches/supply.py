@@ -1,6 +1,6 @@
 """The supply, standby, the PWM input, the gate driver and thermal shutdown."""
 
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within

@@ -1,6 +1,6 @@
 """Zero-current detection, the limits on a cycle, and blanking."""
 
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.fixtures import sense_while_on

@@ -1,6 +1,6 @@
 """The three tests for a MOSFET shorted from drain to source, and the FLT pin."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within

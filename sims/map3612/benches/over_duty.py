@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from netgen.checks import between
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
+from netgen.core.checks import between
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within
 from netgen.verification.rig import FLOATING, Connection, Ohms, Rig
-from netgen.waveforms import Waveforms
 
 from .setup import BOTH, FLAGGED, HIGH, ON
 

@@ -2,13 +2,13 @@
 
 from itertools import pairwise
 
-from netgen.checks import between, near
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
+from netgen.core.checks import between, near
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import exactly, within
 from netgen.verification.rig import Rig
-from netgen.waveforms import Waveforms
 
 from .setup import BOTH, HIGH, ON, R_CS, buck
 

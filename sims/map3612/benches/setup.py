@@ -1,7 +1,7 @@
 """The test conditions, and the circuits that several benches share."""
 
-from netgen.circuit import GROUND, Waveform
-from netgen.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
+from netgen.circuit.components import GROUND, Waveform
+from netgen.circuit.devices import FAST_DIODE, HIGH_VOLTAGE_MOSFET
 from netgen.verification.rig import Connection, Ohms, Rig
 
 BOTH = (1, 2)

@@ -2,13 +2,13 @@
 
 import math
 
-from netgen.circuit import Circuit, Pwl
+from netgen.circuit.components import Circuit, Pwl
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.fixtures import sense_while_on
 from netgen.verification.limits import behaves, typical, within
 from netgen.verification.rig import Rig
-from netgen.waveforms import Waveforms
 
 from .setup import BOTH, FLAGGED, HIGH, ON, buck
 

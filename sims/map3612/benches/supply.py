@@ -1,12 +1,12 @@
 """The supply, the logic inputs and the gate drivers."""
 
-from netgen.checks import near
-from netgen.circuit import Pulse, Pwl
+from netgen.circuit.components import Pulse, Pwl
+from netgen.core.checks import near
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within
 from netgen.verification.rig import FLOATING, Connection, Farads, Rig
-from netgen.waveforms import Waveforms
 
 from .setup import BOTH, HIGH, ON
 

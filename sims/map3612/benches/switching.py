@@ -1,12 +1,12 @@
 """The off timer, the limits on a cycle, and blanking."""
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.fixtures import sense_while_on
 from netgen.verification.limits import typical, within
 from netgen.verification.rig import Ohms, Rig
-from netgen.waveforms import Waveforms
 
 from .setup import BOTH, HIGH, ON
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from netgen.checks import between, near
-from netgen.circuit import GROUND, Pwl
+from netgen.circuit.components import GROUND, Pwl
+from netgen.core.checks import between, near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

@@ -1,8 +1,8 @@
 """What the buck's benches share."""
 
-from netgen.circuit import GROUND
+from netgen.circuit.components import GROUND
+from netgen.core.waveforms import Waveforms
 from netgen.verification.rig import FLOATING, Connection, Farads, Ohms, Rig
-from netgen.waveforms import Waveforms
 
 VIN = 12.0
 ON = 0.75 * VIN  # SW is above this while the high-side switch is on

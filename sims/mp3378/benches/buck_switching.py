@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgen.circuit import GROUND, Pulse, Pwl
+from netgen.circuit.components import GROUND, Pulse, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, exactly, typical, within

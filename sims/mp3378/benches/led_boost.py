@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netgen.circuit import GROUND, Pwl
+from netgen.circuit.components import GROUND, Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

@@ -1,8 +1,8 @@
 """The test conditions of the LED side's benches."""
 
+from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.rig import FLOATING, Connection, Farads, Ohms, Rig
-from netgen.waveforms import Waveforms
 
 ALL = (1, 2, 3, 4)
 HIGH = 5.0  # on a logic input

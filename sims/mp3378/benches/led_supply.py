@@ -2,7 +2,7 @@
 
 import math
 
-from netgen.circuit import Pwl
+from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.limits import behaves, typical, within

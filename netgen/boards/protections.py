@@ -1,0 +1,60 @@
+"""What board stories share: reading protections off the pins."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+from netgen.core.waveforms import Array, Trace
+
+
+def pauses(pulses: Array, end: float, longer_than: float) -> list[tuple[float, float, float | None]]:
+    """(rise, fall, next rise) for each gate pulse that is followed by a long silence; None if it is the last."""
+    following = np.append(pulses[1:, 0], end)
+    return [
+        (pulses[i, 0], pulses[i, 1], following[i] if i + 1 < len(pulses) else None)
+        for i in np.flatnonzero(following[: len(pulses)] - pulses[:, 1] > longer_than)
+    ]
+
+
+def repeats(times: Sequence[float]) -> str:
+    """The end of a sentence about something that happens again and again."""
+    if len(times) < 2:
+        return "."
+    return f", {len(times)} times in all, every {show(float(np.median(np.diff(times))), 's')}."
+
+
+def short_circuits(
+    trips: Sequence[tuple[float, float, float]], cs: str, gate: str, converter: int
+) -> list[StoryLine]:
+    """One moment for all the (time, peak, level) at which the sense pin stopped the gate."""
+    if not trips:
+        return []
+    time, peak, level = trips[0]
+    text = (
+        f"{cs} reaches {show(peak, 'V', 3)}, above the short-circuit level of {show(level, 'V', 3)}, and "
+        f"{gate} stops for the restart time{repeats([trip[0] for trip in trips])}"
+    )
+    return [StoryLine(time, text, "short-circuit protection", converter)]
+
+
+def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[StoryLine]:
+    """Each time that a supply which had started the chip falls through its lockout level, and comes back."""
+    moments, running = [], supply.values[0] > release
+    crossings = [(time, True) for time in supply.rises(release)] + [
+        (time, False) for time in supply.falls(lock)
+    ]
+    for time, rising in sorted(crossings):
+        if running and not rising:
+            moments.append(
+                StoryLine(
+                    time, f"{pin} falls below {show(lock, 'V')}: the chip stops.", "under-voltage lockout"
+                )
+            )
+        elif rising and not running and moments:
+            moments.append(
+                StoryLine(time, f"{pin} is above {show(release, 'V')} again: the chip starts afresh.")
+            )
+        running = rising
+    return moments

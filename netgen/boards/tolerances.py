@@ -1,0 +1,102 @@
+"""The `[tolerances]` table: how far each value of a design may be from what the file says."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from netgen.core.errors import suggestion
+from netgen.core.units import parse
+from netgen.design.fields import Section, unit_of
+
+if TYPE_CHECKING:
+    from netgen.boards.board import Board
+
+CLASSES = {"resistors": 0.01, "capacitors": 0.1, "inductors": 0.2, "leds": 0.05, "supplies": 0.05}
+"""Each kind of value, and its tolerance unless the design gives another."""
+
+_FIX = 'write a share such as "5%", or { min = ..., max = ... }'
+_NOT_VARIED = ("event", "limits", "tolerances")
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    unit: str
+
+
+def numbers(board: "Board[Any]") -> dict[str, Number]:
+    """Every real number of a design by its key, the chip's parameters included."""
+    found = dict(_walk(board.design, ""))
+    return found | {f"model.{p.name}": Number(board.value(p), p.unit) for p in board.chip.parameters}
+
+
+def shares(board: "Board[Any]") -> dict[str, float]:
+    given = board.design.tolerances
+    return CLASSES | {name: _share(board, name, given[name]) for name in CLASSES if name in given}
+
+
+def ranges(board: "Board[Any]") -> dict[str, tuple[float, float]]:
+    """The lowest and highest value of each key that the table names."""
+    design, found = board.design, {}
+    known = numbers(board) if design.tolerances else {}
+    for name, entry in design.tolerances.items():
+        if name in CLASSES:
+            _share(board, name, entry)
+            continue
+        if (key := canonical(name)) not in known:
+            problem = f"is not a number of this design; {suggestion(name, [*CLASSES, *known])}"
+            raise design.error(f"tolerances.{name}", problem)
+        value, unit = known[key].value, known[key].unit
+        if not isinstance(entry, Mapping):
+            spread = abs(value) * _share(board, name, entry)
+            found[key] = value - spread, value + spread
+            continue
+        if not entry or set(entry) - {"min", "max"}:
+            raise design.error(f"tolerances.{name}", f"takes only a min and a max; {_FIX}")
+        try:
+            low, high = (parse(entry.get(end, value), unit) for end in ("min", "max"))
+        except ValueError as error:
+            raise design.error(f"tolerances.{name}", str(error)) from None
+        if low > high:
+            raise design.error(f"tolerances.{name}", "its min is above its max; swap them")
+        found[key] = low, high
+    return found
+
+
+def canonical(key: str) -> str:
+    """A parameter's name may be typed in any letter case."""
+    return f"model.{key[6:].upper()}" if key.startswith("model.") else key
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Without quotes, TOML reads `channel.1.l = "5%"` as tables in tables. Give the key its name back."""
+    for name, entry in table.items():
+        if isinstance(entry, dict) and entry and not set(entry) & {"min", "max"}:
+            yield from flattened(entry, f"{prefix}{name}.")
+        else:
+            yield prefix + name, entry
+
+
+def _share(board: "Board[Any]", name: str, entry: Any) -> float:
+    try:
+        share = parse(entry.lstrip("± ") if isinstance(entry, str) else entry, "")
+    except ValueError:
+        share = -1.0
+    if not 0 <= share < 1:
+        fix = 'write a share such as "5%"' if name in CLASSES else _FIX
+        raise board.design.error(f"tolerances.{name}", f"{entry!r} is not a share under 100 %; {fix}")
+    return share
+
+
+def _walk(section: Section, prefix: str) -> Iterator[tuple[str, Number]]:
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if name in _NOT_VARIED:
+            continue
+        if isinstance(value, float):
+            yield prefix + name, Number(float(value), unit_of(field))
+        elif isinstance(value, Section):
+            yield from _walk(value, f"{prefix}{name}.")
+        elif isinstance(value, list):
+            for n, entry in enumerate(value, 1):
+                yield from _walk(entry, f"{prefix}{name}.{n}.") if isinstance(entry, Section) else ()

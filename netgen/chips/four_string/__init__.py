@@ -1,0 +1,1 @@
+"""What the boost controllers with four current sinks share."""

@@ -1,0 +1,44 @@
+"""The tables that the design files of the boost controllers with four sinks share."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from netgen.boards import topologies as stages
+from netgen.design.devices import Led
+from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
+from netgen.design.schema import Design
+
+SINKS = 4
+
+
+class Boost(stages.PowerStage):
+    rovp_top: Ohms = Field(description="the upper resistor of the divider from the output to OVP")
+    rovp_bottom: Ohms = Field(description="the lower resistor of the divider from the output to OVP")
+    rz: Ohms = Field(description='the resistor of the series pair on COMP, such as "6k8"')
+    cz: Farads = Field(description='the capacitor of the series pair on COMP, such as "22nF"')
+    cc: FaradsOrZero = 0.0
+
+    @property
+    def divider(self) -> float:
+        return 1 + self.rovp_top / self.rovp_bottom
+
+
+class String(Section):
+    led: Led
+    sinks: Annotated[int, whole(SINKS)] = 1  # tied together under it
+
+
+class FourStringDesign(Design):
+    boost: Boost | None = None
+    string: list[String] = Field(default=[], max_length=SINKS)
+
+    @model_validator(mode="after")
+    def _strings_fit(self) -> Self:
+        if (self.boost is None) != (not self.string):
+            raise ValueError("a [boost] and at least one [[string]] go together; add the one that is missing")
+        if (used := sum(string.sinks for string in self.string)) > SINKS:
+            raise ValueError(
+                f"the strings take {used} sinks and the chip has {SINKS}; lower a string's sinks"
+            )
+        return self

@@ -1,0 +1,56 @@
+"""Random boards and bare stages for the boost controllers with four sinks."""
+
+import math
+from random import Random
+from typing import Any
+
+from netgen.boards.board import Board
+from netgen.chips.four_string.board import FourStringBoard
+from netgen.chips.trials import spread
+from netgen.circuit.components import GROUND, Circuit
+
+
+def four_string_board(
+    rng: Random,
+    *,
+    vin: float,
+    amperes: float,
+    period: float,
+    highest: float,
+    sensed: float,
+    ovp: float,
+    loop_gain: float,
+) -> dict[str, Any]:
+    """The [boost] and [[string]] tables, in continuous or discontinuous conduction.
+
+    `highest` bounds the output, `sensed` is the peak on the sense pin, `ovp` the pin's trip level, and
+    `loop_gain` the amplifier's transconductance times the gain from COMP to the sense threshold.
+    """
+    vf = rng.uniform(2.8, 3.3)
+    count = math.ceil(rng.uniform(1.5 * vin, max(1.5 * vin, min(3 * vin, highest - vf))) / vf)
+    strings = [
+        {"led": {"count": count, "vf": vf - rng.uniform(0, 1) / count, "at": amperes, "rd": 0.2 / amperes}}
+        for _ in range(4)
+    ]
+    out, load = count * vf + 0.8, 4 * amperes
+    duty, mean = 1 - vin / out, load * out / vin
+    ripple = rng.choice([rng.uniform(0.7, 1.6), rng.uniform(2.6, 4)])  # over the mean, were it continuous
+    henries = vin * duty * period / (ripple * mean)
+    peak = mean * (1 + ripple / 2 if ripple < 2 else math.sqrt(2 * ripple))
+    cout, rcs = load * period / spread(rng, 0.12, 0.25), sensed / peak
+    crossover = min(0.12 * (1 - duty) ** 2 * out / (load * henries), 0.12 / period)
+    rz = crossover * cout * rcs / (loop_gain * (1 - duty))
+    boost = {"l": henries, "cout": cout, "rcs": rcs, "rz": rz, "cz": 3 / (crossover * rz)}
+    boost |= {"rovp_top": 10e3 * (1.15 * out / ovp - 1), "rovp_bottom": 10e3}
+    return {"boost": boost, "string": strings}
+
+
+def sink_stand_ins(c: Circuit, board: Board[Any]) -> None:
+    """A resistor for each sink, and a way to ground for the nets that only the chip drove."""
+    assert isinstance(board, FourStringBoard)
+    chip = board.controller
+    for n in range(1, len(board.design.string) + 1):
+        c.resistor(f"sink{n}", board.sink_net(n), GROUND, chip.headroom / chip.amperes)
+    driven = {net for part in c.components if part.kind in ("resistor", "voltage") for net in part.nodes}
+    for net in ["comp", *(net for net in c.nets if net not in driven)]:
+        c.resistor(f"held_{net}", net, GROUND, 1e9)

@@ -1,0 +1,28 @@
+"""Random MAP3242 boards, and the benchmark's."""
+
+from random import Random
+from typing import Any
+
+from netgen.chips.four_string.trials import four_string_board, sink_stand_ins
+from netgen.chips.trials import Benchmark, Idle, Trials, spread
+
+_QUICK_START = {"T_SS": 1e-3}  # a harder start than the real one, and far quicker to simulate
+
+
+def _random_board(rng: Random) -> dict[str, Any]:
+    vin, adim, hertz = rng.uniform(10, 32), rng.uniform(0.9, 2.0), spread(rng, 100e3, 500e3)
+    tables = four_string_board(
+        rng, vin=vin, amperes=adim / 10, period=1 / hertz, highest=55, sensed=0.27, ovp=2.5, loop_gain=60e-6
+    )
+    pins = {"adim": adim, "rfsw": 50e9 / hertz}
+    return {"package": "HSOP-28", "supply": {"vin": vin}, "pins": pins, "model": _QUICK_START} | tables
+
+
+TRIALS = Trials(
+    _random_board,
+    benchmarks=[
+        Benchmark("four strings", 3e-3, 5, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
+    ],
+    idle=[Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})],
+    protected=("iset_short", "fsw_short"),
+)

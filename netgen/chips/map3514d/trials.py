@@ -1,0 +1,42 @@
+"""Random MAP3514D boards, and the benchmark's."""
+
+import math
+from random import Random
+from typing import Any
+
+from netgen.chips.trials import Benchmark, Idle, Trials, spread
+
+
+def _random_board(rng: Random) -> dict[str, Any]:
+    """With an on-time of 1.5 to 10 µs, and a ring whose reverse current stays under a third of the mean."""
+    while True:
+        vin, on, ana_dim = rng.uniform(80, 380), spread(rng, 1.5e-6, 10e-6), rng.uniform(0, 3.3)
+        amperes, vf, cds = spread(rng, 0.15, 1.0), rng.uniform(2.8, 3.4), spread(rng, 47e-12, 330e-12)
+        reference = 0.33 + 0.15 * ana_dim
+        count = round(vin * rng.uniform(0.25, 0.8) / vf)
+        volts = count * vf
+        henries, off = (vin - volts) * on / (2 * amperes), on * (vin - volts) / volts
+        reverse = volts * math.sqrt((cds + 30e-12) / henries) / amperes
+        if off < 15e-6 and reverse < 0.3 and on * (0.2 / reference + reverse) / 2 < 3.5e-6:
+            break
+    rd = rng.uniform(0.1, 0.3) / amperes
+    channel = {
+        "led": {"count": count, "vf": vf, "at": amperes, "rd": rd},
+        "l": henries,
+        "cout": spread(rng, 0.6, 2.0) * (on + off) / (count * rd),
+        "rcs": reference / amperes,
+        "cds": cds,
+    }
+    return {
+        "supply": {"vin": vin, "vcc": rng.uniform(9, 15)},
+        "pins": {"ana_dim": ana_dim},
+        "channel": [channel],
+    }
+
+
+TRIALS = Trials(
+    _random_board,
+    benchmarks=[Benchmark("typical", stop=4e-3, target=5)],
+    idle=[Idle("the 500 ms power-good wait", 2.0, {"model.T_PG_DELAY": 0.5, "simulation.stop": 0.5001})],
+    protected=("inductor_short", "diode_short", "ds_short", "rcs_open", "rcs_short"),
+)

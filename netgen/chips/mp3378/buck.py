@@ -1,0 +1,296 @@
+"""The buck on an MP3378's board: its table, its circuit, and what to expect of it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from behavioral.parts import mp3378_buck as part
+from behavioral.ratings import Parameter
+from netgen.boards import stimuli
+from netgen.boards.board import Fault
+from netgen.boards.faults import Faults
+from netgen.boards.protections import lockouts, pauses, repeats
+from netgen.circuit.components import GROUND, Circuit, Pulse
+from netgen.circuit.converter import Converter
+from netgen.core.checks import Check, between
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+from netgen.core.waveforms import Waveforms, Window
+from netgen.design.fields import Amperes, Farads, Henries, Hertz, Ohms, OhmsOrZero, Section
+from netgen.design.schema import LOGIC_HIGH, Design
+from netgen.theory.fixed_frequency import Regulation
+from netgen.theory.prediction import Prediction
+from netgen.theory.synchronous_buck import Demand, SynchronousBuck
+
+_QUICK_CHARGE = 1.0  # amperes into the output capacitor, in a soft start that is cut short
+NUMBER = 2
+FAULTS = {"buck_short": Fault("the buck's output is shorted to ground", "")}
+UNUSED = dict.fromkeys(("VIN2", "VCC2", "FB", "AAM", "SYNC"), GROUND)
+"""The pins' nets on a board without the buck."""
+
+_SYNC_OFF_TIME = 135e-9  # from SYNC's falling edge to turn-on
+_LAW = (
+    ("The divider sets the output", r"V_{out} = V_{fb}\,(1 + R_1 / R_2)"),
+    (
+        "A pulse ends when the current and the ramp meet COMP",
+        r"i_L + I_{slope}\,f\,t = G_{cs}\,(V_{comp} - V_0)",
+    ),
+    ("No pulse starts while COMP is under AAM", r"V_{aam} = I_{aam}\,R_{aam}"),
+)
+
+
+class Buck(Section):
+    l: Henries = Field(description='the inductor, such as "10uH"')  # noqa: E741 (the file's key)
+    cout: Farads = Field(description='the output capacitor, such as "44uF"')
+    r1: Ohms = Field(description='the upper resistor of the feedback divider, such as "40k2"')
+    r2: Ohms = Field(description='the lower resistor of the feedback divider, such as "7k5"')
+    load: Amperes = Field(description='the load\'s current at the set voltage, such as "2A"')
+    rt: OhmsOrZero = 51e3
+    raam: Ohms | None = None
+    sync: Hertz | None = None
+    dcr: Ohms = 0.015
+    esr: Ohms = 0.005
+    rp: Ohms | None = None
+    cbst: Farads = 100e-9
+    rbst: OhmsOrZero = 47.0
+    cvcc: Farads = 100e-9
+
+    @property
+    def core_loss(self) -> float:
+        """The resistance across the inductor: Q = 300 at 100 kHz, as in the other stages."""
+        return self.rp or float(f"{300 * 2 * math.pi * 100e3 * self.l:.2g}")
+
+
+@dataclass(frozen=True)
+class BuckSide:
+    design: Design
+    buck: Buck
+    vin: float
+    parameters: Mapping[str, float]
+
+    def value(self, parameter: Parameter) -> float:
+        return self.parameters[parameter.name]
+
+    @property
+    def vout(self) -> float:
+        return self.value(part.V_FB) * (1 + self.buck.r1 / self.buck.r2)
+
+    @property
+    def period(self) -> float:
+        return 1 / max(self.buck.sync or 0.0, self.value(part.F_SW2))
+
+    def wire(self, c: Circuit) -> dict[str, str]:
+        """Everything around the buck's pins. Returns the nets of those that are not on their own."""
+        buck = self.buck
+        c.comment("Buck converter")
+        self._filter(c, self.design)
+        Faults(c, self.design).short("buck_short", "vout2", GROUND)
+        if buck.rt:
+            c.resistor("t", "tap", "fb", buck.rt)
+        c.capacitor("bst", "bst", "sw2", buck.cbst, esr=buck.rbst)
+        c.capacitor("vcc2", "vcc2", GROUND, buck.cvcc)
+        if buck.raam:
+            c.resistor("aam", "aam", GROUND, buck.raam)
+        if buck.sync:
+            period = 1 / buck.sync
+            c.voltage(
+                "sync", "sync", GROUND, Pulse(0, LOGIC_HIGH, period, period / 2, edge=min(20e-9, period / 5))
+            )
+        return {
+            "VIN2": c.ammeter("iin2", "vin", "vin2"),
+            "SW": "sw2",
+            "FB": "fb" if buck.rt else "tap",
+            "AAM": "aam" if buck.raam else "vcc2",
+            "SYNC": "sync" if buck.sync else GROUND,
+        }
+
+    def _filter(self, c: Circuit, design: Design) -> None:
+        """From the switch node on. The load is a resistance, so that it draws nothing from an empty output."""
+        buck = self.buck
+        c.inductor("2", "sw2", "vout2", buck.l, dcr=buck.dcr)
+        c.resistor("p2", "sw2", "vout2", buck.core_loss)
+        c.capacitor("out2", "vout2", GROUND, buck.cout, esr=buck.esr)
+        c.resistor("fb1", "vout2", "tap", buck.r1)
+        c.resistor("fb2", "tap", GROUND, buck.r2)
+        loaded, amperes = c.ammeter("iload2", "vout2"), stimuli.waveform(design, "buck.load")
+        if isinstance(amperes, float):
+            c.resistor("load2", loaded, GROUND, self.vout / max(amperes, 1e-9))
+        else:
+            c.voltage("load2_set", "load2_set", GROUND, amperes)
+            c.add("load", "load2", (loaded, GROUND, "load2_set"), self.vout)
+
+    def converter(self) -> Converter:
+        duty = min(self.vout / self.vin, 1.0) if self.vin else 1.0
+        return Converter(
+            NUMBER,
+            "The buck",
+            gate="sw2",
+            switch="sw2",
+            period=self.period,
+            inductors=("il2",),
+            output="vout2",
+            targets={"vout2": self.vout},
+            high_side=True,
+            extras={"buck.dissipation": "W", "buck.efficiency": ""},
+            plotted={"iload2": "A", "iin2": "A"},
+            # A drift too small to show on the output can still be much of a light load's current.
+            watched={"il2": 5 * max(self.buck.load, 0.2)},
+            # An idle switch node rests at the output, and rings up to twice that for a moment.
+            gate_level=max(self.vin - max((self.vin - self.vout) / 2, 0.9), 1.0),
+            ringing=min(duty * self.period / 3, self._ring_period / 2) * (duty > 0.3 and not self._forced),
+            averaged=self.design.simulation.averaged,
+        )
+
+    def predict(self, converter: Converter) -> Prediction:
+        value = self.value
+        if self.vin < value(part.V_IN2_UVLO):
+            return Prediction(out_of_range="its supply is under the lockout level", law=_LAW)
+        if self.buck.sync and self.buck.sync <= value(part.F_SW2):
+            return Prediction(out_of_range="SYNC is slower than the chip's own clock", law=_LAW)
+        stage = Circuit()
+        stage.voltage("in", "vin", GROUND, self.vin)
+        stage.add("mosfet", "high", ("vin", "high", "sw2"))
+        stage.add("mosfet", "low", ("sw2", "low", GROUND))
+        self._filter(stage, self.design.model_copy(update={"event": []}))
+        least = -math.inf if self._forced else value(part.G_CS2) * max(self._aam - value(part.V_ZERO2), 0)
+        return SynchronousBuck(
+            stage,
+            converter,
+            Regulation("vout2", self.vout, self.period, (value(part.T_ON_MIN2), self._longest)),
+            ohms=(value(part.R_HS), value(part.R_LS)),
+            demand=Demand(self._slope, least, self._limit(0.0), self._loop_gain),
+            reversible=self._forced,
+            node_farads=value(part.C_SW),
+            law=_LAW,
+        ).predict()
+
+    def measure(self, waves: Waveforms, window: Window) -> dict[str, float]:
+        """The chip dissipates what enters at VIN2 and does not leave at SW."""
+        drawn, passed, used = (
+            (waves[volts] * waves[amperes]).between(window.start, window.end).mean()
+            for volts, amperes in (("vin2", "iin2"), ("sw2", "il2"), ("vout2", "iload2"))
+        )
+        core = waves["sw2"] - waves["vout2"]
+        passed += (waves["sw2"] * core).between(window.start, window.end).mean() / self.buck.core_loss
+        return {"buck.dissipation": drawn - passed, "buck.efficiency": used / drawn if drawn > 0 else 0.0}
+
+    def rules(self) -> list[Check]:
+        buck, value = self.buck, self.value
+        checks = [
+            between("sheet.vin2", self.vin, 5, 24, "V", "the sheet's recommended range"),
+            between("sheet.cvcc2", buck.cvcc, 0.1e-6, 0.22e-6, "F", "the sheet's range for VCC2's capacitor"),
+        ]
+        if buck.sync:
+            checks.append(between("sheet.sync", buck.sync, 250e3, 2e6, "Hz", "the range that SYNC follows"))
+        if self.vin < value(part.V_IN2_UVLO):
+            return checks
+        low, high = (buck.load * (value(ohms) + buck.dcr) for ohms in (part.R_LS, part.R_HS))
+        on_time = self.period * (self.vout + low) / max(self.vin + low - high, 1e-3)
+        ripple = max(self.vin - high - self.vout, 0) * on_time / buck.l
+        peak = buck.load + ripple / 2
+        if not self._forced and buck.load < ripple / 2:
+            peak = math.sqrt(2 * buck.load * ripple)
+        shortest, limit = value(part.T_ON_MIN2), self._limit(min(on_time, self._longest))
+        return [
+            *checks,
+            between(
+                "sheet.buck_on_time", on_time, shortest, self._longest, "s", "the on-times that the buck has"
+            ),
+            between("sheet.buck_current_limit", peak, None, limit, "A", "the peak must stay under its limit"),
+        ]
+
+    def warnings(self) -> list[str]:
+        """The typical chip is simulated, and the sheet lets the limit be a fifth lower."""
+        check = next((c for c in self.rules() if c.name == "sheet.buck_current_limit"), None)
+        if check is None or not check.passed or (peak := check.measured or 0.0) < (part.I_LIMIT.min or 0.0):
+            return []
+        return [f"The buck's current peaks at {show(peak, 'A', 3)}; some chips limit it to 4.8 A."]
+
+    def story(self, waves: Waveforms) -> list[StoryLine]:
+        release = self.value(part.V_IN2_UVLO)
+        lock = release - self.value(part.V_IN2_HYS)
+        moments = [
+            StoryLine(m.time, m.text.replace("the chip", "the buck"), m.protection, NUMBER)
+            for m in lockouts(waves["vin2"], "VIN2", release=release, lock=lock)
+        ]
+        if self.design.simulation.averaged:
+            return moments
+        hiccups, overheats, silence = [], [], 8 / self.value(part.F_SW2)
+        pulses = (waves["sw2"] - waves["vin2"] * 0.75).pulses(0.0)
+        pulses = pulses[np.interp(pulses[:, 1], waves.time, waves["il2"].values) > 0]
+        for rise, fall, resumed in pauses(pulses, waves.end, silence) if len(pulses) else ():
+            end = resumed or waves.end
+            if waves["vin2"].between(rise, end).min() < lock:
+                continue
+            limited = waves["il2"].between(rise, fall).max() > 0.9 * self._limit(fall - rise)
+            before = waves["vout2"].at(fall)
+            if limited and before < 1.1 * self.value(part.K_UV) * self.vout:
+                hiccups.append(fall)
+            # Between skipped pulses the output holds up, or has hardly begun to rise.
+            elif before > 0.2 * self.vout and waves["vout2"].at(end - silence / 4) < 0.8 * min(
+                self.vout, before
+            ):
+                overheats.append(fall)
+        if hiccups:
+            peak = waves["il2"].between(hiccups[0] - silence, hiccups[0]).max()
+            text = (
+                f"The buck's current is limited at {show(peak, 'A', 3)} and its output has collapsed: it stops, "
+                f"to try a soft start after {show(self.value(part.T_HICCUP), 's')}{repeats(hiccups)}"
+            )
+            moments.append(StoryLine(hiccups[0], text, "hiccup protection", NUMBER))
+        if overheats:
+            text = f"The buck stops with its supply good and no overload{repeats(overheats)}"
+            moments.append(StoryLine(overheats[0], text, "thermal shutdown", NUMBER))
+        return moments
+
+    def quick_start(self) -> dict[str, float]:
+        rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.converter().period)
+        return {part.T_SS2.name: min(rise, self.value(part.T_SS2))}
+
+    def settling_time(self) -> float:
+        zero = self.value(part.R_COMP2) * self.value(part.C_COMP2)
+        # Unless the current can reverse, only the load takes an overshoot away.
+        draining = 0.0 if self._forced else 0.05 * self.vout * self.buck.cout / max(self.buck.load, 2e-3)
+        return self.soft_start + 16 * (self.buck.cout / self._loop_gain + zero) + draining
+
+    def response_time(self) -> float:
+        """One whole hiccup, and the start of the next pause."""
+        return self.value(part.T_HICCUP) + self.soft_start + 0.5e-3
+
+    @property
+    def soft_start(self) -> float:
+        return part.SOFT_START * self.value(part.T_SS2)
+
+    @property
+    def _aam(self) -> float:
+        return self.buck.raam * self.value(part.I_AAM) if self.buck.raam else self.value(part.V_CC2)
+
+    @property
+    def _forced(self) -> bool:
+        """Into continuous conduction."""
+        return self._aam > self.value(part.V_CCM)
+
+    @property
+    def _longest(self) -> float:
+        return min(self.value(part.D_MAX2) / self.value(part.F_SW2), self.period - _SYNC_OFF_TIME)
+
+    @property
+    def _slope(self) -> float:
+        return self.value(part.I_SLOPE2) * self.value(part.F_SW2)
+
+    def _limit(self, on_time: float) -> float:
+        return self.value(part.I_LIMIT) + part.LIMIT_DUTY * self.value(part.I_SLOPE2) - self._slope * on_time
+
+    @property
+    def _loop_gain(self) -> float:
+        """From the output to the peak current, above the compensation's zero."""
+        buck = self.buck
+        through = buck.r1 + buck.rt * (1 + buck.r1 / buck.r2)
+        return self.value(part.G_CS2) * self.value(part.R_COMP2) / through
+
+    @property
+    def _ring_period(self) -> float:
+        return 2 * math.pi * math.sqrt(2 * self.buck.l * self.value(part.C_SW))

@@ -1,0 +1,62 @@
+"""Random MP3378 boards, half of them for each side, and the benchmark's."""
+
+from random import Random
+from typing import Any
+
+from netgen.boards.board import Board
+from netgen.chips.mp3378.led_trials import LED_BENCHMARK, LED_IDLE, led_board
+from netgen.chips.trials import Benchmark, Trials, spread
+from netgen.circuit.components import GROUND, Circuit, Pulse
+from netgen.circuit.devices import LOW_VOLTAGE_MOSFET
+
+_QUICK_START = 0.3e-3  # harder than the real one, and far quicker to simulate
+_EDGE, _DEAD_TIME = 20e-9, 40e-9  # of the bare stage's gate pulses
+
+
+def buck_board(rng: Random) -> dict[str, Any]:
+    """In forced conduction, on an external clock, with AAM at a heavy load, or discontinuous."""
+    mode, vin = rng.choice(["forced", "sync", "heavy", "discontinuous"]), rng.uniform(7, 24)
+    vout = spread(rng, 1.2, min(0.6 * vin, 12))
+    hertz = spread(rng, 260e3, 700e3) if mode == "sync" else 235e3
+    ripple, cout, r1 = rng.uniform(0.7, 1.6), spread(rng, 22e-6, 68e-6), rng.uniform(20e3, 80e3)
+    through = 1.2e6 / (6.28 * cout * rng.uniform(10e3, 20e3))  # for that crossover
+    loads = {"heavy": (1.2, 3.0), "discontinuous": (0.25 * ripple, 0.42 * ripple)}.get(mode, (0.2, 3.0))
+    buck = {
+        # Near and above half duty, the fixed ramp must be over half the current's down slope.
+        "l": max(vout * (1 - vout / vin) / (hertz * ripple), vout / 0.6e6 * (vout > 0.4 * vin)),
+        "cout": cout,
+        "esr": spread(rng, 2e-3, 20e-3),
+        "r1": r1,
+        "r2": r1 / (vout / 0.791 - 1),
+        "rt": (through - r1) * 0.791 / vout,
+        "load": rng.uniform(*loads),
+    }
+    buck |= {"sync": {"sync": hertz}, "heavy": {"raam": 80e3}, "discontinuous": {"raam": 30e3}}.get(mode, {})
+    return {"supply": {"vin": vin}, "buck": buck, "model": {"T_SS2": _QUICK_START}}
+
+
+def _random_board(rng: Random) -> dict[str, Any]:
+    return rng.choice([buck_board, led_board])(rng)
+
+
+def _two_mosfets(c: Circuit, board: Board[Any]) -> None:
+    """Each under its own pulse source, at the duty that gives the set output."""
+    buck = board.converters()[-1]
+    period = buck.period
+    width = period * buck.targets["vout2"] / board.design.supply.vin
+    c.voltage("high", "high", "sw2", Pulse(0, 5, period, width, _DEAD_TIME, _EDGE))
+    c.voltage("low", "low", GROUND, Pulse(5, 0, period, width + 2 * _DEAD_TIME, 0, _EDGE))
+    c.add("mosfet", "high", ("vin2", "high", "sw2"), LOW_VOLTAGE_MOSFET)
+    c.add("mosfet", "low", ("sw2", "low", GROUND), LOW_VOLTAGE_MOSFET)
+    for net in ("bst", "vcc2"):
+        c.resistor(f"{net}_leak", net, GROUND, 1e6)
+
+
+_STEADY = {"event": [], "buck.load": "2A", "model.T_SS2": 0.1e-3}
+
+TRIALS = Trials(
+    _random_board,
+    benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets)],
+    idle=[LED_IDLE],
+    protected=("inductor_short", "diode_short"),
+)

@@ -1,0 +1,1 @@
+"""Components, nets and devices, and where a converter is measured."""

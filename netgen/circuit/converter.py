@@ -1,0 +1,60 @@
+"""Where a converter is measured, and what it is set to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Dimming:
+    period: float
+    duty: float
+    net: str  # above `level` while the LEDs are meant to be lit
+    level: float
+
+
+@dataclass(frozen=True)
+class Converter:
+    """One switching converter: where to measure it, and what it is set to do."""
+
+    number: int
+    title: str
+    gate: str
+    switch: str  # the switch node
+    period: float  # a rough switching period, to size windows and steps
+    inductors: tuple[str, ...]
+    output: str  # a voltage
+    targets: Mapping[str, float]  # each regulated signal and its set value; 0 if it is meant to be dark
+    dimming: Dimming | None = None
+    high_side: bool = False  # the switch node is high during the on-time
+    extras: Mapping[str, str] = field(default_factory=dict)  # `Board.measure_extras` name -> unit
+    plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
+    gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
+    ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
+    watched: Mapping[str, float] = field(default_factory=dict)  # must settle too: name -> scale of its drift
+    averaged: bool = False  # its waveforms are means over a period, and its gate has no pulses
+
+    @property
+    def lit_share(self) -> float:
+        return self.dimming.duty if self.dimming else 1.0
+
+    @property
+    def strings(self) -> list[str]:
+        return [name for name in self.targets if name.startswith("iled")]
+
+    @property
+    def measurements(self) -> dict[str, str]:
+        """The unit of each of its measurements."""
+        units: dict[str, str] = {}
+        for name in self.strings:
+            units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
+        for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:
+            units |= {f"{name}.{what}": unit for what in ("mean", "ripple", "peak")}
+        timing = {
+            "on_time": "s",
+            "off_time": "s",
+            "frequency": "Hz",
+            "duty": "",
+            "on_spread": "",
+            "alternation": "",
+        }
+        return units | {f"sw{self.number}.{what}": unit for what, unit in timing.items()} | dict(self.extras)

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, units, files, waveforms, checks, and running many jobs."""

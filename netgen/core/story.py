@@ -1,0 +1,13 @@
+"""The story of a run: its events and protections, in order."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StoryLine:
+    """Something that the pins show, in words."""
+
+    time: float
+    text: str
+    protection: str = ""  # the name of the protection, if one acted
+    converter: int | None = None  # None for the whole chip

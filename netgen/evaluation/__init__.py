@@ -1,1 +1,0 @@
-"""From waveforms to a verdict: settling, measurements and checks."""

@@ -1,0 +1,97 @@
+"""The chips in PySpice's own circuits."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from PySpice.Spice.NgSpice.Shared import Plot, Vector
+from PySpice.Spice.NgSpice.Simulation import NgSpiceCircuitSimulator
+from PySpice.Unit import u_A, u_Hz, u_s, u_V
+
+from behavioral.chip import net_name
+from netgen.chips import catalogue
+from netgen.circuit import placing
+from netgen.core.errors import InputError, suggestion
+from netgen.spice import shared_library
+from netgen.spice.library import library
+from netgen.spice.syntax import number
+
+_KINDS = ("time", "voltage", "current", "frequency")
+
+
+def place_chip(
+    circuit: Any,
+    part: str,
+    pins: Mapping[str, Any],
+    *,
+    name: str = "U1",
+    package: str | None = None,
+    averaged: bool = False,
+    parameters: Mapping[str, Any] | None = None,
+) -> Any:
+    """Put a chip in a PySpice `Circuit`, and return its element.
+
+        place_chip(circuit, "MAP3612", {"VCC": "vcc", "GATE1": "gate", ...}, parameters={"T_RESTART": "2ms"})
+
+    `pins` gives the node of each pin, by its name. A ground pin that it leaves out is on the circuit's ground,
+    and any other floats.
+    """
+    chip = catalogue.chip(part).average if averaged else catalogue.chip(part)
+    key = "package"
+    try:
+        body = placing.package(chip, package)
+        values = placing.package_parameters(chip, body)
+        for key, text in (parameters or {}).items():
+            values.update([placing.parameter(chip, key, text if isinstance(text, str) else float(text))])
+    except ValueError as error:
+        raise InputError(f"{name}: {key}: {error}") from None
+    known = {net_name(pin): pin for pin in body.pins if pin != "NC"}
+    nodes = {}
+    for pin, node in pins.items():
+        if net_name(pin) not in known:
+            raise InputError(f'{name}: the {chip.name} has no pin "{pin}"; {suggestion(pin, known.values())}')
+        nodes[known[net_name(pin)]] = node
+    ports = [
+        nodes.get(pin, circuit.gnd if chip.pin(pin).kind == "ground" else f"{name}_{net_name(pin)}")
+        if pin != "NC"
+        else f"{name}_nc{index}"
+        for index, pin in enumerate(body.pins, 1)
+    ]
+    if (text := library(chip)) not in circuit.raw_spice:
+        circuit.raw_spice += text
+    return circuit.X(name, body.subcircuit, *ports, **{key: number(x) for key, x in values.items()})
+
+
+def simulator(circuit: Any, *, temperature: float = 25.0) -> Any:
+    """In place of `circuit.simulator()`, with all its methods.
+
+        analysis = simulator(circuit).transient(step_time=1e-6, end_time=1e-3)
+
+    It finds ngspice's library, sets `abstol=1e-6`, and runs each analysis in a fresh process. A deck that does
+    not load or a run that aborts raises `SimulationError`.
+    """
+    found = _Simulator(circuit, pipe=False, temperature=temperature)
+    found.options(abstol=1e-6)
+    return found
+
+
+class _Simulator(NgSpiceCircuitSimulator):  # type: ignore[misc]
+    def _run(self, analysis_method: str, *args: Any, **kwargs: Any) -> Any:
+        super()._run(analysis_method, *args, **kwargs)
+        deck = str(self)
+        self.reset_analysis()
+        with (
+            tempfile.TemporaryDirectory(prefix="ledspice-") as folder,
+            shared_library.child("netgen.spice.engine", deck, Path(folder)) as child,
+        ):
+            name, vectors = child.ask("run")
+        # PySpice's vectors ask the library, which is gone, for their kinds and units.
+        gone = SimpleNamespace(
+            simulation_type=SimpleNamespace(**dict(zip(_KINDS, _KINDS, strict=True))),
+            type_to_unit=dict(zip(_KINDS, (u_s, u_V, u_A, u_Hz), strict=True)).get,
+        )
+        plot = Plot(self, name)
+        plot.update({key: Vector(gone, key, kind, values) for key, (kind, values) in vectors.items()})
+        return plot.to_analysis()

@@ -1,0 +1,69 @@
+"""Steady-state measurements of a converter, from pins and board nets alone."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from netgen.circuit.converter import Converter
+from netgen.core.waveforms import Array, Trace, Waveforms, Window
+from netgen.measure.settling import Steadiness, turn_ons
+
+_LEAST_PULSES = 8  # fewer seem to alternate by chance, and two always do
+_RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too few for drift to count
+
+
+def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: float) -> dict[str, float]:
+    """What can be measured of `Converter.measurements`. Peaks are over the whole run up to `end`."""
+    signals = (*converter.strings, *converter.inductors, converter.output)
+    values = {f"{name}.peak": waves[name].between(0, end).max() for name in signals}
+    if (periods := steady.periods) is not None:
+        for name in converter.strings:
+            values[f"{name}.mean"] = waves[name].between(periods.start, periods.end).mean()
+    if (window := steady.cycles) is None:
+        return values
+    gates = turn_ons(
+        converter, waves, window.start - converter.period / 50, window.end + converter.period / 50
+    )
+    marks = np.append(gates[:, 0], window.end)[::_RIPPLE_CYCLES]
+    for name in signals:
+        trace = waves[name].between(window.start, window.end)
+        mean, ripple = trace.mean(), _ripple(trace, marks)
+        if name not in converter.strings:
+            values |= {f"{name}.mean": mean, f"{name}.ripple": ripple}
+            continue
+        values[f"{name}.lit"] = mean
+        if mean > 1e-6:
+            values[f"{name}.ripple"] = ripple / mean
+    return values if converter.averaged else values | _timing(converter, waves, window, gates)
+
+
+def _ripple(trace: Trace, marks: Array) -> float:
+    if len(marks) < 3:
+        return trace.swing()
+    return float(np.median([trace.between(a, b).swing() for a, b in pairwise(marks)]))
+
+
+def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array) -> dict[str, float]:
+    """On-times are the switch node's, so that they are the time for which the switch really conducts."""
+    if len(gates) < 2:
+        return {}
+    node = waves[converter.switch].between(gates[0, 0], min(waves.end, window.end + converter.period))
+    middle = (node.max() + max(node.min(), 0)) / 2
+    closes, opens = node.falls(middle), node.rises(middle)
+    if converter.high_side:
+        closes, opens = opens, closes
+    on_times = []
+    for rise, fall in gates:
+        # A node that has rung past the middle before turn-on shows no edge then; the gate's has to do.
+        closed = closes[(closes >= rise - 20e-9) & (closes < fall)]
+        start = closed[0] if len(closed) else rise
+        opened = opens[opens > (start + fall) / 2]  # the edge itself may ring
+        on_times.append((opened[0] if len(opened) else fall) - start)
+    on, period = float(np.mean(on_times)), float(np.diff(gates[:, 0]).mean())
+    timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}
+    # 1 if long and short pulses take turns, and about 0 for jitter: minus the correlation of neighbours.
+    excess = np.array(on_times) - on
+    correlation = float((excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
+    timing["alternation"] = -correlation if len(on_times) >= _LEAST_PULSES else 0.0
+    timing["on_spread"] = float(np.ptp(on_times)) / on
+    return {f"sw{converter.number}.{name}": value for name, value in timing.items()}

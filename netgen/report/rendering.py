@@ -1,0 +1,23 @@
+"""The Jinja environment for HTML."""
+
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from netgen.core.installation import TEMPLATES, VERSION
+from netgen.core.units import show
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
+    )
+    environment.filters["show"] = show
+    environment.globals["version"] = VERSION
+    return environment
+
+
+def render_html(template: str, **context: object) -> str:
+    """Users' text is escaped."""
+    return _environment().get_template(template).render(context)

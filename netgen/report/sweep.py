@@ -1,0 +1,107 @@
+"""The sweep's report: one HTML file that needs nothing else."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
+
+from netgen.boards import tolerances
+from netgen.core import wording as check_wording
+from netgen.core.checks import Check
+from netgen.core.units import show
+from netgen.core.waveforms import Array
+from netgen.report import plots
+from netgen.report import sweep_wording as wording
+from netgen.report.rendering import render_html
+from netgen.studies.sweep.summary import Spread
+from netgen.studies.sweep.table import Table
+from netgen.studies.sweep.variants import Sweep
+
+_MOST_LISTED, _MOST_BARS = 200, 6
+
+
+def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], table: Table) -> str:
+    board = sweep.board()
+    units = {key: number.unit for key, number in tolerances.numbers(board).items()}
+    listed = [n for n, row in enumerate(table.rows) if row.kind != "monte_carlo" or not row.passed]
+    listed = sorted(sorted(listed, key=lambda n: table.rows[n].passed)[:_MOST_LISTED])
+    shown = spreads[0] if spreads else None
+    values = table.column("value", shown.name if shown else "")
+    return render_html(
+        "report/sweep.html.j2",
+        sweep=sweep,
+        board=board,
+        found=found,
+        units=units,
+        figures=[(spread, plots.svg(histogram(spread))) for spread in _distinct(spreads)],
+        failed=[Check(**check) for check in found["checks"] if check["passed"] is False],
+        reasons={f"model.{p.name}": getattr(p, "why", "") for p in board.chip.parameters},
+        shown=shown,
+        runs=[(n, table.rows[n], _changes(sweep, table, n), np.nan_to_num(values[n])) for n in listed],
+        words=wording,
+        wording=check_wording,
+        show=show,
+    )
+
+
+def histogram(spread: Spread) -> Figure:
+    """The values against their limits, and beside them, what moves them."""
+    figure = Figure(figsize=(9.5, 2.5), layout="constrained")
+    counts, shares = figure.subplots(1, 2, width_ratios=(5, 2))
+    x, (low, high) = spread.values, spread.limits
+    edges = _edges(x, [limit for limit in spread.limits if limit is not None])
+    inside = (x >= (-math.inf if low is None else low)) & (x <= (math.inf if high is None else high))
+    counts.hist([x[inside], x[~inside]], edges, stacked=True, color=["#5b8fc9", "#c62828"], edgecolor="white")
+    for limit in (end for end in spread.limits if end is not None):
+        counts.axvline(limit, color="#c62828", linestyle="--")
+    if spread.unit in ("A", "V", "W", "s", "Hz") and np.ptp(x) > 0.01 * abs(x.mean()):
+        counts.xaxis.set_major_formatter(EngFormatter(unit=spread.unit))
+    elif "%" in check_wording.value(Check(spread.name, unit=spread.unit), 0.5):
+        counts.xaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        counts.ticklabel_format(axis="x", useOffset=False)
+        counts.set_xlabel(show(0, spread.unit)[2:])
+    counts.xaxis.set_major_locator(MaxNLocator(7))
+    counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    counts.set_ylabel("Runs")
+    movers = list(spread.contributions.items())[:_MOST_BARS]
+    shares.barh([key for key, _ in movers], [share for _, share in movers], color="#5b8fc9")
+    shares.set(xlim=(0, 1), ylim=(_MOST_BARS - 0.5, -0.5), xlabel="Share of the variance")
+    shares.xaxis.set_major_formatter(PercentFormatter(1))
+    if not movers:
+        shares.set_yticks([])
+        shares.text(0.5, 2.5, "No cause stands out\nin these runs", ha="center", va="center", color="0.4")
+    return figure
+
+
+def _edges(values: Array, limits: Sequence[float]) -> Array:
+    """Of the bins. A limit falls on one, so that no bar is partly inside."""
+    span = max(float(np.ptp(values)), 1e-4 * abs(values.mean()), 1e-12)
+    width = span / min(max(round(2 * math.sqrt(len(values))), 10), 50)
+    if len(limits) == 2 and limits[1] - limits[0] > width:
+        width = (limits[1] - limits[0]) / round((limits[1] - limits[0]) / width)
+    origin = limits[0] if limits else values.min()
+    first, last = (math.floor((end - origin) / width) for end in (values.min(), values.max()))
+    return origin + width * np.arange(first, last + 2)
+
+
+def _distinct(spreads: Sequence[Spread]) -> Iterator[Spread]:
+    """The sinks of one chip carry one current, and one histogram shows them all."""
+    for n, spread in enumerate(spreads):
+        like = [x for x in spreads[:n] if x.values.shape == spread.values.shape]
+        if spread.limits != (None, None) or not any(
+            np.allclose(x.values, spread.values, 1e-4, 0) for x in like
+        ):
+            yield spread
+
+
+def _changes(sweep: Sweep, table: Table, n: int) -> dict[str, Any]:
+    """A Monte Carlo run's are too many to list."""
+    row = table.rows[n]
+    values = {key: table.column("set", key)[n] for key in table.names("set") if row.kind != "monte_carlo"}
+    return sweep.point(row.point) | {
+        key: float(x) for key, x in values.items() if np.isfinite(x) and key not in sweep.grid
+    }

@@ -1,0 +1,1 @@
+"""One run: its plan, its warm start, its result and its checks."""

@@ -1,0 +1,169 @@
+"""Refines a draft with the exact equations, and checks it over the supply range. No board is simulated."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from netgen.boards.board import Board
+from netgen.chips import catalogue
+from netgen.circuit.converter import Converter
+from netgen.core.checks import Check, between, condition
+from netgen.core.units import show
+from netgen.sizing import document
+from netgen.sizing.stage import ACCURACY
+from netgen.sizing.worksheet import Worksheet
+from netgen.theory.loop.derived import derive
+from netgen.theory.loop.margins import Margins
+from netgen.theory.prediction import Prediction
+
+PHASE_MARGIN = 50.0
+_AIMS = 57.0, 8.0  # degrees and decibels: room for what the derivation and the chips' spread leave out
+_SPEEDS = (0.8, 1.25, 0.64, 1.6, 0.5, 0.35, 0.25, 0.15, 0.08)  # of the drafted crossover, in the order tried
+_TRIMMED = 0.006  # a smaller error is the resistors' rounding
+_DRIFT = 0.05  # of the current, at the ends of the supply range
+
+
+@dataclass
+class CheckedDraft:
+    part: str
+    ws: Worksheet
+    # By supply and converter. Compensation does not change them, so boards that differ only in it share them.
+    predictions: dict[tuple[float, int], Prediction] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, part: str, ws: Worksheet) -> "CheckedDraft":
+        draft = cls(part, ws)
+        for _ in range(3):
+            if (trimmed := draft._trimmed()).ws.entries == draft.ws.entries:
+                break
+            draft = trimmed
+        for converter in draft.boards["vin"].converters():
+            draft = draft._compensated(converter.number)
+        return draft
+
+    @cached_property
+    def boards(self) -> dict[str, Board[Any]]:
+        """At each supply."""
+        predictions = self.predictions
+
+        class Remembering(catalogue.board(self.part)):  # type: ignore[misc]
+            def predict(self, converter: Converter) -> Prediction:
+                if (key := (self.design.supply.vin, converter.number)) not in predictions:
+                    predictions[key] = super().predict(converter)
+                return predictions[key]
+
+        supplies = self.ws.needs.supplies.items()
+        return {name: Remembering(document.design(self.part, self.ws, vin)) for name, vin in supplies}
+
+    def margins(self, number: int) -> dict[str, Margins]:
+        """At each supply where the converter has a loop and a steady state."""
+        loops = {
+            name: derive(board, next(c for c in board.converters() if c.number == number))
+            for name, board in self.boards.items()
+        }
+        return {name: loop.margins for name, loop in loops.items() if loop is not None}
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """Those at the ends of the supply range have `.vin_min` or `.vin_max` after their names."""
+        found = {name: [*board.rules(), *self._operation(name)] for name, board in self.boards.items()}
+        for converter in self.boards["vin"].converters():
+            for name, margins in self.margins(converter.number).items():
+                found[name] += _loop_checks(converter.number, margins)
+        named = [
+            replace(check, name=check.name + f".{name}" * (name != "vin"))
+            for name, checks in found.items()
+            for check in checks
+        ]
+        return named + self.ws.broken
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = [*self.ws.warnings, *(w for board in self.boards.values() for w in _lasting(board))]
+        for name, board in self.boards.items():
+            amperes = self._currents(board).get(1)
+            if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > ACCURACY:
+                supply, shown = show(board.design.supply.vin, "V"), show(amperes, "A")
+                found.append(f"At {supply} the current is {shown}, outside the file's [limits].")
+        return list(dict.fromkeys(found))
+
+    def _operation(self, supply: str) -> Iterator[Check]:
+        board, asked = self.boards[supply], self.ws.needs.current
+        limits = board.limits()
+        for converter in board.converters():
+            prediction = board.predict(converter)
+            basis = "the stage's equations must have a steady state that the chip can hold"
+            reason = prediction.out_of_range
+            yield condition(f"sw{converter.number}.steady_state", not reason, reason, basis)
+            for name, (low, high) in limits.items():
+                if name not in prediction.expected:
+                    continue
+                basis, expected = "the design's [limits], against lcapy's steady state", None
+                if name.endswith(".lit"):
+                    expected = asked
+                    if supply != "vin":
+                        low, high = asked * (1 - _DRIFT), asked * (1 + _DRIFT)
+                        basis = "the current must hold over the supply range"
+                value, unit = prediction.expected[name].value, converter.measurements[name]
+                yield between(name, value, low, high, unit, basis, expected=expected)
+
+    def _currents(self, board: Board[Any]) -> dict[int, float]:
+        """Of each converter's first string."""
+        lit = {
+            c.number: board.predict(c).expected.get(f"{c.strings[0]}.lit")
+            for c in board.converters()
+            if c.strings
+        }
+        return {number: expectation.value for number, expectation in lit.items() if expectation}
+
+    def _trimmed(self) -> "CheckedDraft":
+        shares = {
+            f"trim{n}": x / self.ws.needs.current for n, x in self._currents(self.boards["vin"]).items()
+        }
+        tuning = {key: self.ws.tuning.get(key, 1) * x for key, x in shares.items() if abs(x - 1) > _TRIMMED}
+        return CheckedDraft(self.part, self._redrafted(tuning))
+
+    def _compensated(self, number: int) -> "CheckedDraft":
+        """With the first crossover that meets the aims at every supply, or else with the nearest."""
+        best, highest = self, _score(self.margins(number))
+        for speed in _SPEEDS:
+            if highest >= 1:
+                break
+            ws = self._redrafted({f"speed{number}": speed})
+            if ws.entries == best.ws.entries:
+                continue
+            other = CheckedDraft(self.part, ws, self.predictions)
+            if (score := _score(other.margins(number))) > highest + 0.01:
+                best, highest = other, score
+        return best
+
+    def _redrafted(self, tuning: dict[str, float]) -> Worksheet:
+        ws = Worksheet(self.ws.needs, self.ws.fixed, {**self.ws.tuning, **tuning}, self.ws.strict)
+        catalogue.module("netgen.chips.{}.sizing", self.part).draft(ws)
+        return ws
+
+
+def _score(margins: dict[str, Margins]) -> float:
+    """The least share of the aims that is reached."""
+    shares = [1.0]
+    for m in margins.values():
+        shares += [0.0 if math.isnan(m.phase_margin) else m.phase_margin / _AIMS[0]]
+        shares += [(m.gain_margin or math.inf) / _AIMS[1]]
+    return min(shares)
+
+
+def _loop_checks(number: int, margins: Margins) -> list[Check]:
+    name, basis = f"loop{number}", "from the derived loop gain"
+    if not margins.stable:
+        return [condition(f"{name}.phase_margin", False, "the loop is unstable", basis)]
+    return [
+        between(f"{name}.crossover", margins.crossover, None, None, "Hz", basis),
+        between(f"{name}.phase_margin", margins.phase_margin, PHASE_MARGIN, None, "deg", basis),
+    ]
+
+
+def _lasting(board: Board[Any]) -> list[str]:
+    """The board's warnings, but for those about a run's shortcuts."""
+    return [w for w in board.warnings() if not any(f"model.{name}" in w for name in board.shortcuts())]

@@ -1,0 +1,171 @@
+"""What the equations need to know about a device, measured on it alone, away from any chip or board."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.circuit.devices import Device
+from netgen.core.errors import SimulationError
+from netgen.core.waveforms import Trace, Waveforms
+from netgen.spice.deck import Deck, Transient
+from netgen.spice.ngspice import simulate
+
+_TURN_ON, _TURN_OFF = 1e-6, 5e-6
+_CURVE = np.geomspace(1e-4, 10, 101)  # amperes
+
+
+@dataclass(frozen=True)
+class Line:
+    """A conducting device near one current: v = volts + ohms × i."""
+
+    volts: float
+    ohms: float
+
+
+@dataclass(frozen=True)
+class Edges:
+    """How long after its gate drive a switch node passes half the supply."""
+
+    turn_on: float
+    turn_off: float
+    lost: float  # the charge that the diode misses in a cycle, against edges that are instants
+
+
+@dataclass(frozen=True)
+class Energies:
+    """What one cycle's edges cost."""
+
+    turn_on: float  # in the MOSFET, with what the drain's capacitance held
+    turn_off: float
+    gate_charge: float
+
+
+@lru_cache(maxsize=256)
+def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
+    """A junction's tangent at a current, or a MOSFET's resistance with `gate` volts on it."""
+    c = Circuit()
+    c.current("test", GROUND, "top", Pwl.of((0, 0.9 * amperes), (1e-3, 1.1 * amperes)))
+    if device.kind == "mosfet":
+        c.voltage("gate", "gate", GROUND, gate)
+    c.add(
+        device.kind, "test", ("top", "gate", GROUND) if device.kind == "mosfet" else ("top", GROUND), device
+    )
+    top = _run(c, device, Transient(1e-3), "top")["top"]
+    if device.kind == "mosfet":
+        return Line(0.0, top.at(0.5e-3) / amperes)
+    ohms = (top.at(0.9e-3) - top.at(0.1e-3)) / (0.16 * amperes)
+    return Line(top.at(0.5e-3) - ohms * amperes, ohms)
+
+
+def forward_voltage(device: Device, amperes: float) -> float:
+    return float(np.interp(np.log(max(amperes, _CURVE[0])), np.log(_CURVE), _forward_curve(device)))
+
+
+@lru_cache(maxsize=256)
+def _forward_curve(device: Device) -> list[float]:
+    c, times = Circuit(), 1e-3 * np.arange(1, len(_CURVE) + 1)
+    c.current("test", GROUND, "top", Pwl.of((0, 0), *zip(times, _CURVE, strict=True)))
+    c.add(device.kind, "test", ("top", GROUND), device)
+    top = _run(c, device, Transient(times[-1], 1e-3), "top")["top"]
+    return [top.at(time) for time in times]
+
+
+@lru_cache(maxsize=256)
+def switching(
+    mosfet: Device,
+    diode: Device,
+    *,
+    volts: float,
+    amperes: tuple[float, float],
+    gate: float,
+    gate_ohms: tuple[float, ...],
+    source_ohms: float,
+) -> Edges:
+    """The clamped-inductive test of MOSFET datasheets. The pairs are for turn-on and turn-off."""
+    delays, lost = [], 0.0
+    for closing, current, ohms in zip((True, False), amperes, gate_ohms, strict=True):
+        c = Circuit()
+        c.voltage("supply", "supply", GROUND, Pwl.of((0, 0), (_TURN_ON / 2, volts)))
+        c.current("load", "supply", "drain", Pwl.of((0, 0), (_TURN_ON / 2, current)))
+        c.add("diode", "clamp", (c.ammeter("iclamp", "drain"), "supply"), diode)
+        c.add("mosfet", "test", ("drain", "gate", "source"), mosfet)
+        c.resistor("source", "source", GROUND, source_ohms)
+        c.resistor("gate", "drive", "gate", ohms)
+        c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
+        transient = Transient(2 * _TURN_OFF, 20e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4})
+        waves = _run(c, mosfet, transient, "drain", "iclamp")
+        drain = waves["drain"]
+        start = _TURN_ON if closing else _TURN_OFF
+        after = drain.between(start, start + _TURN_OFF - _TURN_ON)
+        crossings = after.falls(volts / 2) if closing else after.rises(volts / 2)
+        delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
+        whole = _TURN_ON * 0.9, 1.9 * _TURN_OFF
+        ideal = current * float(np.diff(drain.between(*whole).spans_above(volts / 2)).sum())
+        lost += (ideal - waves["iclamp"].between(*whole).mean() * (whole[1] - whole[0])) / 2
+    return Edges(delays[0], delays[1], lost)
+
+
+@lru_cache(maxsize=256)
+def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tuple[float, float]) -> float:
+    """Charge over voltage of an idle MOSFET and its diode to a supply of `volts`, over a drain swing."""
+    c = Circuit()
+    c.voltage("supply", "supply", GROUND, volts)
+    c.voltage("sweep", "sweep", GROUND, Pwl.of((0, swing[0]), (1e-6, swing[1])))
+    c.add("diode", "clamp", (c.ammeter("idrain", "sweep", "drain"), "supply"), diode)
+    c.add("mosfet", "test", ("drain", GROUND, GROUND), mosfet)
+    amperes = _run(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
+    return amperes * 1e-6 / (swing[1] - swing[0])
+
+
+@lru_cache(maxsize=256)
+def energies(
+    mosfet: Device,
+    diode: Device,
+    *,
+    volts: tuple[float, float],
+    amperes: tuple[float, float],
+    gate: float,
+    gate_ohms: tuple[float, ...],
+    source_ohms: float,
+    snubber: float = 0.0,
+) -> Energies:
+    """The heat of each edge in the clamped-inductive test. The pairs are for turn-on and turn-off.
+
+    An idle twin shows what the MOSFET's own capacitance stores. That enters the terminals at turn-off, but
+    turns into heat only at turn-on.
+    """
+    c, ready, end = Circuit(), _TURN_ON / 2, 2 * _TURN_OFF
+    c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
+    for n in (0, 1):
+        supply, drain, source = f"supply{n}", f"drain{n}", f"source{n}"
+        c.voltage(supply, supply, GROUND, Pwl.of((0, 0), (ready, volts[n])))
+        c.current(f"load{n}", supply, drain, Pwl.of((0, 0), (ready, amperes[n])))
+        c.add("diode", f"clamp{n}", (drain, supply), diode)
+        c.add("mosfet", f"test{n}", (c.ammeter(f"idrain{n}", drain), f"gate{n}", source), mosfet)
+        c.add("mosfet", f"idle{n}", (c.ammeter(f"iidle{n}", supply), GROUND, GROUND), mosfet)
+        c.resistor(source, source, GROUND, source_ohms)
+        c.resistor(f"gate{n}", c.ammeter(f"igate{n}", "drive"), f"gate{n}", gate_ohms[n])
+        if snubber and n:
+            c.capacitor("snubber", drain, source, snubber)
+    saved = [f"{name}{n}" for name in ("supply", "drain", "source", "idrain", "iidle", "igate") for n in "01"]
+    waves = _run(c, mosfet, Transient(end, 5e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4}), *saved)
+
+    def integral(trace: Trace, start: float, stop: float) -> float:
+        return trace.between(start, stop).mean() * (stop - start)
+
+    on, off = ((waves[f"drain{n}"] - waves[f"source{n}"]) * waves[f"idrain{n}"] for n in "01")
+    stored = [integral(waves[f"supply{n}"] * waves[f"iidle{n}"], 0, _TURN_ON) for n in "01"]
+    return Energies(
+        max(integral(on - on.at(_TURN_OFF), _TURN_ON, _TURN_OFF) + stored[0], 0.0),
+        max(integral(off, _TURN_OFF, end) - stored[1], 0.0),
+        integral(waves["igate0"], _TURN_ON, _TURN_OFF),
+    )
+
+
+def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
+    try:
+        return simulate(Deck(f"Characterisation of {device.name}", c, transient, saved)).waves
+    except SimulationError as error:
+        raise SimulationError(f"while characterising {device.name}: {error}") from None

@@ -1,0 +1,36 @@
+"""The Jinja environment for SPICE text."""
+
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from behavioral.model import EDGE, GATE_DELAY
+from behavioral.signals import Level
+from netgen.circuit.devices import TERMINALS
+from netgen.core.installation import TEMPLATES, VERSION
+from netgen.core.units import show_ascii
+from netgen.spice import lowering, syntax
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    names = ("assignments", "comment", "constant", "continued", "formula", "number", "wire")
+    environment.filters |= {name: getattr(syntax, name) for name in names} | {
+        "with_unit": show_ascii,
+        "lower_analog": lowering.lower,
+    }
+    environment.globals |= {"version": VERSION, "LEVEL_VOLTS": lowering.LEVEL_VOLTS}
+    environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE, "TERMINALS": TERMINALS}
+    environment.tests["level"] = lambda value: isinstance(value, Level)
+    return environment
+
+
+def render(template: str, **context: object) -> str:
+    return _environment().get_template(template).render(context)

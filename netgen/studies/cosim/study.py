@@ -1,0 +1,160 @@
+"""Simulates a board with its controllers, and judges the run as any other."""
+
+import contextlib
+import dataclasses
+import traceback
+from collections.abc import Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from netgen.boards.board import Board
+from netgen.chips import catalogue
+from netgen.core.checks import Check, condition
+from netgen.core.errors import InputError, SimulationError
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+from netgen.design.schema import Design
+from netgen.simulation.evaluation import evaluate
+from netgen.simulation.plan import Plan
+from netgen.simulation.result import Result
+from netgen.simulation.runner import Progress, publish, workplace
+from netgen.spice import shared_library
+from netgen.studies.cosim.session import Controller, Session
+
+_BASIS = "the controller's asserts hold, and it gets through its waits"
+
+
+def cosimulate(
+    design: Design,
+    *controllers: Controller,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate a design with coroutines in the loop. `out` and `progress` are as for `run`.
+
+        async def firmware(board):
+            await board.wait("1ms")
+            board.drive("pwm1", 0)
+
+        result = cosimulate(load_design("board.toml"), firmware)
+
+    A controller's exception comes out of this call, with a note of the simulated time. So does a failed
+    `assert`, once the results up to that time have been written.
+    """
+    result, failure = study(design, controllers, None if out is None else Path(out), progress)
+    if failure is not None:
+        raise failure
+    return result
+
+
+def study(
+    design: Design, controllers: Sequence[Controller], out: Path | None, progress: Progress | None
+) -> tuple[Result, AssertionError | None]:
+    if not controllers or not all(map(callable, controllers)):
+        raise InputError(
+            "give at least one controller: an async function that takes the board, not a call of it"
+        )
+    shared_library.find()
+    with workplace(out) as folder:
+        with contextlib.ExitStack() as cleanup:
+            session = Session(catalogue.board(design.part)(design), folder, cleanup)
+            failure = _control(session, controllers, progress)
+            checks, warnings = _verdicts(session, failure)
+            stuck = any(check.passed is False for check in checks)
+            end = session.run_out(progress, at_once=stuck or any(not t.done for t in session.controllers))
+            simulation = session.simulator.finish(end)
+        record = session.record
+        board, doubt = record.replay(end, final=True)
+        plan = Plan(board)
+        deck = plan.deck(end)
+        result, findings = evaluate(plan, deck, simulation)
+        late = "the run ended with its controller" if stuck else _late_change(session, board, end)
+        result = dataclasses.replace(
+            result,
+            checks=[*checks, *_excused(result.checks, doubt or late, doubt)],
+            warnings=[*warnings, *result.warnings],
+            story=sorted([*record.story, *result.story], key=lambda moment: moment.time),
+        )
+        if out is not None:
+            exact = not doubt and not record.thinned
+            note = f"It replays {'' if exact else 'ONLY SOME OF '}the controllers' actions as events."
+            replay = dataclasses.replace(deck, notes=[note, *deck.notes])
+            units = {
+                name: "A" if name in session.simulator.deck.circuit.probes else "V" for name in record.signals
+            }
+            publish(folder, out, replay, board, result, findings, controlled=units)
+    return result, failure
+
+
+def _control(
+    session: Session, controllers: Sequence[Controller], progress: Progress | None
+) -> AssertionError | None:
+    try:
+        session.control(controllers, progress)
+    except SimulationError:
+        raise
+    except BaseException as error:
+        if session.scheduler.running is not None:
+            error.add_note(f"The simulated time was {show(_now(session), 's', 7)}.")
+        if not isinstance(error, AssertionError):
+            raise
+        return error
+    return None
+
+
+def _verdicts(session: Session, failure: AssertionError | None) -> tuple[list[Check], list[str]]:
+    """A check for each controller. One that loops for ever is cut off with a warning, and one that is stuck fails."""
+    checks, now, story = [], _now(session), session.record.story
+    warnings = [
+        f"{place}: this wait is never awaited." for place in set(session.scheduler.unawaited.values())
+    ]
+    if failure is not None:
+        frame = users_frames(failure)[-1]
+        message = f" ({failure})" if str(failure) else ""
+        reason = f"{frame.filename}:{frame.lineno}: at {show(now, 's', 7)}, failed: {frame.line}{message}"
+        story.append(StoryLine(now, reason))
+        return [condition("controller.assert", False, reason, _BASIS)], warnings
+    for number, task in enumerate(session.controllers, 1):
+        twins = sum(other.name == task.name for other in session.controllers) > 1
+        name, reason = f"controller.{task.name}{number if twins else ''}", ""
+        if not task.done:
+            reason = (
+                f"{task.place[-1]}: at the end of the run, {show(now, 's')}, {task.name} was still waiting "
+                f"for {task.awaiting}" + "; set simulation.stop to choose that time" * (session.stop is None)
+            )
+        looping = task.place in task.passed
+        warnings += [f"{reason}."] * bool(reason and looping)
+        checks.append(condition(name, task.done or looping, reason, _BASIS))
+    return checks, warnings
+
+
+def _late_change(session: Session, board: Board[Any], end: float) -> str:
+    """Why a steady state cannot be asked for, if it cannot."""
+    last = max((drive.time for drive in session.record.drives), default=0.0)
+    if last and Plan(board).estimate() > end:
+        return f"a controller changed an input at {show(last, 's')}, too late for the board to settle"
+    return ""
+
+
+def _excused(checks: Sequence[Check], unsettled: str, doubt: str) -> Iterator[Check]:
+    for check in checks:
+        if doubt and check.expected is not None:
+            yield Check(check.name, check.measured, unit=check.unit, reason=doubt)
+        elif unsettled and check.passed is False and check.name.endswith((".settled", ".lights")):
+            yield dataclasses.replace(check, passed=None, reason=unsettled)
+        else:
+            yield check
+
+
+def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """A traceback without ledspice's own frames."""
+    frames, ours = traceback.extract_tb(error.__traceback__), Path(__file__).parents[2]
+    theirs = [
+        f for f in frames if ours not in Path(f.filename).parents or "sims" in Path(f.filename).parts[-3:]
+    ]
+    return theirs or list(frames)
+
+
+def _now(session: Session) -> float:
+    return session.scheduler.now / 1e12

@@ -1,0 +1,76 @@
+"""What `loop_gain` found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from netgen.core.checks import Check
+from netgen.core.installation import FORMAT
+from netgen.core.waveforms import Array
+from netgen.studies.loop.gain import LoopGain, finite
+from netgen.theory.loop.control import Complex
+from netgen.theory.loop.margins import Margins, decibels, degrees
+
+
+@dataclass(frozen=True)
+class LoopResult:
+    part: str
+    checks: Sequence[Check]
+    warnings: Sequence[str]
+    notes: Sequence[str]  # what was done with dimming and events, or that the chip has no loop
+    findings: Sequence[LoopGain]
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed is not False for check in self.checks)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "part": self.part,
+            "passed": self.passed,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "checks": [check.to_json() for check in self.checks],
+            "loops": [_loop(finding) for finding in self.findings],
+        }
+
+
+def _loop(finding: LoopGain) -> dict[str, Any]:
+    loop, tones, derived, measured = finding.loop, finding.measurement, None, None
+    if loop is not None:
+        derived = _margins(finding.derived) | {
+            "rhp_zero": loop.rhp_zero,
+            "sampling_q": finite(loop.sampling_q),
+        }
+        derived |= _curve(loop.hertz, loop.response(loop.hertz))
+    if tones is not None and not finding.trouble:
+        measured = _margins(finding.measured) | _curve(tones.hertz[tones.clear], tones.gain[tones.clear])
+    return {
+        "number": finding.converter.number,
+        "stable": None if loop is None else not finding.trouble,
+        "derived": derived,
+        "measured": measured,
+        "sensitivity": [
+            {
+                "parameter": s.parameter.name,
+                "assumed": s.assumed,
+                "value": s.value,
+                "ends": [
+                    {"value": value, "stable": m.stable} | _margins(m if m.stable else None)
+                    for value, m in s.ends
+                ],
+            }
+            for s in finding.sensitivities
+        ],
+    }
+
+
+def _margins(margins: Margins | None) -> dict[str, Any]:
+    return {
+        name: finite(getattr(margins, name, None)) for name in ("crossover", "phase_margin", "gain_margin")
+    }
+
+
+def _curve(hertz: Array, gain: Complex) -> dict[str, Any]:
+    return {"frequency": hertz.tolist(), "gain": decibels(gain).tolist(), "phase": degrees(gain).tolist()}

@@ -1,0 +1,50 @@
+"""How far the margins move with each parameter that the datasheet leaves open."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from behavioral.ratings import UNKNOWN, Assumption, Rating
+from netgen.boards.board import Board
+from netgen.boards.injection import rebuilt
+from netgen.circuit.converter import Converter
+from netgen.theory.loop.derived import Loop, part_module
+from netgen.theory.loop.margins import Margins
+
+_FELT = 0.01, 0.3, 0.3  # a share of the crossover, degrees and decibels: smaller changes are not listed
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    parameter: Assumption | Rating
+    value: float
+    ends: tuple[tuple[float, Margins], ...]  # a low and a high value, each with its margins
+
+    @property
+    def assumed(self) -> bool:
+        return isinstance(self.parameter, Assumption)
+
+
+def sensitivities(board: Board[Any], converter: Converter, loop: Loop) -> list[Sensitivity]:
+    """One parameter at a time, about the same operating point. The most telling comes first."""
+    part, found = part_module(board), []
+    for parameter in [*part.RATINGS, *(p for p in board.chip.parameters if isinstance(p, Assumption))]:
+        value = board.value(parameter)
+        low = value / UNKNOWN if parameter.min is None else min(parameter.min, value)
+        high = value * UNKNOWN if parameter.max is None else max(parameter.max, value)
+        ends = []
+        for end in (low, high):
+            control = part.control(rebuilt(board, {parameter.name: end}), converter, loop.orbit)
+            ends.append((end, (loop if control == loop.control else replace(loop, control=control)).margins))
+        found.append(Sensitivity(parameter, value, tuple(ends)))
+    weighed = [(max(_distance(loop.margins, margins) for _, margins in s.ends), s) for s in found]
+    return [s for weight, s in sorted(weighed, key=lambda pair: -pair[0]) if weight > 1]
+
+
+def _distance(a: Margins, b: Margins) -> float:
+    """In units of the least change that is listed."""
+    if not (a.stable and b.stable):
+        return math.inf if a.stable or b.stable else 0.0
+    spare = 0.0 if a.gain_margin is None or b.gain_margin is None else a.gain_margin - b.gain_margin
+    changes = math.log(a.crossover / b.crossover), a.phase_margin - b.phase_margin, spare
+    return max(abs(change) / felt for change, felt in zip(changes, _FELT, strict=True))

@@ -1,0 +1,77 @@
+"""One run, wherever it takes place. It needs no file of the user's, and leaves none behind."""
+
+import hashlib
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import behavioral
+from netgen.chips import catalogue
+from netgen.core.errors import InputError, SimulationError
+from netgen.core.installation import TEMPLATES
+from netgen.design.loader import variant
+from netgen.design.schema import Design
+from netgen.spice import ngspice
+
+Record: TypeAlias = dict[str, Any]
+"""A run's `status`, `passed`, `error`, `checks`, `measurements`, `warnings` and `seconds`."""
+
+FINISHED, INVALID, TIMEOUT, ERROR = "finished", "invalid", "timeout", "error"
+
+
+@dataclass(frozen=True)
+class Job:
+    design: Design
+    values: Mapping[str, Any]
+    timeout: float
+    code: str  # the `code_mark` of the ledspice that asks
+
+
+def perform(job: Job) -> Record:
+    """Whatever goes wrong is the run's own result, so that the others go on."""
+    start = time.perf_counter()
+    try:
+        if job.code != code_mark():
+            raise SimulationError("the worker has another version of ledspice; install the same one there")
+        with ngspice.time_limit(job.timeout):
+            record = _judged(variant(job.design, job.values))
+    except InputError as error:
+        record = unfinished(INVALID, str(error))
+    except ngspice.TimeLimitError as error:
+        record = unfinished(TIMEOUT, f"{error}; raise --timeout")
+    except SimulationError as error:
+        record = unfinished(ERROR, str(error))
+    except Exception as error:
+        record = unfinished(ERROR, f"ledspice itself failed: {error!r}")
+    return record | {"seconds": round(time.perf_counter() - start, 3)}
+
+
+def unfinished(status: str, error: str) -> Record:
+    empty: Record = {"checks": [], "measurements": {}, "warnings": [], "seconds": 0.0}
+    return {"status": status, "passed": False, "error": error} | empty
+
+
+@cache
+def code_mark() -> str:
+    """A hash of all that a result depends on, the same in a checkout as in an installed wheel."""
+    netgen = Path(__file__).parents[2]
+    files = [p for p in netgen.rglob("*.py") if p.relative_to(netgen).parts[0] not in ("sims", "templates")]
+    files += [*Path(behavioral.__file__).parent.rglob("*.py"), *TEMPLATES.rglob("*.j2")]
+    marks = sorted(hashlib.sha256(path.read_text("utf-8").encode()).digest() for path in files)
+    return hashlib.sha256(b"".join(marks)).hexdigest()
+
+
+def _judged(design: Design) -> Record:
+    from netgen.simulation.evaluation import evaluate
+    from netgen.simulation.plan import Plan, Settled
+
+    plan = Plan.as_designed(catalogue.board(design.part)(design))
+    deck, settled = plan.deck(plan.horizon), Settled(plan) if plan.fixed_stop is None else None
+    with tempfile.TemporaryDirectory(prefix="ledspice-") as folder:
+        found = evaluate(plan, deck, ngspice.simulate(deck, Path(folder), settled))[0].to_json()
+    kept = {key: found[key] for key in ("checks", "measurements", "warnings")}
+    return {"status": FINISHED, "passed": found["passed"], "error": None} | kept

@@ -1,0 +1,1 @@
+"""The loop gain, derived from a stage's state equations."""

@@ -1,0 +1,65 @@
+"""What theory expects of one converter, with the tolerance of each value and its reason."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from netgen.circuit.converter import Converter
+from netgen.core.units import show
+from netgen.core.waveforms import Waveforms
+from netgen.theory.equations import Phase
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    fraction: float
+    reason: str
+    absolute: float = 0.0  # in place of the fraction, for a value that may be near zero
+
+
+@dataclass(frozen=True)
+class Expectation:
+    value: float
+    tolerance: Tolerance
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Either expected values, or the reason why the equations do not hold for this design."""
+
+    expected: dict[str, Expectation] = field(default_factory=dict)
+    out_of_range: str = ""
+    law: Sequence[tuple[str, str]] = ()  # the control law: (in words, in TeX)
+    cycle: Sequence[tuple[Phase, float]] = ()  # each phase and its duration
+    waves: Waveforms | None = None  # one period, from turn-on
+
+
+def from_cycle(
+    converter: Converter,
+    waves: Waveforms,
+    on_time: float,
+    *,
+    means: Tolerance,
+    shapes: Tolerance,
+    edge_time: float,
+) -> dict[str, Expectation]:
+    """The standard measurements of one predicted period.
+
+    `edge_time` bounds the time, in each dimming period, by which the LEDs' light can differ from the PWM
+    pulse while their current rises and falls.
+    """
+    expected = {}
+    for name in converter.strings:
+        lit = waves[name].mean()
+        expected[f"{name}.lit"] = expected[f"{name}.mean"] = Expectation(lit, means)
+        expected[f"{name}.ripple"] = Expectation(waves[name].swing() / lit, shapes)
+        if dimming := converter.dimming:
+            reason = f"{means.reason}, plus {show(edge_time, 's', 2)} of each PWM pulse for its edges"
+            share = edge_time / (dimming.duty * dimming.period)
+            expected[f"{name}.mean"] = Expectation(
+                lit * dimming.duty, Tolerance(means.fraction + share, reason)
+            )
+    for name in (*converter.inductors, converter.output):
+        expected[f"{name}.mean"] = Expectation(waves[name].mean(), means)
+        expected[f"{name}.ripple"] = Expectation(waves[name].swing(), shapes)
+    timing = {"on_time": on_time, "off_time": waves.end - on_time, "frequency": 1 / waves.end}
+    return expected | {f"sw{converter.number}.{name}": Expectation(x, shapes) for name, x in timing.items()}

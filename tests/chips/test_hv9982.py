@@ -1,0 +1,148 @@
+"""HV9982 boards, end to end."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from boards_support import (
+    FREE,
+    USERS_DECKS,
+    WARM,
+    assert_all_held,
+    changed,
+    check,
+    failures,
+    measured_with,
+    protections,
+    reference,
+)
+
+import netgen
+from netgen.chips import catalogue
+from netgen.chips.trials import random_design, reference_design
+from netgen.simulation.plan import Plan
+from netgen.spice.ngspice import simulate
+
+PART = "HV9982"
+QUICK = {"pins.cskip": "47pF"}
+
+
+@pytest.mark.xdist_group("HV9982")
+def test_boost_at_60_percent_is_steady_with_its_slope_network():
+    result = reference(PART, "typical")
+    assert_all_held(result)
+    assert result.measurements["sw1.duty"] == pytest.approx(0.6, abs=0.02)
+    assert result.measurements["sw1.on_spread"] < 0.02
+
+
+def test_without_its_slope_network_it_oscillates_and_the_report_says_so(tmp_path):
+    result = netgen.run(reference_design(PART, "no_slope", QUICK | {"simulation.stop": "1.5ms"}), tmp_path)
+    assert failures(result) == {"sw1.on_spread"}
+    assert "oscillates at half its switching frequency" in (tmp_path / "report.html").read_text()
+
+
+def test_three_topologies_run_a_third_of_a_period_apart():
+    result = changed(PART, "rgb", WARM)
+    assert_all_held(result)
+    waves = result.waveforms
+    first = waves["gate1"].rises(4)[-3]
+    delays = [(rises := waves[f"gate{n}"].rises(4))[rises > first][0] - first for n in (2, 3)]
+    assert delays == pytest.approx([5e-6 / 3, 10e-6 / 3], abs=20e-9)
+
+
+@pytest.mark.parametrize("name", ["dimming", "analog_dimming"])
+def test_dimming_gives_its_share_of_the_current(name):
+    result = reference(PART, name)
+    assert_all_held(result)
+    assert result.measurements["iled1.mean"] == pytest.approx(0.6 * 0.35, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5])
+def test_random_board_holds(seed):
+    assert_all_held(netgen.run(random_design(PART, seed)))
+
+
+def test_discontinuous_boost_agrees_with_theory():
+    overrides = {"channel.1.l": "33uH", "channel.1.rcs": "0.18", "channel.1.csc": 0}
+    result = changed(PART, "typical", WARM | overrides)
+    assert_all_held(result)
+    assert result.waveforms["il1"].between(result.waveforms.end - 20e-6, result.waveforms.end).min() < 0
+
+
+def test_external_vdd_runs_from_a_supply_that_the_regulator_could_not_take():
+    assert_all_held(changed(PART, "typical", WARM | {"supply.vin": "48V", "supply.vdd": "8V"}))
+
+
+def stepped(**transient):
+    return measured_with(reference_design(PART, "typical", QUICK), 0.9e-3, **transient)
+
+
+@cache
+def finely_stepped():
+    return stepped(max_step=5e-9)
+
+
+@pytest.mark.xdist_group("hv9982 steps")
+@pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
+def test_free_time_step_gives_the_current_of_a_fine_one(deck):
+    assert stepped(max_step=FREE, **deck)["iled1.mean"] == pytest.approx(
+        finely_stepped()["iled1.mean"], rel=0.003
+    )
+
+
+def test_on_times_are_steady_at_a_20_ns_step():
+    assert stepped(max_step=20e-9)["sw1.on_spread"] < 0.02
+
+
+def test_open_string_trips_at_the_dividers_level():
+    result = reference(PART, "led_open")
+    assert result.passed
+    assert result.waveforms["vout1"].at(protections(result)["over-voltage protection"]) == pytest.approx(
+        75, rel=0.01
+    )
+
+
+def test_shorted_string_hiccups():
+    result = reference(PART, "led_short")
+    assert result.passed
+    assert protections(result)["short-circuit protection"] - 2e-3 < 250e-9
+    trips = result.waveforms["skip"].falls(2.5)
+    assert np.diff(trips) == pytest.approx(1e-9 * 4.9 / 10e-6, rel=0.02)
+
+
+def test_shorted_mosfet_has_no_protection():
+    assert failures(changed(PART, "ds_short", QUICK | {"event.1.at": "0.3ms"})) == {"fault1.ds_short"}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "name", "value"),
+    [
+        ({"channel.1.led.count": 6}, "sheet.string1", 20.5),
+        ({"supply.vin": "50V"}, "sheet.vin.absolute", 50),
+        ({"channel.1.rovp_top": "200k"}, "sheet.ovp1", 60.1),
+        ({"pins.en": "9V"}, "sheet.logic_pins", 9),
+    ],
+)
+def test_design_that_the_chip_cannot_run_gets_the_rule_and_the_value(overrides, name, value):
+    broken = check(changed(PART, "typical", QUICK | overrides | {"simulation.stop": "0.15ms"}), name)
+    assert broken.passed is False
+    assert broken.measured == pytest.approx(value, rel=0.01)
+
+
+def test_unknown_topology_is_refused():
+    with pytest.raises(netgen.InputError, match=r'channel\.1\.topology: "flyback".*boost, sepic, buck'):
+        reference_design(PART, "typical", {"channel.1.topology": "flyback"})
+
+
+def test_dark_channels_add_no_time_points():
+    """Whatever their references and amplifiers do, channels whose PWMD is low must not cost steps."""
+    board = catalogue.board(PART)(reference_design(PART, "typical", QUICK | {"channel.1.pwm": "low"}))
+    deck = Plan(board).deck(0.3e-3)
+    with_chip = simulate(deck).waves.time
+    deck.circuit.components[:] = [c for c in deck.circuit.components if c.name == "clk"]
+    deck.circuit.resistor("load", "clk", "0", 1e3)
+    deck.circuit.chip(
+        board.chip, board.package, {pin.name: "0" for pin in board.chip.pins if pin.name != "CLK"}
+    )
+    unpowered = simulate(type(deck)("clock alone", deck.circuit, deck.transient, ["clk"])).waves.time
+    assert np.sum(with_chip > 0.2e-3) == pytest.approx(np.sum(unpowered > 0.2e-3), rel=0.01)

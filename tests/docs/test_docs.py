@@ -1,0 +1,54 @@
+"""The manual keeps up with the code."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import netgen
+from behavioral.ratings import Assumption
+from netgen.chips import catalogue
+from netgen.cli import app
+from netgen.design import loader
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@pytest.mark.parametrize("part", catalogue.PARTS)
+def test_a_parts_page_is_complete(part):
+    text = (ROOT / f"docs/parts/{part.lower()}.md").read_text("utf-8")
+    names = {p.name for p in catalogue.chip(part).parameters if isinstance(p, Assumption)}
+    for example in netgen.examples():
+        if example.startswith(f"{part.lower()}/"):
+            design = loader.parse(netgen.example(example), example, {})
+            names |= {example, *catalogue.board(part)(design).faults()}
+    assert [name for name in sorted(names) if f"`{name}`" not in text] == []
+
+
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_every_command_is_described():
+    text = (ROOT / "docs/commands.md").read_text("utf-8")
+    for command in app.registered_commands:
+        assert f"`{command.name or command.callback.__name__}" in text
+
+
+@each_page
+def test_local_links_resolve(page):
+    for target, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+@each_page
+def test_complete_designs_load(page):
+    for text in re.findall(r"```toml\n(format = .*?)```", page.read_text("utf-8"), re.DOTALL):
+        assert netgen.netlist(loader.parse(text, page.name, {}))

@@ -1,0 +1,56 @@
+"""The chips in PySpice's circuits, starting from the manual's example."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySpice.Spice.Netlist import Circuit
+
+import netgen
+from netgen.chips import catalogue
+
+
+def test_the_manuals_example():
+    page = (Path(__file__).parents[2] / "docs/pyspice.md").read_text("utf-8")
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert names["mean"] == pytest.approx(0.35, rel=0.02)
+
+
+def test_every_chip_goes_into_one_circuit():
+    circuit = Circuit("all")
+    circuit.V("supply", "supply", circuit.gnd, 12)
+    supplies = {"MAP3612": "vcc", "MAP3514D": "VCC", "HV9982": "vin", "MAP3242": "VIN", "MP3378": "VIN2"}
+    for part in catalogue.PARTS:
+        netgen.place_chip(circuit, part, {supplies[part]: "supply"}, name=part)
+    netgen.place_chip(circuit, "hv9982", {"VIN": "supply"}, name="other", parameters={"v_dd": "7.5V"})
+    analysis = netgen.simulator(circuit).transient(step_time=1e-6, end_time=30e-6)
+    assert np.array(analysis["hv9982_vdd"])[-1] == pytest.approx(7.75, rel=0.01)
+    assert np.array(analysis["other_vdd"])[-1] == pytest.approx(7.5, rel=0.01)
+
+
+def test_a_deck_that_fails_never_gives_the_previous_result():
+    circuit = Circuit("divider")
+    circuit.SinusoidalVoltageSource("in", "a", circuit.gnd, dc_offset=2)
+    circuit.R(1, "a", "error_b", 1e3)
+    circuit.R(2, "error_b", circuit.gnd, 1e3)
+    simulator = netgen.simulator(circuit)
+    assert np.array(simulator.operating_point()["error_b"]) == pytest.approx(1)
+    ac = simulator.ac(start_frequency=1, stop_frequency=10, number_of_points=1, variation="dec")
+    assert np.array(ac["error_b"]) == pytest.approx(0.5)
+    circuit.X("1", "missing", "a", "error_b")
+    with pytest.raises(netgen.SimulationError, match="unknown subckt"):
+        simulator.operating_point()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"pins": {"GATE": 1}}, 'did you mean "GATE'),
+        ({"pins": {}, "parameters": {"T_RESTRT": 1}}, "T_RESTART"),
+    ],
+)
+def test_unknown_names(arguments, message):
+    with pytest.raises(netgen.InputError, match=message):
+        netgen.place_chip(Circuit("x"), "MAP3612", **arguments)

@@ -1,0 +1,73 @@
+"""A warm start ends where a cold one does, whatever it is told."""
+
+from dataclasses import replace
+
+import pytest
+from boards_support import WARM, assert_all_held, changed, reference
+
+from netgen.chips import catalogue
+from netgen.chips.trials import reference_design
+from netgen.simulation import plan as testbench
+from netgen.simulation.plan import Plan
+from netgen.simulation.warm_start import warm_start
+
+AGREEMENT = 5e-3  # the promise
+
+
+def assert_as_cold(warm, cold):
+    assert_all_held(warm)
+    for name, value in warm.measurements.items():
+        if name.endswith((".mean", ".voltage", ".frequency", ".on_time")):
+            assert value == pytest.approx(cold.measurements[name], rel=AGREEMENT), name
+
+
+@pytest.mark.parametrize(
+    ("part", "overrides"),
+    [
+        ("MAP3612", {"channel.1.cout": "2.2uF"}),
+        pytest.param("HV9982", {}, marks=pytest.mark.xdist_group("HV9982")),
+        ("MAP3242", {"model.T_SS": "0.5ms"}),
+        ("MP3378", {"model.T_SS1": "0.3ms"}),
+    ],
+)
+def test_it_gives_the_cold_result_sooner(part, overrides):
+    warm = changed(part, "typical", WARM | overrides)
+    cold = changed(part, "typical", overrides) if overrides else reference(part, "typical")
+    assert_as_cold(warm, cold)
+    assert warm.waveforms.end < cold.waveforms.end
+    assert any("says nothing of how the board starts" in warning for warning in warm.warnings)
+    assert not [name for name in warm.measurements if name.endswith(".peak")]
+
+
+@pytest.mark.xdist_group("HV9982")
+def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
+    def misplaced(board):
+        start = warm_start(board)
+        return replace(
+            start,
+            precharges=[replace(precharge, volts=0.97 * precharge.volts) for precharge in start.precharges],
+        )
+
+    monkeypatch.setattr(testbench, "warm_start", misplaced)
+    warm, cold = changed("HV9982", "typical", WARM), reference("HV9982", "typical")
+    release = Plan.as_designed(
+        catalogue.board("HV9982")(reference_design("HV9982", "typical", WARM))
+    ).warm.release
+    assert warm.waveforms["iled1"].between(release - 20e-6, release).mean() < 0.9 * 0.35
+    assert_as_cold(warm, cold)
+
+
+@pytest.mark.parametrize(
+    ("example", "overrides", "reason"),
+    [
+        ("supply_steps", {}, "has events"),
+        ("typical", {"limits.il1.peak": {"max": 1}}, "covers the start-up"),
+        ("typical", {"supply.vin": 100}, "equations do not precharge"),
+    ],
+)
+def test_a_question_about_the_start_gets_a_cold_run(example, overrides, reason):
+    plan = Plan.as_designed(
+        catalogue.board("MAP3612")(reference_design("MAP3612", example, WARM | overrides))
+    )
+    assert plan.warm is None
+    assert reason in plan.warnings[0]
