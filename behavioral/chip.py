@@ -7,12 +7,11 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from behavioral.builder import Builder
+from behavioral.model import Model, Port
 from behavioral.ratings import Assumption, Rating
-
-if TYPE_CHECKING:
-    from behavioral.model import Model
 
 PinKind = Literal["supply", "ground", "input", "output", "open_drain", "passive", "unconnected"]
 
@@ -56,6 +55,14 @@ class Package:
     theta_ja: float  # K/W
 
 
+def port_names(package: Package) -> list[str]:
+    """Unique port names. A repeated pin gets its number, and so does GND, which ngspice takes for node 0."""
+    return [
+        f"{net_name(pin)}_{number}" if pin == "GND" or package.pins.count(pin) > 1 else net_name(pin)
+        for number, pin in enumerate(package.pins, 1)
+    ]
+
+
 @dataclass(frozen=True)
 class Drawn:
     """Groups of pins on a schematic symbol, from the top. Supplies go above the body, and grounds below."""
@@ -90,7 +97,7 @@ class Chip:
     ground: str  # the pin that internal signals are referred to
     packages: tuple[Package, ...]
     parameters: tuple[Rating | Assumption, ...]
-    build: Callable[[Model], object]
+    build: Callable[[Builder], object]
     modelled: tuple[str, ...]
     not_modelled: tuple[str, ...]
     notes: tuple[str, ...] = ()  # what a user must know before the first run
@@ -141,3 +148,11 @@ class Chip:
     def defaults(self, package: Package) -> dict[str, float]:
         values = {parameter.name: parameter.typ for parameter in self.parameters}
         return values | {name: function(package) for name, function in self.by_package.items()}
+
+    def model(self, package: Package) -> Model:
+        """The macromodel in this package, before any pass."""
+        pins = [None if pin == NC.name else pin for pin in package.pins]
+        ports = [Port(name, pin) for name, pin in zip(port_names(package), pins, strict=True)]
+        builder = Builder(package.subcircuit, ports, self.ground, averaged=self.averaged)
+        self.build(builder)
+        return builder.finish(self.defaults(package))

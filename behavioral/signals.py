@@ -3,7 +3,7 @@
     error = cs - A_V * adim          # Analog
     stop = tripped & ~blanked        # Logic
 
-Both are plain trees. They cost nothing until a block of a `Model` takes them as an input.
+Both are plain trees. They cost nothing until a block of a `Builder` takes them as an input.
 """
 
 from __future__ import annotations
@@ -103,7 +103,7 @@ def analog(value: Value) -> Analog:
         return value
     if isinstance(value, int | float):
         return Number(value)
-    raise TypeError(f"{value!r} is not analog; Model.level() turns a logic signal into 0 or 1")
+    raise TypeError(f"{value!r} is not analog; Builder.level() turns a logic signal into 0 or 1")
 
 
 def _apply(operator: str, *values: Value) -> Analog:

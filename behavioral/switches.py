@@ -11,8 +11,8 @@ from collections.abc import Callable
 
 from behavioral.blocks.analog import low_pass
 from behavioral.blocks.averaged import HERTZ_A_VOLT, ON_TIME_A_VOLT, SHARE_AMPERES
+from behavioral.builder import Builder
 from behavioral.chip import Chip, Package, Pin
-from behavioral.model import Model
 from behavioral.ratings import Assumption
 from behavioral.signals import Analog, Node, Value, acos, clamp, maximum, minimum, sin, sqrt
 
@@ -46,7 +46,7 @@ _DETECTION = 0.2  # radians of the ring, in which the drain falls the few volts 
 
 
 def conducted(
-    m: Model,
+    m: Builder,
     amperes: Node,
     *,
     duty: Analog,
@@ -72,7 +72,7 @@ def conducted(
     return share
 
 
-def _connect(m: Model, amperes: Node, duty: Analog, light: Analog, diverted: Value = 0.0) -> None:
+def _connect(m: Builder, amperes: Node, duty: Analog, light: Analog, diverted: Value = 0.0) -> None:
     drain, anode, cathode = m.pin("DRAIN"), m.pin("ANODE"), m.pin("CATHODE")
     volts = drain, cathode.against(anode) + V_DIODE
     share = conducted(m, amperes, duty=duty, light=light, volts=volts, ohms=(R_ON, R_DIODE))
@@ -81,20 +81,20 @@ def _connect(m: Model, amperes: Node, duty: Analog, light: Analog, diverted: Val
     m.current("diode", anode, cathode, amperes - through)
 
 
-def _begin(m: Model, longest: float) -> tuple[Node, Analog, Analog, Analog]:
+def _begin(m: Builder, longest: float) -> tuple[Node, Analog, Analog, Analog]:
     """The node for the current, GATE's voltage, whether there are pulses, and the current's slope in one."""
     amperes, pulse = m.node("amperes"), m.formula("pulse", clamp(m.pin("GATE"), 0, longest))
     rising = m.formula("rising", maximum(m.pin("FAR") - R_ON * amperes, 1e-3))
     return amperes, pulse, minimum(pulse / _FAINT, 1), rising
 
 
-def _report(m: Model, on: Analog, mean: Analog, peak: Analog) -> None:
+def _report(m: Builder, on: Analog, mean: Analog, peak: Analog) -> None:
     m.current("sensed", m.ground, m.pin("SOURCE"), m.formula("peak", on * peak))
     share = m.formula("mean_share", on * mean / maximum(peak, _LEAST))
     m.current("gate_report", m.pin("GATE"), m.ground, SHARE_AMPERES * share)
 
 
-def _fixed_frequency(m: Model) -> Analog:
+def _fixed_frequency(m: Builder) -> Analog:
     with m.function("Fixed frequency. SOURCE has the current at which the chip ends the pulse"):
         amperes, duty, on, rising = _begin(m, 1.0)
         half = m.formula("half_ripple", rising * duty / (2 * L * F_SW))
@@ -104,7 +104,7 @@ def _fixed_frequency(m: Model) -> Analog:
     return duty
 
 
-def _with_slope_network(m: Model) -> None:
+def _with_slope_network(m: Builder) -> None:
     duty = _fixed_frequency(m)
     with m.function("The slope capacitor, emptied in each period, is a resistor"):
         cs, source = m.pin("CS"), m.pin("SOURCE")
@@ -112,7 +112,7 @@ def _with_slope_network(m: Model) -> None:
         m.current("slope", cs, source, m.formula("slope_ma", 1e3 * cs.against(source) / ohms) / 1e3)
 
 
-def _constant_off_time(m: Model) -> None:
+def _constant_off_time(m: Builder) -> None:
     with m.function("Constant off-time"):
         amperes, duty, on, rising = _begin(m, 0.99)
         half = m.formula("half_ripple", rising * T_OFF * duty / (1 - duty) / (2 * L))
@@ -120,7 +120,7 @@ def _constant_off_time(m: Model) -> None:
         _report(m, on, maximum(amperes, half), maximum(amperes, half) + half)
 
 
-def _quasi_resonant(m: Model) -> None:
+def _quasi_resonant(m: Builder) -> None:
     amperes, pulse, on, rising = _begin(m, 10.0)
     # Divisors are bounded where they are used: between iterations a node can hold anything.
     rising, falling = maximum(rising, 1e-3), maximum(m.pin("CATHODE").against(m.pin("FAR")) + V_DIODE, 0.1)
@@ -154,7 +154,7 @@ def _quasi_resonant(m: Model) -> None:
 
 
 def _switch(
-    build: Callable[[Model], object], parameters: tuple[Assumption, ...], *pins: Pin
+    build: Callable[[Builder], object], parameters: tuple[Assumption, ...], *pins: Pin
 ) -> Callable[[str], Chip]:
     def named(part: str) -> Chip:
         name, all_pins = f"{part}_SWITCH", (*_PINS, *pins)

@@ -1,1 +1,1 @@
-"""Blocks that several chips share, each built from the primitives of `Model`."""
+"""Blocks that several chips share, each built from the primitives of `Builder`."""

@@ -3,14 +3,14 @@
 Their impedance is a kilohm or less, so that a user's `cshunt`, `rshunt` or `gmin` leaves them unchanged.
 """
 
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.signals import Analog, Logic, Node, Value
 
 _OHMS = 1e3
 RESET_TIME = 20e-9  # time constant of a reset
 
 
-def low_pass(m: Model, name: str, value: Analog, tau: Value) -> Node:
+def low_pass(m: Builder, name: str, value: Analog, tau: Value) -> Node:
     """A first-order lag: tau dy/dt = value - y."""
     out = m.node(name)
     m.current(f"{name}_in", m.ground, out, value / _OHMS)
@@ -20,7 +20,7 @@ def low_pass(m: Model, name: str, value: Analog, tau: Value) -> Node:
 
 
 def integrator(
-    m: Model,
+    m: Builder,
     name: str,
     value: Analog,
     tau: Value,
@@ -31,7 +31,7 @@ def integrator(
 ) -> Node:
     """tau dy/dt = value, held at zero by `reset`, and kept between `floor` and `ceiling`.
 
-    The limits are `Model.ground` or a `Model.signal`; an input of 1 pushes the output 0.002 past them.
+    The limits are `Builder.ground` or a `Builder.signal`; an input of 1 pushes the output 0.002 past them.
     At time zero either `reset` or a limit must hold it: an integrator has no operating point otherwise.
     """
     out = m.node(name)

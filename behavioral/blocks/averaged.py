@@ -10,7 +10,7 @@ from behavioral.blocks.analog import integrator, low_pass
 from behavioral.blocks.mean_current import PEAK_LIMIT, MeanCurrent
 from behavioral.blocks.power import programming_pin
 from behavioral.blocks.sensing import above
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.signals import LOW, Analog, Logic, Node, Value, analog, maximum, minimum
 
 SHARE_AMPERES = 1e-3
@@ -40,12 +40,12 @@ class MeanClock:
     duty: Node  # for `modulate` to drive
     ramp: Analog  # the oscillator's ramp as the pulse ends
 
-    def counted(self, m: Model, name: str, count: Analog, *, during: Logic, reset: Logic) -> Logic:
+    def counted(self, m: Builder, name: str, count: Analog, *, during: Logic, reset: Logic) -> Logic:
         """High once `count` periods have passed while `during`; on average the first is half over."""
         return cycles(m, name, self.hertz, count - 0.5, during=during & self.running, reset=reset)
 
 
-def cycles(m: Model, name: str, hertz: Analog, count: Analog, *, during: Logic, reset: Logic) -> Logic:
+def cycles(m: Builder, name: str, hertz: Analog, count: Analog, *, during: Logic, reset: Logic) -> Logic:
     """High once `count` periods have passed while `during`, until `reset`. Low in `.op` and `.ac`."""
     reset = m.logic(f"{name}_clear", reset | m.steady | ~m.started)
     rate = m.level(f"{name}_during", during & ~reset) * hertz / count
@@ -55,7 +55,9 @@ def cycles(m: Model, name: str, hertz: Analog, count: Analog, *, during: Logic, 
     return m.latch(name, set=above(m, f"{name}_full", passed, 1, within=2e-3), reset=reset)
 
 
-def modulate(m: Model, pulse: Node, margin: Analog, *, enabled: Logic, limits: tuple[Value, Value]) -> Analog:
+def modulate(
+    m: Builder, pulse: Node, margin: Analog, *, enabled: Logic, limits: tuple[Value, Value]
+) -> Analog:
     """Lengthens `pulse` until the peak leaves no `margin` to its threshold. Returns it, or 0 unless `enabled`.
 
     lag d(pulse)/dt = gain × margin, between two stiff walls. Newton's method finds an operating point against
@@ -74,14 +76,14 @@ def modulate(m: Model, pulse: Node, margin: Analog, *, enabled: Logic, limits: t
     return m.formula("pulse_out", on * pulse)
 
 
-def drive_switch(m: Model, gate: Node, ground: Node, pulse: Analog) -> Analog:
+def drive_switch(m: Builder, gate: Node, ground: Node, pulse: Analog) -> Analog:
     """Puts `pulse` on GATE. Returns what the switch reports there: its current's mean over its peak."""
     amperes = programming_pin(m, "gate_output", gate.against(ground), pulse, ohms=_GATE_OHMS)
     return m.signal("mean_share", amperes / SHARE_AMPERES)
 
 
 def mean_current_modulator(
-    m: Model,
+    m: Builder,
     pulse: Node,
     reference: Analog,
     *,

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from behavioral.blocks.analog import low_pass
 from behavioral.blocks.sensing import above
-from behavioral.model import EDGE, GATE_DELAY, Model
+from behavioral.builder import Builder
+from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum
 
 _FILTER = 20e-9
@@ -22,7 +23,7 @@ class PeakCurrent:
 
 
 def peak_current_control(
-    m: Model,
+    m: Builder,
     sensed: Analog,
     threshold: Analog,
     *,
@@ -51,7 +52,7 @@ def peak_current_control(
 
 
 def error_amplifier(
-    m: Model,
+    m: Builder,
     name: str,
     amperes: Analog,
     *,
@@ -74,7 +75,7 @@ def error_amplifier(
     if limits is not None:
         saturated = clamp(amperes, *limits)
         # An operating point is hard to find through a saturated amplifier, and a regulating one is not saturated.
-        unlimited = m.level("steady", m.steady) * (amperes - saturated) if m.chip.averaged else 0.0
+        unlimited = m.level("steady", m.steady) * (amperes - saturated) if m.averaged else 0.0
         amperes = saturated + unlimited
     m.current(name, ground, comp, m.level(f"{name}_connected", connected) * amperes)
     m.capacitor(f"{name}_c", comp, ground, capacitance)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from behavioral.blocks.analog import integrator, low_pass
 from behavioral.blocks.sensing import above
 from behavioral.blocks.timing import one_shot
-from behavioral.model import EDGE, GATE_DELAY, Model
+from behavioral.builder import Builder
+from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Analog, Logic, Value, maximum
 
 _SLOPE_FILTER = 20e-9
@@ -30,7 +31,7 @@ class MeanCurrent:
 
 
 def mean_current_control(
-    m: Model,
+    m: Builder,
     cs: Analog,
     reference: Analog,
     *,
@@ -75,7 +76,7 @@ def mean_current_control(
 
 
 def short_circuit_pause(
-    m: Model, loop: MeanCurrent, too_high: Logic, *, delay: Analog, restart: Analog, reset: Logic
+    m: Builder, loop: MeanCurrent, too_high: Logic, *, delay: Analog, restart: Analog, reset: Logic
 ) -> Logic:
     """High for `restart`, so that the gate falls `delay` after `too_high` is seen outside blanking."""
     # Catch it, then delay: the regulating comparator ends the pulse before the delay is over.

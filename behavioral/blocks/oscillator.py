@@ -6,7 +6,8 @@ from behavioral.blocks.analog import RESET_TIME, integrator
 from behavioral.blocks.averaged import MeanClock
 from behavioral.blocks.sensing import above
 from behavioral.blocks.timing import one_shot
-from behavioral.model import GATE_DELAY, Model
+from behavioral.builder import Builder
+from behavioral.model import GATE_DELAY
 from behavioral.ratings import Parameter
 from behavioral.signals import LOW, Analog, Logic, Value, analog, maximum
 
@@ -20,13 +21,13 @@ class Clock:
     rest: Logic  # high from the duty limit to the period's end
     ramp: Analog  # rate × the time since the period began
 
-    def counted(self, m: Model, name: str, count: Parameter, *, during: Logic, reset: Logic) -> Logic:
+    def counted(self, m: Builder, name: str, count: Parameter, *, during: Logic, reset: Logic) -> Logic:
         """High from the `count`th tick that comes while `during`, until `reset`."""
         return m.counted(name, clock=self.tick & during, count=count, reset=reset)
 
 
 def oscillator(
-    m: Model,
+    m: Builder,
     name: str,
     rate: Value,
     *,
@@ -54,10 +55,10 @@ def oscillator(
 
 
 def clock_for(
-    m: Model, name: str, rate: Analog, *, enable: Logic, max_duty: Value, extra: Value = 0.0
+    m: Builder, name: str, rate: Analog, *, enable: Logic, max_duty: Value, extra: Value = 0.0
 ) -> Clock | MeanClock:
     """An `oscillator`, or in an averaged model its frequency alone."""
-    if not m.chip.averaged:
+    if not m.averaged:
         return oscillator(m, name, rate, enable=enable, max_duty=max_duty, extra=extra)
     duty, stretch = m.node(f"{name}_duty"), 1 + maximum(rate, 0) * extra
     hertz = 1e6 * m.formula(f"{name}_mhz", rate / stretch / 1e6)

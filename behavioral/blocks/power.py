@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import low_pass
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.signals import Analog, Logic, Node, Value, clamp, maximum, minimum, sqrt
 
 _LN9 = math.log(9)
@@ -33,7 +33,7 @@ class Drive:
 
 
 def gate_driver(
-    m: Model, name: str, on: Logic, *, gate: Node, supply: Node, ground: Node, source: Drive, sink: Drive
+    m: Builder, name: str, on: Logic, *, gate: Node, supply: Node, ground: Node, source: Drive, sink: Drive
 ) -> Analog:
     """A push-pull output. It has no abrupt switch, because those make runs abort.
 
@@ -47,20 +47,20 @@ def gate_driver(
     return sourced
 
 
-def supply_current(m: Model, name: str, supply: Node, ground: Node, amperes: Value, *, knee: float) -> None:
+def supply_current(m: Builder, name: str, supply: Node, ground: Node, amperes: Value, *, knee: float) -> None:
     """A constant load, which fades to nothing as the supply falls from `knee` to zero."""
     m.current(name, supply, ground, amperes * clamp(supply.against(ground) / knee, -1, 1))
 
 
-def programming_pin(m: Model, name: str, pin: Node, volts: Value, *, ohms: float = 10.0) -> Analog:
-    """Precharge a pin at `volts`, and return the current that the resistor on it draws."""
+def programming_pin(m: Builder, name: str, pin: Node, volts: Value, *, ohms: float = 10.0) -> Analog:
+    """Hold a pin at `volts`, and return the current that the resistor on it draws."""
     amperes = (volts - pin) / ohms
     m.current(name, m.ground, pin, amperes)
     return amperes
 
 
 def limited_programming_pin(
-    m: Model, name: str, pin: Node, volts: Value, *, limit: Value, ohms: float = 10.0
+    m: Builder, name: str, pin: Node, volts: Value, *, limit: Value, ohms: float = 10.0
 ) -> Analog:
     """As `programming_pin`, but the pin sags rather than deliver more than `limit`.
 

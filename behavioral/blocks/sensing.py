@@ -1,14 +1,14 @@
 """Comparators and logic inputs."""
 
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.signals import Analog, Logic, Node, Value, Wire, analog
 
-_OVERSHOOT = 0.05  # how far past zero `Model.positive` lets its input go
+_OVERSHOOT = 0.05  # how far past zero `Builder.positive` lets its input go
 _MASK = 5.0  # pushes a disabled comparator away from its threshold, in the input's unit
 
 
 def above(
-    m: Model, name: str, value: Analog, threshold: Value, *, within: float, during: Logic | None = None
+    m: Builder, name: str, value: Analog, threshold: Value, *, within: float, during: Logic | None = None
 ) -> Wire:
     """High while `value` exceeds `threshold`; the edge lands at most `within` past the crossing.
 
@@ -25,13 +25,13 @@ def above(
     return m.logic(name, m.positive(f"{name}_raw", gain * masked) & during)
 
 
-def schmitt(m: Model, name: str, value: Analog, *, rising: Value, falling: Value, within: float) -> Wire:
+def schmitt(m: Builder, name: str, value: Analog, *, rising: Value, falling: Value, within: float) -> Wire:
     """Goes high above `rising` and low below `falling`, which are constants. It is low at time zero."""
     gain, middle = _OVERSHOOT / within, (analog(rising) + falling) / 2
     return m.positive(name, gain * (value - middle), hysteresis=gain * (rising - middle))
 
 
-def logic_input(m: Model, name: str, pin: Node, threshold: Value, pull_down: Value | None = None) -> Wire:
+def logic_input(m: Builder, name: str, pin: Node, threshold: Value, pull_down: Value | None = None) -> Wire:
     """A logic pin, with its pull-down resistor if it has one."""
     if pull_down is not None:
         m.resistor(f"{name}_pull_down", pin, m.ground, pull_down)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from behavioral.blocks.averaged import MeanClock
 from behavioral.blocks.oscillator import Clock
 from behavioral.blocks.sensing import schmitt
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.ratings import Parameter
 from behavioral.signals import LOW, Analog, Logic, Node, Value, all_of, any_of, minimum
 
@@ -17,7 +17,7 @@ _IGNORED = 100.0  # added to a dropped string's voltage, so that it is never the
 
 
 def current_sink(
-    m: Model, name: str, pin: Node, ground: Node, amperes: Analog, *, on: Logic, ohms: Value
+    m: Builder, name: str, pin: Node, ground: Node, amperes: Analog, *, on: Logic, ohms: Value
 ) -> Analog:
     """Draws `amperes` while `on`, or what `ohms` passes if the pin is too low for that. Returns its dissipation."""
     inner = m.node(f"{name}_inner")
@@ -28,7 +28,7 @@ def current_sink(
     return pin.against(ground) * (pin.against(inner) / ohms)
 
 
-def lowest(m: Model, name: str, voltages: Sequence[Analog], ignored: Sequence[Logic]) -> Analog:
+def lowest(m: Builder, name: str, voltages: Sequence[Analog], ignored: Sequence[Logic]) -> Analog:
     """The lowest of the voltages that are not ignored; very high if all of them are."""
     candidates = [
         value + _IGNORED * m.level(f"{name}_ignore{n}", ignore)
@@ -72,7 +72,7 @@ class Strings:
 
 
 def led_strings(
-    m: Model,
+    m: Builder,
     pins: Sequence[Node],
     ground: Node,
     amperes: Analog,

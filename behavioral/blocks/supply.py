@@ -1,14 +1,14 @@
 """Linear regulators."""
 
 from behavioral.blocks.sensing import above
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.signals import Analog, Logic, Node, Value, analog, clamp, minimum
 
 _PIN_CAPACITANCE = 100e-12  # keeps an output without its bypass capacitor continuous
 
 
 def regulator(
-    m: Model,
+    m: Builder,
     name: str,
     *,
     supply: Node,

@@ -2,13 +2,14 @@
 
 from behavioral.blocks.analog import RESET_TIME, integrator
 from behavioral.blocks.sensing import above
-from behavioral.model import EDGE, Model
+from behavioral.builder import Builder
+from behavioral.model import EDGE
 from behavioral.signals import LOW, Analog, Logic, Value, Wire
 
 STROBE = 5e-9  # an internal pulse, long against gate delays and short against everything else
 
 
-def one_shot(m: Model, name: str, trigger: Logic, time: Value, *, reset: Logic = LOW) -> Wire:
+def one_shot(m: Builder, name: str, trigger: Logic, time: Value, *, reset: Logic = LOW) -> Wire:
     """High for `time` from a trigger. Further triggers do not lengthen it."""
     over = m.forward(f"{name}_over")
     running = m.latch(name, set=trigger, reset=over | reset)
@@ -16,12 +17,12 @@ def one_shot(m: Model, name: str, trigger: Logic, time: Value, *, reset: Logic =
     return running
 
 
-def rising_edge(m: Model, name: str, signal: Logic, width: Value = STROBE) -> Wire:
+def rising_edge(m: Builder, name: str, signal: Logic, width: Value = STROBE) -> Wire:
     """A pulse at each rising edge."""
     return m.logic(name, signal & ~m.delayed(f"{name}_before", signal, width))
 
 
-def retrying(m: Model, name: str, fault: Logic, period: Value, *, reset: Logic) -> Wire:
+def retrying(m: Builder, name: str, fault: Logic, period: Value, *, reset: Logic) -> Wire:
     """High from a fault until the first retry that finds it gone. Retries come every `period`."""
     retry = m.forward(f"{name}_retry")
     active = m.latch(name, set=fault, reset=(retry & ~fault) | reset)
@@ -30,7 +31,7 @@ def retrying(m: Model, name: str, fault: Logic, period: Value, *, reset: Logic) 
     return active
 
 
-def ramp_timer(m: Model, name: str, rate: Analog, *, restart: Logic, expire: Logic) -> Wire:
+def ramp_timer(m: Builder, name: str, rate: Analog, *, restart: Logic, expire: Logic) -> Wire:
     """High from 1 / `rate` seconds after `restart` falls, until it rises again.
 
     The rate is analog, so that a resistor on a pin can set it. `expire` ends the wait at once.

@@ -11,8 +11,8 @@ from behavioral.blocks.power import Drive, gate_driver, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.timing import STROBE
+from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
-from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
 
@@ -87,7 +87,7 @@ class _Shared:
     comp_floor: Node
 
 
-def _build(m: Model) -> None:
+def _build(m: Builder) -> None:
     vdd = m.pin("VDD")
     with m.function("Regulator, lockout, enable and supply current"):
         regulator(
@@ -106,7 +106,7 @@ def _build(m: Model) -> None:
         supply_current(m, "standby", vdd, m.ground, I_INSD, knee=5.0)
         m.current("quiescent", vdd, m.ground, (I_IN - I_INSD) * m.level("awake", awake))
     with m.function("Clock: divided by 12, with the channels a third of a period apart"):
-        rests: Sequence[Logic | None] = [None] * len(CHANNELS) if m.chip.averaged else _phases(m, awake)
+        rests: Sequence[Logic | None] = [None] * len(CHANNELS) if m.averaged else _phases(m, awake)
     fault = m.forward("fault")
     with m.function("Hiccup timer on SKIP: after every fault, and at start-up"):
         running = m.logic("may_run", m.settled(_hiccup(m, fault | ~awake | m.steady), awake))
@@ -124,7 +124,7 @@ def _build(m: Model) -> None:
     m.drive(fault, any_of(*faults))
 
 
-def _phases(m: Model, awake: Logic) -> list[Logic]:
+def _phases(m: Builder, awake: Logic) -> list[Logic]:
     """For each channel, the one clock period in twelve for which its gate must be off."""
     clock = above(m, "clock", m.pin("CLK"), V_CLOCK, within=0.3)
     half = m.toggle("half", clock=clock, reset=~awake)
@@ -137,7 +137,7 @@ def _phases(m: Model, awake: Logic) -> list[Logic]:
     return [m.logic(f"rest{n}", half & quarter & state) for n, state in zip(CHANNELS, thirds, strict=True)]
 
 
-def _hiccup(m: Model, stop: Logic) -> Logic:
+def _hiccup(m: Builder, stop: Logic) -> Logic:
     """High while the channels may run. SKIP is emptied, and once nothing says `stop`, charged."""
     skip = m.pin("SKIP")
     emptied = ~above(m, "skip_charged", skip, V_TH_L, within=2e-3)
@@ -151,7 +151,7 @@ def _hiccup(m: Model, stop: Logic) -> Logic:
     return running
 
 
-def _ramp(m: Model, ramping: Logic) -> Analog:
+def _ramp(m: Builder, ramping: Logic) -> Analog:
     """A triangle on RAMP. Returns what the PWMD pins are compared with: that, or else the logic level."""
     ramp, low, high = m.pin("RAMP"), RAMP_MARGIN * V_RAMP, (1 - RAMP_MARGIN) * V_RAMP
     falling = schmitt(m, "ramp_top", ramp, rising=high, falling=low, within=2e-3) & ramping
@@ -164,7 +164,7 @@ def _ramp(m: Model, ramping: Logic) -> Analog:
     return m.signal("dimming_level", V_PWMD + on * (ramp - V_PWMD))
 
 
-def _switching(m: Model, n: int, threshold: Analog, *, rest: Logic, lit: Logic) -> None:
+def _switching(m: Builder, n: int, threshold: Analog, *, rest: Logic, lit: Logic) -> None:
     ground = m.pin(f"GND{n}")
     cs = m.pin(f"CS{n}").against(ground)
     on = peak_current_control(
@@ -183,7 +183,7 @@ def _switching(m: Model, n: int, threshold: Analog, *, rest: Logic, lit: Logic) 
     )
 
 
-def _averaged(m: Model, n: int, threshold: Analog, *, lit: Logic) -> None:
+def _averaged(m: Builder, n: int, threshold: Analog, *, lit: Logic) -> None:
     ground, hertz = m.pin(f"GND{n}"), HERTZ_A_VOLT / DIVIDER * m.pin("CLK")
     limits = (T_BLANK + T_DELAY) * hertz, (DIVIDER - 1) / DIVIDER
     ticking = m.positive("clocked", m.pin("CLK") - 0.01, locate=False)
@@ -192,7 +192,7 @@ def _averaged(m: Model, n: int, threshold: Analog, *, lit: Logic) -> None:
     drive_switch(m, m.pin(f"GATE{n}"), ground, duty)
 
 
-def _channel(m: Model, n: int, rest: Logic | None, shared: _Shared) -> Logic:
+def _channel(m: Builder, n: int, rest: Logic | None, shared: _Shared) -> Logic:
     """One controller. Returns its fault signal. An averaged one has no `rest`."""
     ground, vdd = m.pin(f"GND{n}"), m.pin(f"VDD{n}")
     comp, fdbk, ref, ovp, flt = (

@@ -10,8 +10,8 @@ from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import junction_temperature, overheated
+from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
-from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import HIGH, Analog, Logic, Wire, maximum, minimum
 
@@ -88,7 +88,7 @@ _GATE_LOAD = 2.2e-9  # 1 nF, times the time constants in a 10 to 90 % edge
 _TEST_RESISTOR = 10.0  # in series with that load
 
 
-def _build(m: Model) -> None:
+def _build(m: Builder) -> None:
     vin, vdd, ovp = m.pin("VIN"), m.pin("VDD"), m.pin("OVP")
     with m.function("Enable, both regulators, and lockout"):
         enabled = m.logic("enabled", logic_input(m, "en_high", m.pin("EN"), V_EN, R_EN) & m.started)
@@ -131,7 +131,7 @@ def _build(m: Model) -> None:
         strings = led_strings(
             m,
             [m.pin(f"FB{n}") for n in STRINGS],
-            m.pin("LGND" if "LGND" in m.package.pins else "PGND"),
+            m.pin("LGND" if "LGND" in m.pins else "PGND"),
             amperes,
             ohms=R_SINK,
             lit=lit,
@@ -155,7 +155,7 @@ def _build(m: Model) -> None:
         m.switch("pgood_low", m.pin("PGOOD"), m.ground, bad, R_PGOOD)
 
 
-def _supplies(m: Model, enabled: Logic) -> Analog:
+def _supplies(m: Builder, enabled: Logic) -> Analog:
     """Returns the current that the regulators take from VIN. Their own loads empty them in shutdown."""
     supply_current(m, "shutdown", m.pin("VIN"), m.ground, I_SD, knee=5.0)
     drawn = []
@@ -178,7 +178,7 @@ def _supplies(m: Model, enabled: Logic) -> Analog:
     return drawn[0] + drawn[1]
 
 
-def _dimming(m: Model, clock: Clock | MeanClock, active: Logic, clock_set: Logic, asleep: Wire) -> Logic:
+def _dimming(m: Builder, clock: Clock | MeanClock, active: Logic, clock_set: Logic, asleep: Wire) -> Logic:
     """High while the sinks are on. The chip sleeps until the first pulse, and after a long dark spell."""
     pwm = logic_input(m, "pwm_high", m.pin("PWM"), V_PWM, R_PWM)
     stretched = m.forward("stretched")
@@ -189,7 +189,7 @@ def _dimming(m: Model, clock: Clock | MeanClock, active: Logic, clock_set: Logic
     return lit
 
 
-def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, stopped: Logic) -> None:
+def _amplifier(m: Builder, error: Analog, rate: Analog, *, lit: Logic, stopped: Logic) -> None:
     """Soft start counts switching cycles, so it shortens as the frequency rises."""
     done = m.signal("soft_start_done", 1)
     progress = integrator(m, "soft_start", rate / F_SS_TEST, T_SS, reset=stopped, ceiling=done)
@@ -209,7 +209,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, stopped: Lo
     )
 
 
-def _switching(m: Model, clock: Clock | MeanClock, enabled: Logic) -> None:
+def _switching(m: Builder, clock: Clock | MeanClock, enabled: Logic) -> None:
     pgnd, asked = m.pin("PGND"), A_COMP * (m.pin("COMP") - V_COMP_ZERO)
     limit = V_CS_LINE + (V_CS - V_CS_LINE) * maximum(1 - clock.ramp / LINE_FROM, 0)
     cs, threshold = m.pin("CS").against(pgnd), minimum(asked, limit) - V_SLOPE * clock.ramp

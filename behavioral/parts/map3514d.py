@@ -8,8 +8,8 @@ from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.blocks.timing import STROBE, one_shot, retrying, rising_edge
+from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
-from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import LOW, Analog, Logic, Wire, analog, any_of, clamp
 
@@ -83,7 +83,7 @@ _TICK, _RING_STEPS = 0.8e-6, 5
 _ZCD_FLOOR, _CLAMP_OHMS = -0.3, 2.0  # the clamp holds ZCD within its absolute maximum up to 0.2 A
 
 
-def _build(m: Model) -> None:
+def _build(m: Builder) -> None:
     vcc = m.pin("VCC")
     on, stopped = m.forward("on"), m.forward("stopped")
     with m.function("Under-voltage lockout and the power-good delay"):
@@ -100,7 +100,7 @@ def _build(m: Model) -> None:
         adim = _dimming(m, m.output_level("powered", powered))
         # A protection that is armed by `ready` gets its say first, or it would leave a runt pulse.
         allowed = m.logic("allowed", ready & m.delayed("armed", ready, STROBE) & ~stopped & ~asleep)
-    if m.chip.averaged:
+    if m.averaged:
         m.drive(on, allowed & pwm)
         loop, driving = _averaged(m, A_V * adim, on=on, allowed=allowed), analog(0)
     else:
@@ -109,7 +109,7 @@ def _build(m: Model) -> None:
         too_high = above(m, "over_scp", loop.smooth_cs, V_SCP, within=0.03)
         paused = short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=~powered)
         flat = on & ~above(m, "over_csp", loop.smooth_cs, V_CSP, within=0.02)
-        flat = LOW if m.chip.averaged else flat  # the test is of a pulse's shape
+        flat = LOW if m.averaged else flat  # the test is of a pulse's shape
         blind = one_shot(m, "csp", m.held("cs_flat", flat, T_CSP, breaks=31), T_RESTART, reset=~powered)
     with m.function("FLT: low after a drain-source short, and during VCC over-voltage"):
         faulty = _fault_output(m, loop, pwm, powered)
@@ -123,7 +123,7 @@ def _build(m: Model) -> None:
 
 
 def _switching(
-    m: Model, reference: Analog, *, on: Wire, pwm: Logic, allowed: Logic, powered: Logic
+    m: Builder, reference: Analog, *, on: Wire, pwm: Logic, allowed: Logic, powered: Logic
 ) -> tuple[MeanCurrent, Analog]:
     """Also returns the gate driver's supply current."""
     pgnd = m.pin("PGND")
@@ -157,7 +157,7 @@ def _switching(
         )
 
 
-def _averaged(m: Model, reference: Analog, *, on: Logic, allowed: Logic) -> MeanCurrent:
+def _averaged(m: Builder, reference: Analog, *, on: Logic, allowed: Logic) -> MeanCurrent:
     pgnd, pulse, hertz = m.pin("PGND"), m.node("on_time"), HERTZ_A_VOLT * m.pin("ZCD")
     with m.function("Soft start and mean-current regulation, averaged"):
         warm = cycles(m, "start_done", hertz, N_SOFT_START, during=on, reset=~allowed)
@@ -177,7 +177,7 @@ def _averaged(m: Model, reference: Analog, *, on: Logic, allowed: Logic) -> Mean
         )
 
 
-def _dimming(m: Model, powered: Analog) -> Analog:
+def _dimming(m: Builder, powered: Analog) -> Analog:
     """Drives REF, COMP and ADIM, and returns ADIM's voltage."""
     ana_dim, ref = m.pin("ANA_DIM"), m.pin("REF")
     m.current("ana_dim_pull_up", m.ground, ana_dim, (_RAIL * powered - ana_dim) / R_ANA_DIM)
@@ -188,7 +188,7 @@ def _dimming(m: Model, powered: Analog) -> Analog:
     return low_pass(m, "adim_smooth", m.pin("ADIM"), 20e-9)
 
 
-def _next_cycle(m: Model, on: Logic, powered: Logic) -> Logic:
+def _next_cycle(m: Builder, on: Logic, powered: Logic) -> Logic:
     """High when the next pulse may begin."""
     zcd = m.pin("ZCD")
     m.resistor("zcd_input", zcd, m.ground, R_ZCD)
@@ -212,7 +212,7 @@ def _next_cycle(m: Model, on: Logic, powered: Logic) -> Logic:
     return (valley | timed_out | first) & ~too_soon
 
 
-def _pace(m: Model, on: Logic, *, emptying: Logic, ringing: Logic) -> None:
+def _pace(m: Builder, on: Logic, *, emptying: Logic, ringing: Logic) -> None:
     """Time points only. Free steps would outgrow the ZCD filter's check, and Gear's rule would damp the ring."""
     tick = m.forward("tick")
     # ngspice 39's shared library can lose an event in a rejected step. Each pulse sets the ring right again.
@@ -222,7 +222,7 @@ def _pace(m: Model, on: Logic, *, emptying: Logic, ringing: Logic) -> None:
     m.time_points("pace", tick | (ringing & stripes))
 
 
-def _fault_output(m: Model, loop: MeanCurrent, pwm: Logic, powered: Logic) -> Logic:
+def _fault_output(m: Builder, loop: MeanCurrent, pwm: Logic, powered: Logic) -> Logic:
     level = V_SCPDS_LOW + (V_SCPDS_HIGH - V_SCPDS_LOW) * m.level("lit", pwm)
     conducting = above(m, "over_scpds", loop.smooth_cs, level, within=0.03) & powered
     shorted = m.latch("ds_short", set=m.held("ds_conducting", conducting, T_SCPDS, breaks=31), reset=~powered)
@@ -235,7 +235,7 @@ def _fault_output(m: Model, loop: MeanCurrent, pwm: Logic, powered: Logic) -> Lo
     return faulty
 
 
-def _line_monitor(m: Model, ready: Logic, powered: Logic) -> Logic:
+def _line_monitor(m: Builder, ready: Logic, powered: Logic) -> Logic:
     """Drives UVP/OVP, and returns the under-voltage stop."""
     line, flag = m.pin("LINE"), m.pin("UVP/OVP")
     under = m.held("line_under", ~above(m, "over_uvp", line, V_UVP_LINE, within=2e-3), T_UVP_LINE, breaks=7)

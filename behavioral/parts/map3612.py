@@ -9,8 +9,8 @@ from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_c
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
+from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
-from behavioral.model import Model
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Wire, any_of, clamp, maximum
 
@@ -79,7 +79,7 @@ class _Shared:
     use_od1: Logic
 
 
-def _build(m: Model) -> None:
+def _build(m: Builder) -> None:
     vcc = m.pin("VCC")
     with m.function("Supply current and under-voltage lockout"):
         supply_current(m, "quiescent", vcc, m.ground, I_Q, knee=5.0)
@@ -108,7 +108,7 @@ def _build(m: Model) -> None:
         m.current("flt_output", m.ground, flt, (V_FLT * m.output_level("latched", latched) - flt) / R_FLT)
 
 
-def _channel(m: Model, n: int, shared: _Shared) -> Logic:
+def _channel(m: Builder, n: int, shared: _Shared) -> Logic:
     """One controller. Returns its drain-source short signal."""
     pwm = logic_input(m, "pwm_high", m.pin(f"PWM{n}"), V_PWM, R_PWM) & shared.powered
     on, paused = m.forward("on"), m.forward("paused")
@@ -119,7 +119,7 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
         bias = V_TOFF * m.level("powered", shared.powered)
         amperes = programming_pin(m, "toff_source", m.pin(f"TOFF{n}"), bias)
         rate = amperes / V_TOFF * R_TOFF_TEST / T_OFF
-    control = _averaged if m.chip.averaged else _switching
+    control = _averaged if m.averaged else _switching
     loop = control(m, n, shared, rate, on=on, pwm=pwm, allowed=allowed)
     with m.function("Short-circuit protection"):
         too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
@@ -137,7 +137,7 @@ def _channel(m: Model, n: int, shared: _Shared) -> Logic:
 
 
 def _switching(
-    m: Model, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
+    m: Builder, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
 ) -> MeanCurrent:
     pgnd = m.pin(f"PGND{n}")
     with m.function("Soft start: peak-mode cycles after every stop, and at each PWM edge"):
@@ -179,7 +179,7 @@ def _switching(
 
 
 def _averaged(
-    m: Model, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
+    m: Builder, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
 ) -> MeanCurrent:
     pgnd, duty = m.pin(f"PGND{n}"), m.node("duty")
     with m.function("Soft start and mean-current regulation, averaged"):
@@ -205,7 +205,7 @@ def _averaged(
         )
 
 
-def _over_duty(m: Model, pwm: Logic, shared: _Shared) -> Logic:
+def _over_duty(m: Builder, pwm: Logic, shared: _Shared) -> Logic:
     """High while the PWM duty is too long. The integral of PWM - limit over a period is then positive."""
     watching = m.logic("watching", shared.limit_duty)
     high = m.logic("watched_high", pwm & watching)

@@ -3,8 +3,8 @@
 from behavioral import switches
 from behavioral.blocks.averaged import SAMPLING
 from behavioral.blocks.thermal import junction_temperature
+from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
-from behavioral.model import Model
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
 
@@ -12,7 +12,7 @@ THETA_JA = Rating("THETA_JA", 62.5, unit="K/W", source="Thermal resistance; 32 K
 T_THERMAL = Assumption("T_THERMAL", 1.0, unit="s", why="Not given; one time constant for die and package.")
 
 
-def _build(m: Model) -> None:
+def _build(m: Builder) -> None:
     junction = m.node("junction")
     with m.function("THE LED SIDE"):
         watts = mp3378_led.led_side(m, junction)

@@ -11,7 +11,7 @@ from behavioral.blocks.sensing import above, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import overheated
 from behavioral.blocks.timing import one_shot, rising_edge
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, analog, clamp, maximum, minimum
 from behavioral.switches import conducted
@@ -74,7 +74,7 @@ _SW_SMOOTHING, _BOUNDLESS = 20e-6, 100.0  # averaged: SW stands in for the outpu
 _DAMPING = 2e3  # in series with a second C_SW: the switches' own loss, which ends an idle node's ringing
 
 
-def buck(m: Model, junction: Node) -> Analog:
+def buck(m: Builder, junction: Node) -> Analog:
     """Returns its dissipation."""
     agnd = m.pin("AGND")
     fb, aam = (m.pin(name).against(agnd) for name in ("FB", "AAM"))
@@ -91,7 +91,7 @@ def buck(m: Model, junction: Node) -> Analog:
         forced = m.logic("forced", ccm & risen)
         full = m.positive("comp_full", comp - 0.99 * ceiling, locate=False)
     limiting: Logic
-    if m.chip.averaged:
+    if m.averaged:
         switch_watts, limiting = _averaged(m, fb, comp, running=running, forced=forced), full
     else:
         switch_watts, limiting = _switching(
@@ -104,7 +104,7 @@ def buck(m: Model, junction: Node) -> Analog:
 
 
 def _switching(
-    m: Model, comp: Node, *, powered: Logic, running: Logic, ccm: Logic, forced: Logic, full: Logic
+    m: Builder, comp: Node, *, powered: Logic, running: Logic, ccm: Logic, forced: Logic, full: Logic
 ) -> tuple[Analog, Logic]:
     """Returns the switches' dissipation, and whether the last pulse ended at the current limit."""
     fb, aam = (m.pin(name).against(m.pin("AGND")) for name in ("FB", "AAM"))
@@ -140,7 +140,7 @@ def _switching(
     return switch_watts, m.flip_flop("limiting", data=full & ~clock.rest & charged, clock=~on, reset=~running)
 
 
-def _averaged(m: Model, fb: Node, comp: Node, *, running: Logic, forced: Logic) -> Analog:
+def _averaged(m: Builder, fb: Node, comp: Node, *, running: Logic, forced: Logic) -> Analog:
     """Returns the switches' dissipation."""
     vin, sw, pgnd = (m.pin(name) for name in ("VIN2", "SW", "GND2"))
     with m.function("Peak-current control and both switches, averaged"):
@@ -169,7 +169,7 @@ def _averaged(m: Model, fb: Node, comp: Node, *, running: Logic, forced: Logic) 
     return m.formula("switch_watts", upper * high - lower * (amperes - high))
 
 
-def _supply(m: Model) -> tuple[Analog, Logic]:
+def _supply(m: Builder) -> tuple[Analog, Logic]:
     """The regulator's dissipation, and whether the lockout has released. It watches VCC2."""
     vin, vcc, agnd, aam = (m.pin(name) for name in ("VIN2", "VCC2", "AGND", "AAM"))
     drawn = regulator(
@@ -192,7 +192,7 @@ def _supply(m: Model) -> tuple[Analog, Logic]:
     return vin.against(agnd) * drawn, m.logic("powered", good & m.started)
 
 
-def _amplifier(m: Model, fb: Node, running: Logic, ceiling: Analog) -> Node:
+def _amplifier(m: Builder, fb: Node, running: Logic, ceiling: Analog) -> Node:
     """An operational amplifier, so FB is a virtual ground and the resistors outside set the loop's gain."""
     agnd, full = m.pin("AGND"), m.signal("soft_start_end", 1.1)
     ramp = integrator(
@@ -220,7 +220,7 @@ def _amplifier(m: Model, fb: Node, running: Logic, ceiling: Analog) -> Node:
     return comp
 
 
-def _clock(m: Model, fb: Node, running: Logic, wanted: Logic) -> Clock:
+def _clock(m: Builder, fb: Node, running: Logic, wanted: Logic) -> Clock:
     """A low FB slows it, and makes it deaf to SYNC, so that the current cannot run away into a short."""
     folded = m.positive("folded", V_FOLDBACK - fb, locate=False) & running
     sync = above(m, "sync_high", m.pin("SYNC").against(m.pin("AGND")), V_SYNC, within=0.3)
@@ -237,7 +237,7 @@ def _clock(m: Model, fb: Node, running: Logic, wanted: Logic) -> Clock:
     return clock
 
 
-def _switches(m: Model, high: Logic, low: Logic, high_amperes: Node) -> tuple[Analog, Analog]:
+def _switches(m: Builder, high: Logic, low: Logic, high_amperes: Node) -> tuple[Analog, Analog]:
     """Puts the current from VIN2 on `high_amperes`. Returns the dissipation, and the current into GND2."""
     vin, sw, pgnd = (m.pin(name) for name in ("VIN2", "SW", "GND2"))
     upper, lower = vin.against(sw), sw.against(pgnd)
@@ -258,7 +258,7 @@ def _switches(m: Model, high: Logic, low: Logic, high_amperes: Node) -> tuple[An
     return upper * high_amperes + lower * low_amperes, low_amperes
 
 
-def _bootstrap(m: Model, powered: Logic, high: Logic) -> Logic:
+def _bootstrap(m: Builder, powered: Logic, high: Logic) -> Logic:
     """High while the floating driver has enough voltage."""
     vin, bst = m.pin("VIN2"), m.pin("BST")
     sw = m.pin("SW")

@@ -10,7 +10,7 @@ from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import overheated
 from behavioral.blocks.timing import STROBE, rising_edge
-from behavioral.model import Model
+from behavioral.builder import Builder
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import LOW, Analog, Logic, Node, clamp
 
@@ -78,7 +78,7 @@ _MASK_HYSTERESIS = 0.02  # only against chatter
 _AT_CLAMP = 0.01  # COMP is this close to its clamp, or closer
 
 
-def led_side(m: Model, junction: Node) -> Analog:
+def led_side(m: Builder, junction: Node) -> Analog:
     """Returns what this side dissipates."""
     vin, vcc, ovp, ground = m.pin("VIN1"), m.pin("VCC1"), m.pin("OVP"), m.pin("GND1")
     with m.function("LED side: enable, regulator, lockout and thermal shutdown"):
@@ -131,7 +131,7 @@ def led_side(m: Model, junction: Node) -> Analog:
     return vin * drawn + strings.watts
 
 
-def _supply(m: Model, enabled: Logic) -> Analog:
+def _supply(m: Builder, enabled: Logic) -> Analog:
     """Returns the regulator's current. The chip's own load empties VCC1 in shutdown."""
     vin, vcc, ground = m.pin("VIN1"), m.pin("VCC1"), m.pin("GND1")
     supply_current(m, "shutdown", vin, ground, I_ST, knee=4.0)
@@ -149,7 +149,7 @@ def _supply(m: Model, enabled: Logic) -> Analog:
     )
 
 
-def _set_current(m: Model, bias: Analog) -> Analog:
+def _set_current(m: Builder, bias: Analog) -> Analog:
     """ADIM is scaled and clamped before its filter, so that a level and a pulse train both work.
 
     The filter is never reset: the operating point settles it on the level that ADIM has at time zero.
@@ -163,7 +163,7 @@ def _set_current(m: Model, bias: Analog) -> Analog:
     return m.signal("sink_amperes", I_LED * R_ISET_TEST / V_ISET * drawn * share)
 
 
-def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, running: Logic) -> Logic:
+def _amplifier(m: Builder, error: Analog, rate: Analog, *, lit: Logic, running: Logic) -> Logic:
     """High while COMP is at its final clamp, which leaves V_SENSE after the ramp of the longest pulse.
 
     Soft start advances only while the strings are lit.
@@ -188,7 +188,7 @@ def _amplifier(m: Model, error: Analog, rate: Analog, *, lit: Logic, running: Lo
     return m.positive("comp_clamped", comp - V_COMP_ZERO - span + _AT_CLAMP, locate=False) & running
 
 
-def _switching(m: Model, clock: Clock, enabled: Logic) -> PeakCurrent:
+def _switching(m: Builder, clock: Clock, enabled: Logic) -> PeakCurrent:
     """Whether a pulse is skipped is decided before it, so that none is cut below the shortest."""
     asked = A_COMP * (m.pin("COMP") - V_COMP_ZERO)
     wanted = m.flip_flop("pulse_wanted", data=m.positive("comp_asks", asked, locate=False), clock=clock.rest)
@@ -208,14 +208,14 @@ def _switching(m: Model, clock: Clock, enabled: Logic) -> PeakCurrent:
     return switch
 
 
-def _averaged(m: Model, clock: MeanClock, enabled: Logic) -> None:
+def _averaged(m: Builder, clock: MeanClock, enabled: Logic) -> None:
     margin = A_COMP * (m.pin("COMP") - V_COMP_ZERO) - V_SLOPE1 * clock.ramp - m.pin("ISENSE")
     drive_switch(
         m, m.pin("GATE"), m.ground, modulate(m, clock.duty, margin, enabled=enabled, limits=(0, D_MAX1))
     )
 
 
-def _over_current(m: Model, switch: PeakCurrent, *, reset: Logic) -> Logic:
+def _over_current(m: Builder, switch: PeakCurrent, *, reset: Logic) -> Logic:
     """High once N_LMT pulses in a row have passed V_LMT after blanking, as the last of them ends."""
     beyond = m.positive("beyond_limit", switch.smooth - V_LMT, locate=False)
     hit = m.latch("limit_hit", set=beyond & switch.sensing, reset=switch.on & ~switch.sensing)

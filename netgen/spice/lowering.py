@@ -1,13 +1,20 @@
-"""Splits an analog expression into terms that cheap SPICE elements can carry.
+"""The passes that rewrite a `Model` in the elements that ngspice has.
+
+An analog expression is split into terms that cheap elements can carry.
 
 A B source costs 0.5 to 1.5 µs an iteration, since it walks a derivative tree for every node that it names.
 A G source costs 0.02 µs and the `limit` and `mult` code models 0.1 µs, so B is the last resort.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import Literal
 
-from behavioral.signals import Analog, Level, Node, Number, Operation, maximum, minimum
+from behavioral.model import Element, Model, comment
+from behavioral.passes import resistor
+from behavioral.signals import HIGH, Analog, Level, Node, Number, Operation, Wire, maximum, minimum
 
 LEVEL_VOLTS = 0.05
 """A high level's voltage. Neither a code model's input limiting nor a switch's step control notices it."""
@@ -25,8 +32,92 @@ class Term:
     limits: tuple[Analog, ...] = ()  # of a clamp's output, after the gain
 
 
-def lower(value: Analog) -> list[Term]:
-    return [_term(atom, gain) for atom, gain in _sum(value).items() if gain != _ZERO]
+def share_one_bridge(model: Model) -> Model:
+    """Adds the bridge that turns every comparator's sign into logic. An input costs a tenth of a bridge."""
+    signs = [Wire(e.name) for e in model.elements if e.kind in ("comparator", "start", "steady")]
+    title = comment("One bridge reads the sign of every comparator's error")
+    return model.with_elements([*model.elements, title, Element("bridge", "compare", {"outputs": signs})])
+
+
+def gate_inverted_inputs(model: Model) -> Model:
+    """Timers and counters are subcircuits, whose ports take no inversion: such an input goes through a gate."""
+    suffixes = {"timer": {"input": "input"}, "counter": {"clock": "tick", "reset": "clear"}}
+    elements = []
+    for element in model.elements:
+        for field, suffix in suffixes.get(element.kind, {}).items():
+            if (wire := element.fields[field]).inverted:
+                name = f"{element.name}_{suffix}"
+                elements.append(Element("gate", name, {"operator": "and", "inputs": [wire, HIGH]}))
+                element = element.with_fields(**{field: Wire(name)})
+        elements.append(element)
+    return model.with_elements(elements)
+
+
+def lower_expressions(model: Model) -> Model:
+    """Replaces each analog expression by sources and code models."""
+    return model.with_elements(part for element in model.elements for part in _lowered(model, element))
+
+
+def _lowered(model: Model, element: Element) -> Iterator[Element]:
+    name, fields, ground = element.name, element.fields, model.ground
+    node = Node(name, ground.name)
+    match element.kind:
+        case "current":
+            yield from _current(model, name, fields["a"], fields["b"], fields["value"])
+        case "signal":  # a current into a resistor needs no branch equation, as a voltage source would
+            yield from _current(model, name, ground, node, fields["value"])
+            yield resistor(name, node, ground, 1.0)
+        case "formula":
+            yield Element("formula_current", name, {"a": ground, "b": node, "value": fields["value"]})
+            yield resistor(name, node, ground, 1.0)
+        case "comparator" if fields["hysteresis"] is None and not fields["locate"]:
+            yield from _in_millivolts(model, Node(f"{name}_sign", ground.name), fields["value"])
+        case "comparator":
+            yield from _current(
+                model, name, ground, Node(f"{name}_error", ground.name), fields["value"] / 1000
+            )
+            yield element
+        case _:
+            yield element
+
+
+def _current(model: Model, name: str, a: Node, b: Node, value: Analog) -> Iterator[Element]:
+    """A current from `a` to `b`, in the cheapest element that can carry each of its terms."""
+    terms = [_term(atom, gain) for atom, gain in _sum(value).items() if gain != _ZERO]
+    for number, term in enumerate(terms, 1):
+        own, ends = f"{name}_{number}" if len(terms) > 1 else name, {"a": a, "b": b}
+        if term.kind == "constant":
+            yield Element("constant_current", own, ends | {"value": term.gain})
+        elif term.kind == "linear":
+            yield Element("linear_current", own, ends | {"input": term.inputs[0], "gain": term.gain})
+        elif term.kind == "clamp":
+            node = Node(f"{own}_x", model.ground.name)
+            yield from _in_millivolts(model, node, term.inputs[0])
+            fields = {"input": node, "gain": 1000 * term.gain, "limits": term.limits}
+            yield Element("clamped_current", own, ends | fields)
+        elif term.kind == "product" and not model.averaged:  # the `mult` code model has no gain in .ac
+            yield from _product(model, own, a, b, term)
+        else:
+            yield Element("formula_current", own, ends | {"value": reduce(mul, term.inputs, term.gain)})
+
+
+def _product(model: Model, name: str, a: Node, b: Node, term: Term) -> Iterator[Element]:
+    inputs, gain = list[Node | Level](), term.gain
+    for number, factor in enumerate(term.inputs, 1):
+        if isinstance(factor, Level):
+            inputs.append(factor)
+            gain = gain / LEVEL_VOLTS
+        else:
+            inputs.append(node := Node(f"{name}_x{number}", model.ground.name))
+            yield from _in_millivolts(model, node, factor)
+            gain = 1000 * gain
+    yield Element("product_current", name, {"a": a, "b": b, "inputs": inputs, "gain": gain})
+
+
+def _in_millivolts(model: Model, node: Node, value: Analog) -> Iterator[Element]:
+    """A code model's input, in millivolts for volts: ngspice spends an iteration on each 0.1 V that one moves."""
+    yield from _current(model, node.name, model.ground, node, value)
+    yield resistor(node.name, node, model.ground, 1e-3)
 
 
 def _sum(value: Analog) -> dict[Analog, Analog]:

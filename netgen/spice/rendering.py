@@ -5,7 +5,6 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from behavioral.model import EDGE, GATE_DELAY
-from behavioral.signals import Level
 from netgen.circuit.devices import TERMINALS
 from netgen.core.installation import TEMPLATES, VERSION
 from netgen.core.units import show_ascii
@@ -24,11 +23,9 @@ def _environment() -> Environment:
     names = ("assignments", "comment", "constant", "continued", "formula", "number", "wire")
     environment.filters |= {name: getattr(syntax, name) for name in names} | {
         "with_unit": show_ascii,
-        "lower_analog": lowering.lower,
     }
     environment.globals |= {"version": VERSION, "LEVEL_VOLTS": lowering.LEVEL_VOLTS}
     environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE, "TERMINALS": TERMINALS}
-    environment.tests["level"] = lambda value: isinstance(value, Level)
     return environment
 
 

@@ -3,8 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from behavioral.chip import Chip, Package
-from behavioral.model import port_names
+from behavioral.chip import Chip, Package, port_names
 from netgen.circuit import placing
 from netgen.export.kicad.layout import GRID, Layout, footprint_filter, lay_out
 from netgen.spice.rendering import render
