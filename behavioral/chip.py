@@ -64,7 +64,7 @@ def port_names(package: Package) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Drawn:
+class SymbolLayout:
     """Groups of pins on a schematic symbol, from the top. Supplies go above the body, and grounds below."""
 
     left: tuple[tuple[str, ...], ...] = ()  # control and set-up
@@ -105,7 +105,7 @@ class Chip:
     hottest_junction: float = math.inf  # the absolute maximum, in °C
     # Parameters whose default follows the package: name -> function of the package.
     by_package: Mapping[str, Callable[[Package], float]] = field(default_factory=dict)
-    drawn: Drawn = field(default_factory=Drawn)
+    symbol: SymbolLayout = field(default_factory=SymbolLayout)
     averaging: Averaging | None = None
     switch: Chip | None = None  # an averaged model's, which comes in the same file
 

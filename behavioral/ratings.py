@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from behavioral.signals import Analog
 
-UNKNOWN = 2.0
+UNKNOWN_FACTOR = 2.0
 """To see what rests on a value that the sheet does not limit, it is divided and multiplied by this."""
 
 

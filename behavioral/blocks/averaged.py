@@ -18,7 +18,7 @@ SHARE_AMPERES = 1e-3
 
 ON_TIME_A_VOLT, HERTZ_A_VOLT = 10e-6, 1e6
 
-SAMPLING = (
+NO_SAMPLING_NOTE = (
     "the current loop's sampling: it never oscillates at half frequency, even without slope compensation, "
     "and .ac shows too little gain and phase above a thirtieth of the switching frequency; "
     "what the ripple on COMP does to the loop gain, which can be a tenth"
@@ -31,7 +31,7 @@ _GATE_OHMS = 0.01
 
 
 @dataclass(frozen=True)
-class MeanClock:
+class AveragedClock:
     """A clock that is only a frequency."""
 
     hertz: Analog

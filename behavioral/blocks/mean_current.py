@@ -25,7 +25,7 @@ SENSE_LAG = _SLOPE_FILTER + GATE_LAG + EDGE / 2
 
 @dataclass(frozen=True)
 class MeanCurrent:
-    enough: Logic  # the on-time must end
+    pulse_done: Logic  # the on-time must end
     sensing: Logic  # the switch is on, and blanking is over
     smooth_cs: Analog  # CS without its sharpest spikes, for the protections
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import RESET_TIME, integrator
-from behavioral.blocks.averaged import MeanClock
+from behavioral.blocks.averaged import AveragedClock
 from behavioral.blocks.sensing import above
 from behavioral.blocks.timing import one_shot
 from behavioral.builder import Builder
@@ -56,10 +56,10 @@ def oscillator(
 
 def clock_for(
     m: Builder, name: str, rate: Analog, *, enable: Logic, max_duty: Value, extra: Value = 0.0
-) -> Clock | MeanClock:
+) -> Clock | AveragedClock:
     """An `oscillator`, or in an averaged model its frequency alone."""
     if not m.averaged:
         return oscillator(m, name, rate, enable=enable, max_duty=max_duty, extra=extra)
     duty, stretch = m.node(f"{name}_duty"), 1 + maximum(rate, 0) * extra
     hertz = 1e6 * m.formula(f"{name}_mhz", rate / stretch / 1e6)
-    return MeanClock(hertz, enable, max_duty, duty, duty * stretch)
+    return AveragedClock(hertz, enable, max_duty, duty, duty * stretch)

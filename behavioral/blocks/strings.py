@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from behavioral.blocks.averaged import MeanClock
+from behavioral.blocks.averaged import AveragedClock
 from behavioral.blocks.oscillator import Clock
 from behavioral.blocks.sensing import schmitt
 from behavioral.builder import Builder
@@ -58,7 +58,7 @@ class ShortTest:
     """
 
     level: Value
-    clock: Clock | MeanClock
+    clock: Clock | AveragedClock
     cycles: Parameter
     mask: tuple[Value, Value]
 

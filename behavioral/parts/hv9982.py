@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from behavioral import switches
-from behavioral.blocks.averaged import HERTZ_A_VOLT, SAMPLING, drive_switch, modulate
+from behavioral.blocks.averaged import HERTZ_A_VOLT, NO_SAMPLING_NOTE, drive_switch, modulate
 from behavioral.blocks.current_mode import error_amplifier, peak_current_control
 from behavioral.blocks.power import Drive, gate_driver, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.timing import STROBE
 from behavioral.builder import Builder
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
+from behavioral.chip import Averaging, Chip, Package, Pin, RelativeMaximum, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
 
@@ -288,7 +288,7 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
-    drawn=Drawn(
+    symbol=SymbolLayout(
         left=(
             ("EN", "CLK", "S1", "S2", "SKIP", "RAMP"),
             *((f"PWMD{n}", f"REF{n}", f"COMP{n}") for n in (1, 2, 3)),
@@ -301,7 +301,7 @@ CHIP = Chip(
         pins={"CLK": "NOT A CLOCK: its frequency as a steady voltage; 1 V is 1 MHz"}
         | {f"GATE{n}": f"The duty of channel {n}; 1 V is 100 %" for n in CHANNELS}
         | {f"CS{n}": "The peak of the sensed current, with the slope network's ramp" for n in CHANNELS},
-        left_out=(SAMPLING, "analog-controlled dimming in .op and .ac"),
+        left_out=(NO_SAMPLING_NOTE, "analog-controlled dimming in .op and .ac"),
     ),
     notes=(
         "Nothing switches until the capacitor on SKIP has charged: 0.49 ms for each nanofarad.",

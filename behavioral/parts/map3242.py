@@ -2,7 +2,7 @@
 
 from behavioral import switches
 from behavioral.blocks.analog import integrator
-from behavioral.blocks.averaged import SAMPLING, MeanClock, drive_switch, modulate
+from behavioral.blocks.averaged import NO_SAMPLING_NOTE, AveragedClock, drive_switch, modulate
 from behavioral.blocks.current_mode import error_amplifier, peak_current_control
 from behavioral.blocks.oscillator import Clock, clock_for
 from behavioral.blocks.power import Drive, gate_driver, limited_programming_pin, supply_current
@@ -11,7 +11,7 @@ from behavioral.blocks.strings import OpenTest, ShortTest, led_strings
 from behavioral.blocks.supply import regulator
 from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.builder import Builder
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import HIGH, Analog, Logic, Wire, maximum, minimum
 
@@ -178,7 +178,9 @@ def _supplies(m: Builder, enabled: Logic) -> Analog:
     return drawn[0] + drawn[1]
 
 
-def _dimming(m: Builder, clock: Clock | MeanClock, active: Logic, clock_set: Logic, asleep: Wire) -> Logic:
+def _dimming(
+    m: Builder, clock: Clock | AveragedClock, active: Logic, clock_set: Logic, asleep: Wire
+) -> Logic:
     """High while the sinks are on. The chip sleeps until the first pulse, and after a long dark spell."""
     pwm = logic_input(m, "pwm_high", m.pin("PWM"), V_PWM, R_PWM)
     stretched = m.forward("stretched")
@@ -209,11 +211,11 @@ def _amplifier(m: Builder, error: Analog, rate: Analog, *, lit: Logic, stopped: 
     )
 
 
-def _switching(m: Builder, clock: Clock | MeanClock, enabled: Logic) -> None:
+def _switching(m: Builder, clock: Clock | AveragedClock, enabled: Logic) -> None:
     pgnd, asked = m.pin("PGND"), A_COMP * (m.pin("COMP") - V_COMP_ZERO)
     limit = V_CS_LINE + (V_CS - V_CS_LINE) * maximum(1 - clock.ramp / LINE_FROM, 0)
     cs, threshold = m.pin("CS").against(pgnd), minimum(asked, limit) - V_SLOPE * clock.ramp
-    if isinstance(clock, MeanClock):
+    if isinstance(clock, AveragedClock):
         duty = modulate(m, clock.duty, threshold - cs, enabled=enabled, limits=(0, D_MAX))
         drive_switch(m, m.pin("GATE"), pgnd, duty)
         return
@@ -286,7 +288,7 @@ CHIP = Chip(
     parameters=parameters_in(globals()),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
-    drawn=Drawn(
+    symbol=SymbolLayout(
         left=(("VDD", "VLDO"), ("EN", "PWM", "ADIM"), ("ISET", "FSW", "VLS", "COMP")),
         right=(("OVP", "GATE", "CS"), ("FB1", "FB2", "FB3", "FB4"), ("PGOOD",)),
         regulators=("VDD", "VLDO"),
@@ -294,7 +296,7 @@ CHIP = Chip(
     averaging=Averaging(
         switches.fixed_frequency,
         pins={"GATE": "The duty; 1 V is 100 %", "CS": "The peak of the sensed current"},
-        left_out=(SAMPLING, "skipped pulses, which show as a small duty"),
+        left_out=(NO_SAMPLING_NOTE, "skipped pulses, which show as a small duty"),
     ),
     notes=(
         "Soft start takes 1700 switching cycles: 8.5 ms at 200 kHz.",

@@ -9,7 +9,7 @@ from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.thermal import junction_temperature, overheated
 from behavioral.blocks.timing import STROBE, one_shot, retrying, rising_edge
 from behavioral.builder import Builder
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import LOW, Analog, Logic, Wire, analog, any_of, clamp
 
@@ -143,7 +143,7 @@ def _switching(
     with m.function("Zero-current detection, its time-out and the frequency limit"):
         due = _next_cycle(m, on, powered)
     with m.function("Switching latch and gate driver"):
-        finished = loop.enough | m.held("on_max", on, T_ON_MAX, breaks=63)
+        finished = loop.pulse_done | m.held("on_max", on, T_ON_MAX, breaks=63)
         m.drive(on, m.latch("cycle", set=due, reset=finished | ~allowed | ~pwm))
         return loop, gate_driver(
             m,
@@ -275,7 +275,7 @@ CHIP = Chip(
     packages=(Package("SOIC-14", "MAP3514D", tuple(pin.name for pin in _PINS), theta_ja=THETA_JA.typ),),
     parameters=parameters_in(globals()),
     build=_build,
-    drawn=Drawn(
+    symbol=SymbolLayout(
         left=(("PWM", "ADIM", "ANA_DIM"), ("REF", "COMP"), ("LINE",)),
         right=(("FLT", "UVP/OVP"), ("ZCD", "GATE", "CS")),
         regulators=("REF",),

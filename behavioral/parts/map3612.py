@@ -10,7 +10,7 @@ from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
 from behavioral.builder import Builder
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin
+from behavioral.chip import Averaging, Chip, Package, Pin, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
 from behavioral.signals import Analog, Logic, Wire, any_of, clamp, maximum
 
@@ -160,7 +160,7 @@ def _switching(
         waited = ramp_timer(m, "off_time", rate, restart=driven, expire=~shared.powered)
         rested = waited & m.held("off_min", ~on, T_OFF_MIN, breaks=1)
     with m.function("Switching latch and gate driver"):
-        finished = loop.enough & m.held("on_min", on, T_ON_MIN, breaks=0)
+        finished = loop.pulse_done & m.held("on_min", on, T_ON_MIN, breaks=0)
         finished |= m.held("on_max", on, T_ON_MAX, breaks=63)
         # A PWM edge waits for the verdict on the period that it ends, or a trip would leave a runt pulse.
         judged = m.delayed("pwm_judged", pwm, 2 * DUTY_READ)
@@ -259,7 +259,7 @@ CHIP = Chip(
     ),
     parameters=parameters_in(globals()),
     build=_build,
-    drawn=Drawn(
+    symbol=SymbolLayout(
         left=(("ADIM", "MODE", "SEL"), ("PWM1", "TOFF1"), ("PWM2", "TOFF2")),
         right=(("FLT",), ("GATE1", "CS1"), ("GATE2", "CS2")),
     ),

@@ -1,10 +1,10 @@
 """MP3378: a four-string LED boost controller and a synchronous buck, which share only their junction."""
 
 from behavioral import switches
-from behavioral.blocks.averaged import SAMPLING
+from behavioral.blocks.averaged import NO_SAMPLING_NOTE
 from behavioral.blocks.thermal import junction_temperature
 from behavioral.builder import Builder
-from behavioral.chip import Averaging, Chip, Drawn, Package, Pin, RelativeMaximum
+from behavioral.chip import Averaging, Chip, Package, Pin, RelativeMaximum, SymbolLayout
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
 
@@ -76,7 +76,7 @@ CHIP = Chip(
     parameters=(*mp3378_led.PARAMETERS, *mp3378_buck.PARAMETERS, *parameters_in(globals())),
     by_package={THETA_JA.name: lambda package: package.theta_ja},
     build=_build,
-    drawn=Drawn(
+    symbol=SymbolLayout(
         left=(("VCC1",), ("EN", "PWM", "ADIM"), ("OSC", "ISET", "COMP"), ("VCC2", "SYNC", "AAM")),
         right=(("OVP", "GATE", "ISENSE"), ("LED1", "LED2", "LED3", "LED4"), ("BST", "SW", "FB")),
         regulators=("VCC1", "VCC2"),
@@ -91,7 +91,7 @@ CHIP = Chip(
             "SYNC": "Unused",
         },
         left_out=(
-            SAMPLING,
+            NO_SAMPLING_NOTE,
             "LED side: the over-current latch, and skipped pulses, which show as a small duty",
             "buck: the bootstrap, SYNC, and AAM's skipping; AAM only says whether the current may reverse",
         ),

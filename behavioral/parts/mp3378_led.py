@@ -1,7 +1,7 @@
 """The MP3378's LED side: a current-mode boost controller that feeds four current sinks."""
 
 from behavioral.blocks.analog import integrator, low_pass
-from behavioral.blocks.averaged import MeanClock, drive_switch, modulate
+from behavioral.blocks.averaged import AveragedClock, drive_switch, modulate
 from behavioral.blocks.current_mode import LAG, PeakCurrent, error_amplifier, peak_current_control
 from behavioral.blocks.oscillator import Clock, clock_for
 from behavioral.blocks.power import Drive, gate_driver, limited_programming_pin, supply_current
@@ -119,7 +119,7 @@ def led_side(m: Builder, junction: Node) -> Analog:
         headroom = V_LEDX_LOW + (V_LEDX_HIGH - V_LEDX_LOW) / (I_HIGH - I_LOW) * (amperes - I_LOW)
         clamped = _amplifier(m, headroom - strings.lowest, rate, lit=lit, running=running)
     with m.function("Current-mode control, pulse skipping, and the gate driver"):
-        if isinstance(clock, MeanClock):
+        if isinstance(clock, AveragedClock):
             _averaged(m, clock, lit & ~over)
             shorted: Logic = LOW
         else:
@@ -208,7 +208,7 @@ def _switching(m: Builder, clock: Clock, enabled: Logic) -> PeakCurrent:
     return switch
 
 
-def _averaged(m: Builder, clock: MeanClock, enabled: Logic) -> None:
+def _averaged(m: Builder, clock: AveragedClock, enabled: Logic) -> None:
     margin = A_COMP * (m.pin("COMP") - V_COMP_ZERO) - V_SLOPE1 * clock.ramp - m.pin("ISENSE")
     drive_switch(
         m, m.pin("GATE"), m.ground, modulate(m, clock.duty, margin, enabled=enabled, limits=(0, D_MAX1))

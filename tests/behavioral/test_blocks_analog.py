@@ -173,7 +173,7 @@ def test_mean_current_control_on_a_fixed_ramp(peak_mode, on_time):
         timing = {"blanking": Number(300e-9), "drive_delay": 0.0, "tau": 15e-6}
         modes = {"on": on, "peak_mode": peak_mode, "reset": ~m.started}
         loop = mean_current_control(m, cs, Number(1.0), **modes, **timing)
-        m.drive(on, m.latch("cycle", set=read(m, "A"), reset=loop.enough))
+        m.drive(on, m.latch("cycle", set=read(m, "A"), reset=loop.pulse_done))
         return on
 
     waves = run(build, 1.2e-3, a=Pulse(0, 1, 20e-6, 1e-6, 1e-6))

@@ -54,8 +54,8 @@ def lay_out(chip: Chip, package: Package) -> Layout:
         return chip.pin(package.pins[number - 1])
 
     top, bottom = of_kind("supply"), of_kind("ground")
-    left = column([*chip.drawn.left, *[["NC"]] * ("NC" in package.pins)])
-    right = column(chip.drawn.right)
+    left = column([*chip.symbol.left, *[["NC"]] * ("NC" in package.pins)])
+    right = column(chip.symbol.right)
     rows = max(len(left), len(right))
     half_width = _steps(max(longest(left), longest(right)) + GRID * (max(len(top), len(bottom)) + 1) / 2)
     half_height = GRID * (rows // 2 + 1) + _steps(max(longest(top), longest(bottom)) / 2)
@@ -77,7 +77,7 @@ def footprint_filter(package: Package) -> str:
 
 
 def _type(chip: Chip, pin: Pin) -> str:
-    return "power_out" if pin.name in chip.drawn.regulators else _TYPES[pin.kind]
+    return "power_out" if pin.name in chip.symbol.regulators else _TYPES[pin.kind]
 
 
 def _steps(length: float) -> float:

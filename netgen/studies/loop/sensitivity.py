@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from behavioral.ratings import UNKNOWN, Assumption, Rating
+from behavioral.ratings import UNKNOWN_FACTOR, Assumption, Rating
 from netgen.boards.board import Board
 from netgen.boards.injection import rebuilt
 from netgen.circuit.converter import Converter
@@ -30,8 +30,8 @@ def sensitivities(board: Board[Any], converter: Converter, loop: Loop) -> list[S
     part, found = part_module(board), []
     for parameter in [*part.RATINGS, *(p for p in board.chip.parameters if isinstance(p, Assumption))]:
         value = board.value(parameter)
-        low = value / UNKNOWN if parameter.min is None else min(parameter.min, value)
-        high = value * UNKNOWN if parameter.max is None else max(parameter.max, value)
+        low = value / UNKNOWN_FACTOR if parameter.min is None else min(parameter.min, value)
+        high = value * UNKNOWN_FACTOR if parameter.max is None else max(parameter.max, value)
         ends = []
         for end in (low, high):
             control = part.control(rebuilt(board, {parameter.name: end}), converter, loop.orbit)

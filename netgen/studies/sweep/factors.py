@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any, Literal
 
-from behavioral.ratings import UNKNOWN, Assumption
+from behavioral.ratings import UNKNOWN_FACTOR, Assumption
 from netgen.boards import tolerances
 from netgen.boards.board import Board
 from netgen.boards.tolerances import Number
@@ -64,8 +64,8 @@ def assumptions(board: Board[Any], gridded: Collection[str] = ()) -> list[Factor
             f"model.{p.name}",
             p.unit,
             p.typ,
-            p.typ / UNKNOWN if p.min is None else p.min,
-            p.typ * UNKNOWN if p.max is None else p.max,
+            p.typ / UNKNOWN_FACTOR if p.min is None else p.min,
+            p.typ * UNKNOWN_FACTOR if p.max is None else p.max,
             "assumption",
         )
         for p in board.chip.parameters
