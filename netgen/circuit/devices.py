@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 Kind: TypeAlias = Literal["mosfet", "diode", "led"]
@@ -24,6 +24,8 @@ class Device:
     description: str
     parameters: Mapping[str, float] = field(hash=False)
     elements: tuple[tuple[str, ...], ...] = ()  # of a vendor's device: the words of each line
+    # From a vendor's card: the "voltage" that it blocks, and its lasting "current" and its "peak", where given.
+    ratings: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 HIGH_VOLTAGE_MOSFET = Device(
@@ -88,4 +90,10 @@ def led_string(name: str, count: int, vf: float, at: float, rd: float) -> Device
 
 def in_series(name: str, led: Device, count: int, scale: float) -> Device:
     """Like LEDs carry one current, so one of them and a source that multiplies its voltage stand for all."""
-    return Device("led", name, f"{count} LEDs, each {led.description}", {"gain": count * scale}, led.elements)
+    return replace(
+        led,
+        name=name,
+        description=f"{count} LEDs, each {led.description}",
+        parameters={"gain": count * scale},
+        ratings={key: x for key, x in led.ratings.items() if key != "voltage"},  # an LED's is in reverse
+    )

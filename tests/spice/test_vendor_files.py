@@ -9,6 +9,7 @@ from cli_support import ledspice
 
 import netgen
 from netgen.chips import catalogue
+from netgen.circuit.devices import in_series
 from netgen.spice import ngspice
 from netgen.spice.characterise import forward_voltage
 from netgen.spice.vendor.cards import ModelError
@@ -165,3 +166,32 @@ def test_the_command_names_the_design_the_key_and_the_library(board):
     assert re.search(
         r"board\.toml: channel\.1\.diode: .*fet\.lib has no \"fast2\"; the nearest names are Fast1", err
     )
+
+
+BODY = "Ld d da 2n\nRd da x 0.5\nM1 x g s s core\n.model core NMOS(vto=3 kp=3)\nDg s g zener\n.model zener D(bv=20)\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "ratings"),
+    [
+        ("mosfet", f".model fast1 {FET}", {"voltage": 400}),
+        ("diode", ".model fast1 D(Vpk=40 BV=44 Iave=1 Ipk=9)", {"voltage": 40, "current": 1, "peak": 9}),
+        ("diode", ".model fast1 D(BV=42 Iave=unknown)", {"voltage": 42}),
+        ("diode", ".model fast1 D(N=2)", {}),
+        (
+            "mosfet",
+            f".subckt fast1 d g s\n{BODY}Db s da body\n.model body D(bv=600)\n.ends",
+            {"voltage": 600},
+        ),
+        ("mosfet", f".subckt fast1 d g s\n{BODY}.ends", {}),
+        ("diode", ".subckt fast1 a k\nD1 a n j\nD2 n k j\n.model j D(bv=50 Iave=1)\n.ends", {}),
+    ],
+    ids=["Vds", "Vpk", "BV", "none", "body diode", "only the gate's diode", "in series"],
+)
+def test_a_card_rates_its_device(tmp_path, kind, text, ratings):
+    assert device(tmp_path, text, kind).ratings == ratings
+
+
+def test_a_string_takes_only_the_currents_of_its_led(tmp_path):
+    led = device(tmp_path, ".model fast1 D(Is=1e-17 N=3 Iave=350m Vpk=5)", "led")
+    assert in_series("STRING", led, 10, 1.0).ratings == {"current": 0.35}
