@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgen.chips import catalogue
+from netgen.core import display
 from netgen.core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -116,3 +117,12 @@ def _example_files() -> dict[str, Path]:
             catalogue.folder(part).glob("*.toml"), key=lambda path: (path.stem != "typical", path)
         )
     }
+
+
+def _html(thing: object) -> str:
+    from netgen.report import jupyter
+
+    return jupyter.html(thing)
+
+
+display.render_with(_html)

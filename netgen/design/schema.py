@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from netgen.core.display import Displayed
 from netgen.core.errors import InputError
 from netgen.core.units import show
 from netgen.design.devices import ModelFiles
@@ -113,7 +114,7 @@ class Limit(Section):
     max: Any = None
 
 
-class Design(Section):
+class Design(Section, Displayed):
     """A board, as a design file describes it. Get one from `load_design`."""
 
     INPUTS: ClassVar[Mapping[str, str]] = {}
@@ -150,11 +151,6 @@ class Design(Section):
 
     def __repr__(self) -> str:
         return f"<Design for the {self.part}{f': {self.title}' if self.title else ''}>"
-
-    def _repr_html_(self) -> str:
-        from netgen.report.jupyter import design_html
-
-        return design_html(self, self._table)
 
     def error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self._source}: {key}: {problem}")

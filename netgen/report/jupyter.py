@@ -7,36 +7,31 @@ import base64
 import io
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from netgen.core import wording
+from netgen.core.waveforms import Window
+from netgen.design.schema import Design
 from netgen.report.rendering import render_html
-
-if TYPE_CHECKING:
-    from netgen.design.schema import Design
-    from netgen.simulation.result import Result
-    from netgen.verification.run import Verification
+from netgen.simulation.result import Result
 
 _PANELS = {"iled": "LED current (A)", "il": "Inductor (A)", "vout": "Output (V)"}
 
 
-def design_html(design: "Design", table: Mapping[str, Any]) -> str:
+def html(thing: object) -> str:
+    """Of a design, a run's result or a verification."""
+    if isinstance(thing, Design):
+        return _design(thing)
+    if isinstance(thing, Result):
+        return _render("result", result=thing, plot=_plot(thing))
+    return _render("verification", result=thing)
+
+
+def _design(design: Design) -> str:
     """The keys as the file gives them, under the names that overrides take."""
     heading = ("format", "part", "title")
-    sections = dict(_sections("", {key: value for key, value in table.items() if key not in heading}))
+    sections = dict(_sections("", {key: x for key, x in design._table.items() if key not in heading}))
     return _render("design", design=design, sections=sections)
-
-
-def result_html(result: "Result") -> str:
-    return _render("result", result=result, plot=_plot(result))
-
-
-def verification_html(verification: "Verification") -> str:
-    return _render("verification", result=verification)
-
-
-def verdict(result: "Result | Verification") -> str:
-    return f"{'PASS' if result.passed else 'FAIL'}, {wording.tally(result.checks)}"
 
 
 def _sections(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, str]]]:
@@ -59,9 +54,8 @@ def _text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _plot(result: "Result") -> str:
+def _plot(result: Result) -> str:
     """The whole run, with its events and protections marked."""
-    from netgen.core.waveforms import Window
     from netgen.report.plots import _draw
 
     waves = result.waveforms

@@ -7,6 +7,7 @@ from typing import Any
 from netgen.chips import catalogue
 from netgen.core.checks import Check
 from netgen.core.installation import FORMAT
+from netgen.core.outcome import Outcome
 from netgen.design import loader
 from netgen.design.schema import Design
 from netgen.sizing import document, feasibility
@@ -18,8 +19,11 @@ Value = float | str
 
 
 @dataclass(frozen=True)
-class Sizing:
-    """A sized board. `text` is its design file, and `design` that file as `run` takes it."""
+class Sizing(Outcome):
+    """A sized board. `text` is its design file, and `design` that file as `run` takes it.
+
+    Only values fixed by hand can make it fail.
+    """
 
     design: Design
     text: str
@@ -28,18 +32,11 @@ class Sizing:
     checks: Sequence[Check]
     warnings: Sequence[str]
 
-    @property
-    def passed(self) -> bool:
-        """Only values fixed by hand can make it fail."""
-        return all(check.passed is not False for check in self.checks)
-
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "part": self.design.part,
-            "passed": self.passed,
-            "warnings": list(self.warnings),
-            "checks": [check.to_json() for check in self.checks],
+            **self._json(),
             "figures": [asdict(figure) for figure in self.figures],
             "bom": [asdict(row) for row in self.bom],
             "design": self.text,

@@ -9,6 +9,7 @@ from typing import Any
 from netgen.core.checks import Check
 from netgen.core.errors import SimulationError
 from netgen.core.installation import FORMAT
+from netgen.core.outcome import Outcome
 from netgen.spice import ngspice, shared_library
 from netgen.spice.rendering import render
 
@@ -22,19 +23,14 @@ _NO_CODE_MODELS = (
 
 
 @dataclass(frozen=True)
-class Diagnosis:
+class Diagnosis(Outcome):
     """Each check's `basis` is what was found, and its `reason` the problem and the fix."""
 
     checks: list[Check]
     warnings: list[str]
 
-    @property
-    def passed(self) -> bool:
-        return all(check.passed for check in self.checks)
-
     def to_json(self) -> dict[str, Any]:
-        checks = [check.to_json() for check in self.checks]
-        return {"format": FORMAT, "passed": self.passed, "warnings": self.warnings, "checks": checks}
+        return {"format": FORMAT, **self._json()}
 
 
 def diagnose() -> Diagnosis:

@@ -41,7 +41,7 @@ def benches_in(*modules: ModuleType) -> tuple[Bench, ...]:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BenchResult:
     checks: list[Check]
     warnings: list[str]
 
@@ -61,7 +61,7 @@ class Case:
     channel: int | None
     conditions: Mapping[str, Connection]
 
-    def run(self, parameters: Mapping[str, float] | None = None) -> Outcome:
+    def run(self, parameters: Mapping[str, float] | None = None) -> BenchResult:
         rig = Rig(self.chip, self.package, self.conditions, dict(parameters or {}), self.channel)
         try:
             checks = list(self.bench.procedure(rig))
@@ -74,7 +74,7 @@ class Case:
         warnings = list(dict.fromkeys(rig.warnings))
         if warnings:
             checks.append(condition("quiet", False, "; ".join(warnings), "a model gives no ngspice warning"))
-        return Outcome(
+        return BenchResult(
             [replace(check, name=f"{self.name}.{check.name}".rstrip(".")) for check in checks],
             [f"{self.name}: {warning}" for warning in warnings],
         )

@@ -9,6 +9,9 @@ from typing import Any
 
 from netgen.chips import catalogue
 from netgen.core.checks import Check, unjudged
+from netgen.core.display import Displayed
+from netgen.core.installation import FORMAT
+from netgen.core.outcome import Outcome
 from netgen.core.parallel import Progress, run_all
 from netgen.spice.ngspice import program
 from netgen.verification.bench import Case
@@ -16,28 +19,17 @@ from netgen.verification.junit import junit
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Outcome, Displayed):
     checks: list[Check]
     warnings: list[str]
 
-    @property
-    def passed(self) -> bool:
-        verdicts = {check.passed for check in self.checks}
-        return True in verdicts and False not in verdicts
+    _NEEDS_A_PASS = True
 
     def __repr__(self) -> str:
-        from netgen.report.jupyter import verdict
-
-        return f"<Verification: {verdict(self)}>"
-
-    def _repr_html_(self) -> str:
-        from netgen.report.jupyter import verification_html
-
-        return verification_html(self)
+        return f"<Verification: {self._summary()}>"
 
     def to_json(self) -> dict[str, Any]:
-        checks = [check.to_json() for check in self.checks]
-        return {"format": 1, "passed": self.passed, "warnings": self.warnings, "checks": checks}
+        return {"format": FORMAT, **self._json()}
 
     def to_junit(self) -> str:
         return junit(self.checks)

@@ -6,6 +6,7 @@ from typing import Any
 
 from netgen.core.checks import Check
 from netgen.core.installation import FORMAT
+from netgen.core.outcome import Outcome
 from netgen.core.waveforms import Array
 from netgen.studies.loop.gain import LoopGain, finite
 from netgen.theory.loop.control import Complex
@@ -13,25 +14,18 @@ from netgen.theory.loop.margins import Margins, decibels, degrees
 
 
 @dataclass(frozen=True)
-class LoopResult:
+class LoopResult(Outcome):
     part: str
     checks: Sequence[Check]
     warnings: Sequence[str]
     notes: Sequence[str]  # what was done with dimming and events, or that the chip has no loop
     findings: Sequence[LoopGain]
 
-    @property
-    def passed(self) -> bool:
-        return all(check.passed is not False for check in self.checks)
-
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "part": self.part,
-            "passed": self.passed,
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-            "checks": [check.to_json() for check in self.checks],
+            **self._json(notes=list(self.notes)),
             "loops": [_loop(finding) for finding in self.findings],
         }
 
