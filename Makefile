@@ -1,8 +1,12 @@
 BIN := .venv/bin
 UV := .tools/uv/bin/uv
+PYTEST := $(BIN)/pytest -n 2
+
+# The tests start Python hundreds of times, and each would compile ledspice anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo test mutate bench random soak requirements versions kicad installed notebooks lock clean
+.PHONY: help setup demo lint quick test long mutate bench random soak requirements versions kicad installed notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -13,11 +17,19 @@ setup: ## Create .venv, and install ngspice if it is missing
 demo: setup ## Simulate a typical MAP3612 board and write its report
 	$(BIN)/ledspice run sims/map3612/typical.toml --out out/demo
 
-test: setup ## Lint, check types and run the tests
+lint: setup ## Lint and check types
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+
+quick: lint ## Lint, check types, and run the tests that need no ngspice
+	$(PYTEST) -m "not ngspice" $(ARGS)
+
+test: lint ## Lint, check types, and run all tests but the long ones
+	$(PYTEST) -m "not long" $(ARGS)
+
+long: setup ## Run the tests that `make test` leaves out
+	$(PYTEST) -m long $(ARGS)
 
 mutate: setup ## Move each rating out of its limits; a datasheet check must then fail
 	$(BIN)/python tools/mutate.py $(ARGS)

@@ -3,6 +3,7 @@ import signal
 
 import pytest
 
+pytest_plugins = ["marks"]
 pytest.register_assert_rewrite("boards_support", "blocks_support", "cli_support")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 

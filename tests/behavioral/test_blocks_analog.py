@@ -16,6 +16,8 @@ from netgen.circuit.components import Pulse, Pwl
 from netgen.verification import measure
 from netgen.verification.rig import Farads, Ohms
 
+pytestmark = pytest.mark.ngspice
+
 SOLVER = 2e-3  # twice ngspice's default relative tolerance
 
 

@@ -13,6 +13,8 @@ from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.rig import Farads, Load, Ohms
 
+pytestmark = pytest.mark.ngspice
+
 US = 1e-6
 BLANKING, DELAY = 200 * NS, 100 * NS
 

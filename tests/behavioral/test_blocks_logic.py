@@ -8,6 +8,8 @@ from behavioral.blocks.timing import one_shot, ramp_timer, retrying, rising_edge
 from behavioral.ratings import Rating
 from netgen.circuit.components import Pulse
 
+pytestmark = pytest.mark.ngspice
+
 
 @pytest.mark.parametrize(
     ("function", "spans"),

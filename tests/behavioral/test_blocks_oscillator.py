@@ -11,6 +11,8 @@ from netgen.circuit.components import Pwl
 from netgen.verification import measure
 from netgen.verification.rig import FLOATING, Ohms
 
+pytestmark = pytest.mark.ngspice
+
 PERIOD_ERROR = 3e-3  # the top comparator's resolution, and what the flyback leaves of the ramp
 
 

@@ -12,6 +12,8 @@ from behavioral.signals import LOW, analog
 from netgen.circuit.components import Circuit, Pwl
 from netgen.verification.rig import Ohms
 
+pytestmark = pytest.mark.ngspice
+
 US = 1e-6
 CYCLES = Rating("CYCLES", 5, unit="cycles", source="made up")
 

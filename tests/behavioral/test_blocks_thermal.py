@@ -9,6 +9,8 @@ from pytest import approx
 from behavioral.blocks.thermal import junction_temperature, overheated
 from netgen.circuit.components import Pwl
 
+pytestmark = pytest.mark.ngspice
+
 
 def junction(m):
     return junction_temperature(m, "junction", m.pin("A"), theta_ja=80.0, tau=10e-3)

@@ -71,6 +71,7 @@ def test_never_names_node_zero(chip, package):
             assert not re.search(r"\bv\((\w+|\w+,0)\)", " ".join(words)), words
 
 
+@pytest.mark.ngspice
 def test_every_pin_may_float(chip, package):
     circuit = Circuit()
     nets = {pin.name: f"open_{net_name(pin.name)}" for pin in chip.pins if pin.name != chip.ground}
@@ -81,6 +82,7 @@ def test_every_pin_may_float(chip, package):
     )  # unpowered, it makes no voltage
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     "settings",
     [
@@ -97,6 +99,7 @@ def test_is_unharmed_by(chip, package, settings):
     assert drawn(run(circuit, **settings)) == pytest.approx(plain, rel=SOLVER)
 
 
+@pytest.mark.ngspice
 def test_two_instances_and_a_lifted_ground(chip, package):
     circuit = place(Circuit(), chip, package, "u1")
     circuit.voltage("lift", "lifted", GROUND, 50.0)
@@ -104,6 +107,7 @@ def test_two_instances_and_a_lifted_ground(chip, package):
     assert drawn(waves, "u2") == pytest.approx(drawn(waves), rel=SOLVER)
 
 
+@pytest.mark.ngspice
 def test_shares_a_deck_with_every_other_part(chip, package):
     circuit = place(Circuit(), chip, package, "u1")
     alone = drawn(run(circuit))
@@ -121,6 +125,7 @@ def test_every_parameter_is_declared_and_used(chip, package):
     assert set(names) <= used
 
 
+@pytest.mark.ngspice
 def test_overrides_reach_only_their_own_instance(chip, package):
     currents = {p.name: 1.1 * p.typ for p in chip.parameters if p.unit == "A"}
     circuit = place(Circuit(), chip, package, "u1")

@@ -10,6 +10,8 @@ from netgen.circuit.components import GROUND, Circuit
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
 
+pytestmark = pytest.mark.ngspice
+
 MS = 1e-3
 
 

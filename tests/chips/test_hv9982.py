@@ -27,6 +27,7 @@ PART = "HV9982"
 QUICK = {"pins.cskip": "47pF"}
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("HV9982")
 def test_boost_at_60_percent_is_steady_with_its_slope_network():
     result = reference(PART, "typical")
@@ -35,12 +36,14 @@ def test_boost_at_60_percent_is_steady_with_its_slope_network():
     assert result.measurements["sw1.on_spread"] < 0.02
 
 
+@pytest.mark.ngspice
 def test_without_its_slope_network_it_oscillates_and_the_report_says_so(tmp_path):
     result = netgen.run(reference_design(PART, "no_slope", QUICK | {"simulation.stop": "1.5ms"}), tmp_path)
     assert failures(result) == {"sw1.on_spread"}
     assert "oscillates at half its switching frequency" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.ngspice
 def test_three_topologies_run_a_third_of_a_period_apart():
     result = changed(PART, "rgb", WARM)
     assert_all_held(result)
@@ -50,6 +53,7 @@ def test_three_topologies_run_a_third_of_a_period_apart():
     assert delays == pytest.approx([5e-6 / 3, 10e-6 / 3], abs=20e-9)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", ["dimming", "analog_dimming"])
 def test_dimming_gives_its_share_of_the_current(name):
     result = reference(PART, name)
@@ -57,11 +61,13 @@ def test_dimming_gives_its_share_of_the_current(name):
     assert result.measurements["iled1.mean"] == pytest.approx(0.6 * 0.35, rel=0.01)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_random_board_holds(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
 
 
+@pytest.mark.ngspice
 def test_discontinuous_boost_agrees_with_theory():
     overrides = {"channel.1.l": "33uH", "channel.1.rcs": "0.18", "channel.1.csc": 0}
     result = changed(PART, "typical", WARM | overrides)
@@ -69,6 +75,7 @@ def test_discontinuous_boost_agrees_with_theory():
     assert result.waveforms["il1"].between(result.waveforms.end - 20e-6, result.waveforms.end).min() < 0
 
 
+@pytest.mark.ngspice
 def test_external_vdd_runs_from_a_supply_that_the_regulator_could_not_take():
     assert_all_held(changed(PART, "typical", WARM | {"supply.vin": "48V", "supply.vdd": "8V"}))
 
@@ -82,6 +89,7 @@ def finely_stepped():
     return stepped(max_step=5e-9)
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("hv9982 steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
@@ -90,10 +98,12 @@ def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     )
 
 
+@pytest.mark.ngspice
 def test_on_times_are_steady_at_a_20_ns_step():
     assert stepped(max_step=20e-9)["sw1.on_spread"] < 0.02
 
 
+@pytest.mark.ngspice
 def test_open_string_trips_at_the_dividers_level():
     result = reference(PART, "led_open")
     assert result.passed
@@ -102,6 +112,7 @@ def test_open_string_trips_at_the_dividers_level():
     )
 
 
+@pytest.mark.ngspice
 def test_shorted_string_hiccups():
     result = reference(PART, "led_short")
     assert result.passed
@@ -110,10 +121,12 @@ def test_shorted_string_hiccups():
     assert np.diff(trips) == pytest.approx(1e-9 * 4.9 / 10e-6, rel=0.02)
 
 
+@pytest.mark.ngspice
 def test_shorted_mosfet_has_no_protection():
     assert failures(changed(PART, "ds_short", QUICK | {"event.1.at": "0.3ms"})) == {"fault1.ds_short"}
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "name", "value"),
     [
@@ -134,6 +147,7 @@ def test_unknown_topology_is_refused():
         reference_design(PART, "typical", {"channel.1.topology": "flyback"})
 
 
+@pytest.mark.ngspice
 def test_dark_channels_add_no_time_points():
     """Whatever their references and amplifiers do, channels whose PWMD is low must not cost steps."""
     board = catalogue.board(PART)(reference_design(PART, "typical", QUICK | {"channel.1.pwm": "low"}))

@@ -23,6 +23,7 @@ FAULT_AT = 2e-3
 EARLY = QUICK | {"event.1.at": FAULT_AT}
 
 
+@pytest.mark.ngspice
 def test_typical_board_starts_softly_and_reports_its_heat(tmp_path):
     result = netgen.run(reference_design(PART, "typical"), tmp_path)
     assert_all_held(result)
@@ -34,6 +35,7 @@ def test_typical_board_starts_softly_and_reports_its_heat(tmp_path):
     assert "junction.temperature" in page
 
 
+@pytest.mark.ngspice
 def test_the_highest_string_sets_the_output_and_the_others_burn_the_difference():
     result = changed(PART, "mismatched", WARM | {"package": "HSOP-28"})
     assert_all_held(result)
@@ -41,12 +43,14 @@ def test_the_highest_string_sets_the_output_and_the_others_burn_the_difference()
     assert volts == pytest.approx([2.5, 4.3, 0.7, 3.4], abs=0.02)
 
 
+@pytest.mark.ngspice
 def test_paired_sinks_double_the_current():
     result = changed(PART, "paired", WARM)
     assert_all_held(result)
     assert result.measurements["iled2.mean"] == pytest.approx(0.2, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_dimming_with_a_grounded_sink_never_reaches_over_voltage():
     result = changed(PART, "dimming", QUICK)
     assert_all_held(result)
@@ -54,6 +58,7 @@ def test_dimming_with_a_grounded_sink_never_reaches_over_voltage():
     assert result.measurements["vout1.peak"] < 60
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("seed", [0, 2])
 def test_random_board_holds(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
@@ -71,6 +76,7 @@ def finely_stepped():
     return stepped(max_step=20e-9)
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("map3242 steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_results_of_a_fine_one(deck):
@@ -79,6 +85,7 @@ def test_free_time_step_gives_the_results_of_a_fine_one(deck):
         assert free[name] == pytest.approx(finely_stepped()[name], rel=0.003)
 
 
+@pytest.mark.ngspice
 def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     result = changed(PART, "led_open", EARLY | {"simulation.stop": "4ms"})
     assert result.passed
@@ -92,6 +99,7 @@ def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     assert waves["pgood"].at(4e-3) < 0.1
 
 
+@pytest.mark.ngspice
 def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     """257 cycles carry through eight bits. The benches run the real 4096."""
     result = changed(PART, "led_short", EARLY | {"model.N_SCP": 257, "simulation.stop": "3.6ms"})
@@ -101,6 +109,7 @@ def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     assert len(pulses) == 257
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("name", "overrides", "protection"),
     [
@@ -115,6 +124,7 @@ def test_abnormal_pin_stops_the_gate(name, overrides, protection):
     assert list(protections(result)) == [protection]
 
 
+@pytest.mark.ngspice
 def test_overheating_is_told():
     overrides = {"simulation.ambient": 85, "model.T_THERMAL": "0.3ms", "simulation.stop": "1.6ms"}
     result = changed(PART, "mismatched", QUICK | overrides)
@@ -122,6 +132,7 @@ def test_overheating_is_told():
     assert "thermal shutdown" in protections(result)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "name", "value"),
     [
@@ -136,6 +147,7 @@ def test_design_beyond_the_chip_gets_the_rule_and_the_value(overrides, name, val
     assert broken.measured == pytest.approx(value, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_board_that_would_overheat_fails():
     broken = check(changed(PART, "mismatched", WARM | {"simulation.ambient": 80}), "junction.temperature")
     assert broken.passed is False

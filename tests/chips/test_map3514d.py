@@ -29,11 +29,13 @@ def header(overrides):
     )
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", ["typical", "dimming", "line_sag"])
 def test_healthy_reference_design_holds(name):
     assert_all_held(reference(PART, name))
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("seed", range(5))
 def test_random_board_agrees_with_theory(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
@@ -44,6 +46,7 @@ def stepped(step):
     return measured_with(reference_design(PART, "typical"), 0.9e-3, max_step=step)
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("map3514d steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
@@ -51,10 +54,12 @@ def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     assert free["iled1.mean"] == pytest.approx(stepped(5e-9)["iled1.mean"], rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_on_times_are_steady():
     assert stepped(20e-9)["sw1.on_spread"] < 0.02
 
 
+@pytest.mark.ngspice
 def test_valley_of_a_low_string_is_the_bus_less_twice_its_voltage():
     """330 µH and 100 pF ring with a Q of 34. 3 V allow for a turn-on 0.3 rad from the valley."""
     result = changed(
@@ -74,6 +79,7 @@ def test_valley_of_a_low_string_is_the_bus_less_twice_its_voltage():
     )
 
 
+@pytest.mark.ngspice
 def test_comp_resistor_raises_the_current():
     """2 V / 12 kΩ / 10 into 5 kΩ adds 5 % to ADIM; the longer cycle dilutes the ring a little more."""
     result = changed(PART, "typical", {"pins.rcomp": "12k"})
@@ -82,6 +88,7 @@ def test_comp_resistor_raises_the_current():
     assert 1.05 < gain < 1.06
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("name", "protection", "within"),
     [
@@ -109,6 +116,7 @@ def test_fault_is_caught(name, protection, within):
     assert "thermal shutdown" not in protections(result)
 
 
+@pytest.mark.ngspice
 def test_line_sag_stops_the_gate_until_the_retry():
     result = reference(PART, "line_sag")
     (trip,) = protections(result).values()
@@ -117,6 +125,7 @@ def test_line_sag_stops_the_gate_until_the_retry():
     assert starts[starts > trip][0] - trip == pytest.approx(2e-3, rel=1e-3)
 
 
+@pytest.mark.ngspice
 def test_run_waits_for_the_real_retry_and_the_real_power_good_delay():
     sag = {"at": "501.5ms", "until": "502ms", "vin": "140V"}
     result = changed(PART, "typical", {"model.T_PG_DELAY": "500ms", "event": [sag]})
@@ -127,6 +136,7 @@ def test_run_waits_for_the_real_retry_and_the_real_power_good_delay():
     assert check(result, "iled1.mean").passed
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "protection"),
     [
@@ -156,6 +166,7 @@ def test_trap_gets_a_warning(overrides, words):
     assert words in header(overrides).replace(" + ", " ")
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "word", "failed"),
     [({"supply.vin": 155}, "dropout", {"sheet.on_time1"}), ({"channel.1.czcd": "1pF"}, "czcd", set())],
@@ -167,10 +178,12 @@ def test_design_outside_the_equations_is_not_judged_by_them(overrides, word, fai
     assert failures(result) >= failed
 
 
+@pytest.mark.ngspice
 def test_supply_below_the_string_never_lights():
     assert {"iled1.lights", "sheet.headroom1"} <= failures(changed(PART, "typical", {"supply.vin": 100}))
 
 
+@pytest.mark.ngspice
 def test_a_wrong_model_fails_the_theory(monkeypatch):
     """The expected values must not follow the simulation."""
     from netgen.spice import deck

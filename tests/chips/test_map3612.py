@@ -22,11 +22,13 @@ from netgen.chips.trials import random_design, reference_design
 PART = "MAP3612"
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", ["typical", "dimming", "supply_steps"])
 def test_healthy_reference_design_holds(name):
     assert_all_held(reference(PART, name))
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("seed", range(8))
 def test_random_board_follows_the_sheets_law(seed):
     design = random_design(PART, seed)
@@ -42,6 +44,7 @@ def finely_stepped():
     return measured_with(reference_design(PART, "typical"), 0.6e-3, max_step=5e-9)
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("map3612 steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
@@ -50,6 +53,7 @@ def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     assert free["sw1.on_spread"] < 0.02
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("name", "protection", "within"),
     [
@@ -66,6 +70,7 @@ def test_fault_is_caught(name, protection, within):
     assert 0 < protections(result)[protection] - 1e-3 < within
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", ["led_open", "rcs_short"])
 def test_fault_that_the_chip_cannot_see_fails(name):
     result = reference(PART, name)
@@ -73,6 +78,7 @@ def test_fault_that_the_chip_cannot_see_fails(name):
     assert check(result, f"fault1.{name}").reason.startswith("No protection acted")
 
 
+@pytest.mark.ngspice
 def test_a_few_shorted_leds_need_no_protection():
     result = changed(
         PART, "led_open", {"event.1.fault": "led_short", "event.1.count": 5, "simulation.stop": "1.5ms"}
@@ -82,6 +88,7 @@ def test_a_few_shorted_leds_need_no_protection():
     assert result.waveforms["vout1"].between(1.4e-3, 1.5e-3).mean() == pytest.approx(35 * 3.2, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_over_duty_trip_is_named():
     result = reference(PART, "over_duty")
     assert {"sheet.duty1", "protection.quiet"} <= failures(result)
@@ -92,6 +99,7 @@ def test_floating_mode_at_full_brightness_warns():
     assert "over-duty" in netgen.netlist(reference_design(PART, "typical", {"pins.mode": "float"}))[:600]
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "word", "failed"),
     [
@@ -106,10 +114,12 @@ def test_design_outside_the_equations_is_not_judged_by_them(overrides, word, fai
     assert failures(result) == failed
 
 
+@pytest.mark.ngspice
 def test_supply_below_the_string_never_lights():
     assert {"iled1.lights", "sheet.headroom1"} <= failures(changed(PART, "typical", {"supply.vin": 100}))
 
 
+@pytest.mark.ngspice
 def test_broken_limits_fail():
     overrides = {
         "limits.iled1.ripple.max": "5%",
@@ -124,18 +134,21 @@ def test_broken_limits_fail():
     }
 
 
+@pytest.mark.ngspice
 def test_run_that_is_cut_short_says_that_it_never_settled():
     result = changed(PART, "typical", {"channel.1.cout": "10uF", "simulation.stop": "1ms"})
     assert "sw1.settled" in failures(result)
     assert check(result, "iled1.mean").passed is None
 
 
+@pytest.mark.ngspice
 def test_slow_board_runs_until_it_has_settled():
     result = changed(PART, "typical", {"channel.1.cout": "4.7uF"})
     assert_all_held(result)
     assert result.waveforms.end > 4.7e-6 * 128 / 0.35
 
 
+@pytest.mark.ngspice
 def test_a_wrong_model_fails_the_theory(monkeypatch):
     """The expected values must not follow the simulation."""
     from netgen.spice import deck
@@ -145,6 +158,7 @@ def test_a_wrong_model_fails_the_theory(monkeypatch):
     assert "iled1.mean" in failures(changed(PART, "typical", {}))
 
 
+@pytest.mark.ngspice
 def test_supply_dip_is_told_and_the_chip_starts_again():
     result = changed(PART, "typical", {"event": [{"at": "0.6ms", "until": "0.8ms", "vcc": "6V"}]})
     assert protections(result) == {"under-voltage lockout": pytest.approx(0.6e-3, abs=2e-6)}
@@ -152,6 +166,7 @@ def test_supply_dip_is_told_and_the_chip_starts_again():
     assert check(result, "iled1.mean").passed
 
 
+@pytest.mark.ngspice
 def test_fault_in_a_dark_spell_is_not_judged():
     overrides = {"channel.1.pwm": {"frequency": 500, "duty": 0.4}, "simulation.stop": "1.9ms"}
     result = changed(PART, "diode_short", overrides)
@@ -159,6 +174,7 @@ def test_fault_in_a_dark_spell_is_not_judged():
     assert any("never put to the test" in warning for warning in result.warnings)
 
 
+@pytest.mark.ngspice
 def test_pulses_that_are_mostly_edges_are_not_judged():
     result = changed(PART, "typical", {"channel.1.pwm": {"frequency": "2kHz", "duty": "4%"}, "limits": {}})
     assert check(result, "iled1.mean").passed is None

@@ -28,6 +28,7 @@ STEADY = QUICK | {"event": []}
 VOUT = 0.791 * (1 + 40.2 / 7.5)
 
 
+@pytest.mark.ngspice
 def test_soft_start_and_load_steps():
     result = netgen.run(reference_design(PART, "buck"))
     assert_all_held(result)
@@ -38,6 +39,7 @@ def test_soft_start_and_load_steps():
     assert result.waveforms["il2"].between(2.9e-3, 3e-3).mean() == pytest.approx(2, rel=0.02)
 
 
+@pytest.mark.ngspice
 def test_sync_sets_the_frequency_and_the_loss_is_the_switches():
     result = changed(PART, "buck_sync", QUICK)
     assert_all_held(result)
@@ -51,6 +53,7 @@ def test_sync_sets_the_frequency_and_the_loss_is_the_switches():
     assert check(result, "junction.temperature").measured == pytest.approx(expected)
 
 
+@pytest.mark.ngspice
 def test_skipped_pulses_are_named_and_not_judged():
     result = changed(PART, "buck_light", QUICK)
     assert result.passed
@@ -59,12 +62,14 @@ def test_skipped_pulses_are_named_and_not_judged():
     assert result.measurements["vout2.mean"] == pytest.approx(VOUT, rel=0.005)
 
 
+@pytest.mark.ngspice
 def test_discontinuous_current_agrees_with_theory_even_if_the_node_rings_to_the_supply():
     result = changed(PART, "buck", STEADY | {"supply.vin": "9V", "buck.load": "0.3A", "buck.raam": "30k"})
     assert_all_held(result)
     assert result.measurements["il2.ripple"] > 2 * result.measurements["il2.mean"]
 
 
+@pytest.mark.ngspice
 def test_a_short_hiccups_and_recovers():
     event = {"at": "0.6ms", "until": "1.8ms", "fault": "buck_short"}
     result = changed(PART, "buck_short", QUICK | {"model.T_HICCUP": "0.6ms", "event": [event]})
@@ -78,6 +83,7 @@ def test_a_short_hiccups_and_recovers():
     assert "has recovered" in result.story[-1].text
 
 
+@pytest.mark.ngspice
 def test_a_ramped_supply_dip_locks_it_out():
     event = {"at": "0.5ms", "until": "0.8ms", "ramp": "0.1ms", "vin": "2V"}
     result = changed(PART, "buck", QUICK | {"event": [event], "buck.load": "2A"})
@@ -85,6 +91,7 @@ def test_a_ramped_supply_dip_locks_it_out():
     assert result.measurements["vout2.mean"] == pytest.approx(VOUT, rel=0.005)
 
 
+@pytest.mark.ngspice
 def test_a_hot_buck_shuts_down_and_fails():
     hot = {
         "buck.load": "4A",
@@ -117,6 +124,7 @@ def test_a_board_needs_a_side():
         from_table({"format": 1, "part": PART, "supply": {"vin": 12}}, "empty")
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_random_buck_holds(seed):
     table = {"format": 1, "part": PART} | buck_board(Random(seed))
@@ -129,6 +137,7 @@ def stepped(max_step, variant=None):
     return measured_with(design, 0.5e-3, max_step=max_step, **USERS_DECKS.get(variant, {}))
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("variant", [None, *USERS_DECKS])
 def test_a_free_step_gives_what_a_fine_one_does(variant):
     fine, free = stepped(20e-9), stepped(FREE, variant)

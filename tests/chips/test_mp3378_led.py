@@ -37,6 +37,7 @@ PERIOD = 0.258e-6 + 14.17e-12 * 224e3
 AMPERES = 795 * 1.23 / 8.06e3  # the sheet's law
 
 
+@pytest.mark.ngspice
 def test_both_sides_regulate_and_heat_one_junction(tmp_path):
     result = netgen.run(reference_design(PART, "both", WARM), tmp_path)
     assert_all_held(result)
@@ -51,6 +52,7 @@ def test_both_sides_regulate_and_heat_one_junction(tmp_path):
     assert "junction.temperature" in page
 
 
+@pytest.mark.ngspice
 def test_lower_strings_burn_the_difference_and_can_overheat_the_chip():
     result = changed(PART, "mismatched", QUICK | {"simulation.ambient": 85})
     volts = [result.measurements[f"sink{n}.voltage"] for n in (1, 2, 3, 4)]
@@ -58,12 +60,14 @@ def test_lower_strings_burn_the_difference_and_can_overheat_the_chip():
     assert [c.name for c in result.checks if not c.passed] == ["junction.temperature"]
 
 
+@pytest.mark.ngspice
 def test_pwm_and_adim_multiply():
     result = changed(PART, "dimming", QUICK | {"pins.pwm.frequency": "2.5kHz"})
     assert result.passed
     assert result.measurements["iled1.mean"] == pytest.approx(0.6 * 0.75 * AMPERES, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_pulses_on_adim_give_their_duty():
     """The filter is ten times faster than the real one, and so are the pulses."""
     adim = {"pins.adim": {"frequency": "200kHz", "duty": "70%"}, "model.T_ADIM": "0.1ms"}
@@ -72,6 +76,7 @@ def test_pulses_on_adim_give_their_duty():
     assert result.measurements["iled1.mean"] == pytest.approx(0.7 * AMPERES, rel=0.01)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(("seed", "discontinuous"), [(7, False), (2, True)])
 def test_random_board_holds(seed, discontinuous):
     table = {"format": 1, "part": PART, "simulation": {"warm_start": discontinuous}}
@@ -93,6 +98,7 @@ def finely_stepped():
     return stepped(max_step=20e-9)
 
 
+@pytest.mark.ngspice
 @pytest.mark.xdist_group("mp3378 led steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_results_of_a_fine_one(deck):
@@ -101,6 +107,7 @@ def test_free_time_step_gives_the_results_of_a_fine_one(deck):
         assert free[name] == pytest.approx(finely_stepped()[name], rel=0.003)
 
 
+@pytest.mark.ngspice
 def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     result = changed(PART, "led_open", EARLY | {"simulation.stop": "1.3ms"})
     assert result.passed
@@ -112,6 +119,7 @@ def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     assert back.text.endswith("1, 3, 4.")
 
 
+@pytest.mark.ngspice
 def test_unused_sink_takes_the_start_to_over_voltage_which_is_no_fault():
     led = {"led": {"count": 10, "vf": "3.2V", "at": "120mA", "rd": "1.5"}}
     result = changed(PART, "typical", QUICK | {"string": [led] * 3})
@@ -121,6 +129,7 @@ def test_unused_sink_takes_the_start_to_over_voltage_which_is_no_fault():
     assert any("unused sink" in warning for warning in result.warnings)
 
 
+@pytest.mark.ngspice
 def test_all_strings_open_latches_off():
     events = {f"event.{n}.at": 0.3e-3 for n in (1, 2, 3, 4)}
     result = changed(PART, "all_open", QUICK | events | {"simulation.stop": "2ms"})
@@ -129,6 +138,7 @@ def test_all_strings_open_latches_off():
     assert result.waveforms["gate"].between(latched + 1e-6, 2e-3).max() < 0.5
 
 
+@pytest.mark.ngspice
 def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     result = changed(PART, "led_short", EARLY | {"model.T_LED_OV": 65, "simulation.stop": "0.95ms"})
     assert result.passed
@@ -138,6 +148,7 @@ def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     assert 64 < (dropped - unmasked) / PERIOD < 65.1  # the first clock comes within a period
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", ["inductor_short", "diode_short"])
 def test_short_in_the_stage_latches_after_four_pulses(name):
     result = changed(PART, name, QUICK | {"event.1.at": "0.2ms", "simulation.stop": "0.4ms"})
@@ -146,6 +157,7 @@ def test_short_in_the_stage_latches_after_four_pulses(name):
     assert len(result.waveforms["isense"].between(0.2e-3, 0.4e-3).pulses(0.66, glitch=100e-9)) == 4
 
 
+@pytest.mark.ngspice
 def test_overload_gets_its_rule_and_latches():
     overrides = {"boost.rcs": "0.4", "model.N_COMP_HIGH": 20, "simulation.stop": "0.6ms"}
     result = changed(PART, "typical", QUICK | overrides)
@@ -153,11 +165,13 @@ def test_overload_gets_its_rule_and_latches():
     assert list(protections(result)) == ["overload latch"]
 
 
+@pytest.mark.ngspice
 def test_overheating_is_told():
     overrides = {"simulation.ambient": 125, "model.T_THERMAL": "50us", "simulation.stop": "0.45ms"}
     assert "thermal shutdown" in protections(changed(PART, "mismatched", QUICK | overrides))
 
 
+@pytest.mark.ngspice
 def test_output_that_never_comes_up_fails_the_start_up_check():
     result = changed(PART, "diode_short", {"event.1.fault": "diode_open", "event.1.at": 0})
     assert list(protections(result)) == ["start-up check"]
@@ -187,6 +201,7 @@ def test_floating_adim_warns():
     assert "ADIM floats" in board({"pins.adim": "float"}).warnings()[0]
 
 
+@pytest.mark.ngspice
 def test_disabled_led_side_adds_no_time_points():
     """Beside a running buck, against the same board with no LED side at all."""
     points = []

@@ -7,6 +7,8 @@ import netgen
 from netgen.chips import catalogue
 from tools.soak import problems, trial
 
+pytestmark = pytest.mark.ngspice
+
 CASES = {
     "a fault before a boost has lit": 19,
     "a supply that drops to nothing": 23,

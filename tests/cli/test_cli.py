@@ -37,6 +37,7 @@ def test_lists():
         assert name in json.loads(ledspice(what, "--json").out)[what]
 
 
+@pytest.mark.ngspice
 def test_run_prints_only_an_object_and_writes_the_results(board):
     done = subprocess.run(
         [sys.executable, "-m", "netgen", "run", board, "--json"], capture_output=True, text=True, timeout=100
@@ -51,17 +52,20 @@ def test_run_prints_only_an_object_and_writes_the_results(board):
     assert json.loads(Path("out/board/results.json").read_text()) == result
 
 
+@pytest.mark.ngspice
 def test_a_broken_limit_exits_1_and_names_the_report(board):
     code, out, _ = ledspice("run", board, "--out", "here", "--set", "limits.iled1.ripple.max=1%")
     assert code == 1
     assert all(text in out for text in ("limit.iled1.ripple", "FAIL", "here/report.html"))
 
 
+@pytest.mark.ngspice
 def test_the_netlist_runs_in_plain_ngspice(board):
     assert ledspice("netlist", board, "-o", "board.cir", "--set", "channel.1.rcs=3R3").code == 0
     assert plain_ngspice("board.cir")["iled1"] == pytest.approx(0.5075 * 2 / 3.3, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_the_model_works_in_the_manuals_hand_written_deck(board):
     manual = (Path(__file__).parents[2] / "docs/models.md").read_text("utf-8")
     Path("mine.cir").write_text(re.search(r"```spice\n(.*?)```", manual, re.DOTALL)[1])
@@ -94,6 +98,7 @@ def test_missing_ngspice(board, earlier, monkeypatch):
 SHORTEN = "sed 's/^.tran .*/.tran 1u 50u/' circuit.cir > short.cir; {ngspice} -b -r \"$3\" short.cir"
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("script", "cause"),
     [

@@ -33,6 +33,7 @@ def test_every_notebook_is_tested_and_in_the_index():
     assert sorted(re.findall(r"\((\w+)\.ipynb\)", index)) == NAMES
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", NAMES)
 def test_it_runs_and_derives_the_stored_equations(name):
     def equations(notebook):

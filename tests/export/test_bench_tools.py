@@ -65,12 +65,14 @@ def test_text_stays_text_in_a_spreadsheet():
     assert as_csv(["a", "b"], rows).splitlines() == ["a,b", "'=1+1,-2.5", "'@x y,-3", "'-1+A1,"]
 
 
+@pytest.mark.ngspice
 def test_the_doctor_finds_everything():
     code, out, _ = ledspice("doctor", "--json")
     assert code == 0
     assert [check["passed"] for check in json.loads(out)["checks"]] == [True] * 4
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("setting", "value", "exit_code", "advice"),
     [

@@ -11,6 +11,7 @@ import netgen
 from netgen.chips import catalogue
 
 
+@pytest.mark.ngspice
 def test_the_manuals_example():
     page = (Path(__file__).parents[2] / "docs/pyspice.md").read_text("utf-8")
     names = {}
@@ -18,6 +19,7 @@ def test_the_manuals_example():
     assert names["mean"] == pytest.approx(0.35, rel=0.02)
 
 
+@pytest.mark.ngspice
 def test_every_chip_goes_into_one_circuit():
     circuit = Circuit("all")
     circuit.V("supply", "supply", circuit.gnd, 12)
@@ -30,6 +32,7 @@ def test_every_chip_goes_into_one_circuit():
     assert np.array(analysis["other_vdd"])[-1] == pytest.approx(7.5, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_a_deck_that_fails_never_gives_the_previous_result():
     circuit = Circuit("divider")
     circuit.SinusoidalVoltageSource("in", "a", circuit.gnd, dc_offset=2)

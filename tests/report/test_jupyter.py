@@ -44,6 +44,7 @@ def test_a_design_shows_its_overrides_and_escapes_its_title():
     assert MARKUP not in html and "&lt;b id=" in html
 
 
+@pytest.mark.ngspice
 def test_a_result_shows_its_verdict_checks_and_plot(result):
     plain, html = shown(result)
     assert plain == f"<Result of the MAP3612: PASS, {len(result.checks)} checks passed, 0 failed>"
@@ -53,6 +54,7 @@ def test_a_result_shows_its_verdict_checks_and_plot(result):
     assert (pixels[..., 2] - pixels[..., 0] > 0.3).mean() > 0.02  # the blue of the traces
 
 
+@pytest.mark.ngspice
 def test_a_failed_result_says_why_and_escapes_its_text(result):
     checks = [between("iled1.mean", 0.4, 0.3, 0.35, "A", MARKUP), unjudged(MARKUP, None, "", MARKUP)]
     story = [StoryLine(1e-4, MARKUP, "short-circuit protection")]

@@ -10,6 +10,8 @@ import netgen
 from netgen.chips.trials import reference_design
 from netgen.spice.ngspice import program
 
+pytestmark = pytest.mark.ngspice
+
 
 def test_results_are_complete_and_the_deck_reproduces_them(tmp_path):
     title = "<script>alert(1)</script> & [bold]\n.end"

@@ -35,6 +35,7 @@ def rise_time(result, converter):
     return edges[np.argmax(means > 0.9 * target)] + converter.period / 2
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(("part", "name", "overrides"), STARTS, ids=[f"{p}-{n}" for p, n, _ in STARTS])
 def test_means_and_start_up_follow_the_switching_model(part, name, overrides):
     switching, averaged = changed(part, name, overrides), changed(part, name, overrides | AVERAGED)
@@ -47,6 +48,7 @@ def test_means_and_start_up_follow_the_switching_model(part, name, overrides):
     assert rise_time(averaged, converter) == pytest.approx(rise_time(switching, converter), rel=0.1)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("part", ["MAP3612", "MAP3514D"])
 def test_a_dimmed_buck_gives_the_switching_models_light(part):
     switching, averaged = reference(part, "dimming"), changed(part, "dimming", AVERAGED)
@@ -55,6 +57,7 @@ def test_a_dimmed_buck_gives_the_switching_models_light(part):
     )
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("part", ["HV9982", "MAP3242", "MP3378"])
 def test_a_dimmed_boost_agrees_with_theory(part):
     result = changed(part, "dimming", AVERAGED)
@@ -62,6 +65,7 @@ def test_a_dimmed_boost_agrees_with_theory(part):
     assert next(c for c in result.checks if c.name == "iled1.mean").passed
 
 
+@pytest.mark.ngspice
 def test_what_averaging_hides_is_not_passed():
     result = changed("HV9982", "no_slope", AVERAGED | {"limits": {"iled1.ripple": {"max": "50%"}}})
     assert failures(result) == {"loop1.stable"}
@@ -69,6 +73,7 @@ def test_what_averaging_hides_is_not_passed():
     assert not [key for key in result.measurements if key.endswith((".ripple", ".peak", ".frequency"))]
 
 
+@pytest.mark.ngspice
 def test_an_open_string_is_dropped():
     result = changed("MAP3242", "led_open", AVERAGED)
     assert result.passed
@@ -90,6 +95,7 @@ def test_the_pins_are_the_chips_and_the_header_says_what_is_left_out(part):
     assert "ripple" in text.partition("NOT MODELLED")[2].partition(".subckt")[0]
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("part", "name"),
     [("HV9982", "typical"), ("MAP3242", "typical"), ("MP3378", "typical"), ("MP3378", "buck")],
@@ -119,6 +125,7 @@ def test_ac_gives_the_derived_loop_gain(part, name, tmp_path):
     assert np.degrees(np.angle(ratio)) == pytest.approx(0, abs=5)
 
 
+@pytest.mark.ngspice
 def test_the_command_writes_a_report(tmp_path):
     done = ledspice("run", catalogue.folder("MAP3612") / "typical.toml", "--averaged", "--out", tmp_path)
     assert done.code == 0
@@ -127,6 +134,7 @@ def test_the_command_writes_a_report(tmp_path):
     assert "A few cycles" not in page
 
 
+@pytest.mark.ngspice
 def test_a_run_that_is_stopped_as_settled_is_judged_as_settled():
     """Its steps are long, so the last time point is well short of the time at which the run was cut."""
     design = reference_design("MAP3612", "typical", {"supply.vin": 190, "simulation.averaged": True})

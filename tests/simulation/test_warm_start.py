@@ -11,6 +11,8 @@ from netgen.simulation import plan as testbench
 from netgen.simulation.plan import Plan
 from netgen.simulation.warm_start import warm_start
 
+pytestmark = pytest.mark.ngspice
+
 AGREEMENT = 5e-3  # the promise
 
 

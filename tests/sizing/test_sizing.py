@@ -30,6 +30,7 @@ def measured(sizing):
     return {check.name: check.measured for check in sizing.checks}
 
 
+@pytest.mark.ngspice
 def test_the_map3242_sheets_example_comes_out_as_printed(tmp_path):
     code, out, err = ledspice(*SHEET.split(), "--set", "boost.l=47uH", "--json", "-o", tmp_path / "a.toml")
     assert code == 0, err
@@ -48,6 +49,7 @@ def test_the_map3242_sheets_example_comes_out_as_printed(tmp_path):
         assert shown in err
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("part", "seed"), [("MAP3612", 1), ("MAP3514D", 1), ("HV9982", 1), ("MAP3242", 1), ("MP3378", 1)]
 )
@@ -58,6 +60,7 @@ def test_random_requirements_give_a_board_that_works(part, seed):
     assert bool(outcome.margins) == (part not in ("MAP3612", "MAP3514D"))
 
 
+@pytest.mark.ngspice
 def test_both_of_the_mp3378s_loops_hold_over_the_supply_range():
     sizing = size(
         "MP3378", vin=16, vin_min=12, vin_max=20, leds=10, vf=3.2, current=0.12, buck_vout=5, buck_load=2
@@ -72,18 +75,21 @@ def test_both_of_the_mp3378s_loops_hold_over_the_supply_range():
             assert any(values.nearest(s, row.value) == pytest.approx(row.value) for s in series), row.name
 
 
+@pytest.mark.ngspice
 def test_the_hv9982_takes_a_sepic_when_the_supply_crosses_the_string():
     sizing = size("HV9982", vin=24, vin_min=18, leds=7, vf=3.2, current=0.35)
     assert sizing.design.channel[0].topology == "sepic"
     assert sizing.passed
 
 
+@pytest.mark.ngspice
 def test_the_map3514d_makes_up_for_its_ring():
     sizing = size("MAP3514D", **BUCK, frequency="200k")
     assert 0.825 / sizing.design.channel[0].rcs > 1.08 * 0.35  # the sheet's formula
     assert measured(sizing)["iled1.lit"] == pytest.approx(0.35, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_the_rest_is_sized_around_what_is_fixed():
     free = size("MAP3612", **BUCK).design.channel[0]
     sizing = size("MAP3612", **BUCK, fixed={"channel.1.l": "1.5mH", "channel.1.rcs": ["4R7", 47]})
@@ -95,6 +101,7 @@ def test_the_rest_is_sized_around_what_is_fixed():
     assert sizing.passed
 
 
+@pytest.mark.ngspice
 def test_a_bad_part_that_is_fixed_by_hand_fails_its_check(tmp_path):
     code, out, _ = ledspice(*COMMAND, "--set", "channel.1.cout=1nF", "-o", tmp_path / "a.toml")
     assert code == 1
@@ -102,6 +109,7 @@ def test_a_bad_part_that_is_fixed_by_hand_fails_its_check(tmp_path):
     assert netgen.load_design(tmp_path / "a.toml").channel[0].cout == 1e-9
 
 
+@pytest.mark.ngspice
 def test_the_bill_has_the_worst_stresses_over_the_supply_range(tmp_path):
     arguments = "--vin-min", "180", "--vin-max", "240", "--bom", tmp_path / "bom.csv", "--json"
     code, out, _ = ledspice(*COMMAND, *arguments, "--set", 'channel.1.rcs=["3R3", "27"]')
@@ -122,6 +130,7 @@ def test_the_bill_has_the_worst_stresses_over_the_supply_range(tmp_path):
         assert float(rows[name]["power"]) == pytest.approx((longest * 2.94) ** 2 / ohms, rel=0.04)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("option", ["-o", "--bom"])
 def test_no_file_is_replaced_unasked(tmp_path, option):
     mine, other = tmp_path / "mine", tmp_path / "other"

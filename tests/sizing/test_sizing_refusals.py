@@ -15,6 +15,7 @@ def refused(tmp_path, arguments):
     return err
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("asked", "limit", "nearest", "chip"),
     [

@@ -26,6 +26,7 @@ def device(folder, text, kind="diode", name="fast1", section=None, pins=None):
     return pick(kind, path, name, section, pins).device(25.0)
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_every_encoding_gives_the_same_device(tmp_path, encoding, ending):
@@ -34,6 +35,7 @@ def test_every_encoding_gives_the_same_device(tmp_path, encoding, ending):
     assert "tt=2e-08" in found.elements[0]
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("body", "volts"),
     [
@@ -54,6 +56,7 @@ def test_a_dialect_means_what_it_does_at_home(tmp_path, body, volts):
     assert forward_voltage(found, 0.1) == pytest.approx(volts, abs=2e-3)  # a corner is rounded over 1 mV
 
 
+@pytest.mark.ngspice
 def test_includes_and_sections(tmp_path):
     (tmp_path / "My Parts").mkdir()
     (tmp_path / "My Parts/Inner.LIB").write_bytes(".inc ../last.lib\n".encode("utf-16"))
@@ -73,6 +76,7 @@ def test_includes_have_a_depth_limit(tmp_path):
         device(tmp_path, ".include 0.lib\n")
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("ports", "roles"),
     [("1 2 3", "drain gate source"), ("2 3 1", "gate source drain"), ("3 2 1", "source gate drain")],
@@ -86,6 +90,7 @@ def test_the_pin_order_is_found_by_simulation(tmp_path, ports, roles):
         pick("mosfet", path, "F", None, ["gate", "drain", "source"])
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -115,6 +120,7 @@ def test_refusals_name_the_line_and_the_cause(tmp_path, text, message):
     assert "parts.lib" in str(refusal.value)
 
 
+@pytest.mark.ngspice
 def test_no_command_in_a_file_runs(tmp_path):
     touch = f"shell touch {tmp_path}/ran"
     commands = f"*#{touch}\n.control\n{touch}\n.endc\n"
@@ -147,6 +153,7 @@ def board(tmp_path):
     return tmp_path / "board.toml"
 
 
+@pytest.mark.ngspice
 def test_a_board_of_vendors_devices_agrees_with_theory(board, tmp_path):
     design = netgen.load_design(board)
     shutil.rmtree(tmp_path / "my parts")
@@ -160,6 +167,7 @@ def test_a_board_of_vendors_devices_agrees_with_theory(board, tmp_path):
     assert averaged.measurements["vout1.mean"] == pytest.approx(by_hand, rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_the_command_names_the_design_the_key_and_the_library(board):
     code, _, err = ledspice("netlist", board, "--set", "channel.1.diode.name=fast2")
     assert code == 2
@@ -171,6 +179,7 @@ def test_the_command_names_the_design_the_key_and_the_library(board):
 BODY = "Ld d da 2n\nRd da x 0.5\nM1 x g s s core\n.model core NMOS(vto=3 kp=3)\nDg s g zener\n.model zener D(bv=20)\n"
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("kind", "text", "ratings"),
     [
@@ -192,6 +201,7 @@ def test_a_card_rates_its_device(tmp_path, kind, text, ratings):
     assert device(tmp_path, text, kind).ratings == ratings
 
 
+@pytest.mark.ngspice
 def test_a_string_takes_only_the_currents_of_its_led(tmp_path):
     led = device(tmp_path, ".model fast1 D(Is=1e-17 N=3 Iave=350m Vpk=5)", "led")
     assert in_series("STRING", led, 10, 1.0).ratings == {"current": 0.35}

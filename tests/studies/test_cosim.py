@@ -16,6 +16,8 @@ from netgen.chips import catalogue
 from netgen.chips.trials import reference_design
 from netgen.spice import ngspice
 
+pytestmark = pytest.mark.ngspice
+
 AVERAGED = {"simulation.averaged": True}
 both_models = pytest.mark.parametrize("model", [{}, AVERAGED], ids=["switching", "averaged"])
 

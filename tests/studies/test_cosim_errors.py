@@ -15,6 +15,8 @@ import netgen
 from netgen.chips import catalogue
 from netgen.chips.trials import reference_design
 
+pytestmark = pytest.mark.ngspice
+
 DESIGN = catalogue.folder("MAP3612") / "typical.toml"
 SHORT = reference_design("MAP3612", "typical", {"simulation.stop": "40us"})
 

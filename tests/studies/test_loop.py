@@ -27,6 +27,7 @@ def agrees(result, number):
     assert result["passed"]
 
 
+@pytest.mark.ngspice
 def test_a_dimmed_boost_with_an_unused_sink(tmp_path):
     for name in ("report.html", "results.json"):
         (tmp_path / name).write_text("a run's")
@@ -45,6 +46,7 @@ def test_a_dimmed_boost_with_an_unused_sink(tmp_path):
     assert (tmp_path / "report.html").read_text() == (tmp_path / "results.json").read_text() == "a run's"
 
 
+@pytest.mark.ngspice
 def test_the_buck_is_loop_two_and_is_taken_after_its_events():
     seen = []
     design = reference_design("MP3378", "buck")
@@ -54,12 +56,14 @@ def test_the_buck_is_loop_two_and_is_taken_after_its_events():
     assert seen == sorted(seen) and seen[0] < 0.5 and seen[-1] == pytest.approx(1)
 
 
+@pytest.mark.ngspice
 def test_a_sepic():
     sepic = {"topology": "sepic", "led.count": 7, "l": "100uH", "ccouple": "470nF", "rcs": 0.3, "cc": "8n2"}
     design = reference_design("HV9982", "typical", {f"channel.1.{key}": x for key, x in sepic.items()})
     agrees(loop_gain(design).to_json(), 1)
 
 
+@pytest.mark.ngspice
 def test_subharmonic_oscillation_is_named_and_gives_no_margin(tmp_path):
     code, out, _ = ledspice("loop", path("HV9982", "no_slope"), "--out", tmp_path)
     assert code == 1 and "subharmonic oscillation" in out and "in the simulation" in out and "°" not in out
@@ -75,6 +79,7 @@ def test_a_chip_with_no_loop_says_so(part, tmp_path):
     assert (code, json.loads(out)["passed"], json.loads(out)["loops"]) == (0, True, [])
 
 
+@pytest.mark.ngspice
 def test_out_of_range_fails_only_if_the_converter_does_not_regulate(tmp_path):
     code, out, _ = ledspice("loop", path("MP3378", "buck_light"), "--out", tmp_path)
     assert code == 0 and "outside the derivation's range" in out
@@ -88,6 +93,7 @@ def test_a_folder_that_cannot_be_written_is_bad_input(tmp_path):
     assert code == 2 and "choose another --out" in err and (tmp_path / "file").read_text() == "mine"
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize(
     ("overrides", "error", "change", "failed"),
     [

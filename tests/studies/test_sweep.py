@@ -17,7 +17,7 @@ from cli_support import ledspice
 import netgen
 from netgen.chips import catalogue
 
-pytestmark = pytest.mark.xdist_group("sweep")
+pytestmark = [pytest.mark.ngspice, pytest.mark.xdist_group("sweep")]
 
 TYPICAL = (catalogue.folder("MAP3612") / "typical.toml").read_text()
 LIMIT = '"iled1.mean" = { min = "347.5mA", max = "352.5mA" }\n'

@@ -99,6 +99,7 @@ def test_on_a_grid_a_component_keeps_its_tolerance_and_a_supply_stays():
     assert len({run["channel.1.rcs"] for run in runs}) == 4
 
 
+@pytest.mark.ngspice
 def test_a_sized_design_carries_its_supply_range():
     sized = netgen.size("MAP3612", vin=200, vin_min=180, vin_max=230, leds=40, vf=3.2, current=0.35)
     assert '"supply.vin" = {min = "180V", max = "230V"}' in sized.text

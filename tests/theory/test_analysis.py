@@ -47,6 +47,7 @@ def test_symbolic_form_agrees_with_the_numbers():
     assert rates == pytest.approx((phase.dynamics @ [20, 1.5, 1])[:2])
 
 
+@pytest.mark.ngspice
 def test_led_string_passes_through_its_rated_point_with_its_slope():
     line = conduction(led_string("S", 40, 3.2, 0.35, 0.5), 0.35)
     assert line.volts + line.ohms * 0.35 == pytest.approx(128, rel=1e-4)

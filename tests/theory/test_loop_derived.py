@@ -32,6 +32,7 @@ def test_the_buck_follows_ridleys_model():
     assert loop.rhp_zero is None
 
 
+@pytest.mark.ngspice
 def test_the_boost_has_the_textbooks_zero_and_its_lag():
     _, _, loop = derived("HV9982", "typical")
     assert loop.rhp_zero == pytest.approx(24**2 / (60.1 * 0.35 * 150e-6) / (2 * np.pi), rel=0.1)
@@ -39,12 +40,14 @@ def test_the_boost_has_the_textbooks_zero_and_its_lag():
     assert -150 < np.degrees(np.angle(loop.plant([loop.rhp_zero])[0])) < -120
 
 
+@pytest.mark.ngspice
 def test_discontinuous_conduction_has_neither_zero_nor_sampling_pole():
     _, _, loop = derived("MAP3242", "typical", {"boost.l": "15uH", "boost.rcs": 0.12})
     assert (loop.rhp_zero, loop.sampling_q, loop.margins.stable) == (None, None, True)
     assert abs(loop.orbit.carried()) < 0.05
 
 
+@pytest.mark.ngspice
 def test_another_network_needs_no_new_board():
     _, _, loop = derived("HV9982", "typical")
     _, _, other = derived("HV9982", "typical", {"channel.1.rz": "1k", "channel.1.cz": "47nF"})
@@ -53,6 +56,7 @@ def test_another_network_needs_no_new_board():
     assert loop.plant(hertz) * other.network(hertz) == pytest.approx(other.response(hertz), rel=0.01)
 
 
+@pytest.mark.ngspice
 def test_the_gain_margin_is_where_the_closed_loop_becomes_unstable():
     _, _, loop = derived("HV9982", "typical")
     critical = 15e-9 / 10 ** (loop.margins.gain_margin / 20)
@@ -61,6 +65,7 @@ def test_the_gain_margin_is_where_the_closed_loop_becomes_unstable():
     assert (beyond.stable, beyond.phase_margin, beyond.gain_margin) == (False, -math.inf, None)
 
 
+@pytest.mark.ngspice
 def test_subharmonic_oscillation_leaves_no_margin():
     _, _, loop = derived("HV9982", "no_slope")
     assert (loop.margins.stable, loop.margins.phase_margin, loop.sampling_q) == (False, -math.inf, math.inf)
@@ -72,6 +77,7 @@ def test_there_is_no_loop_without_an_amplifier_or_a_steady_state():
     assert derived("MP3378", "buck_light")[2] is None
 
 
+@pytest.mark.ngspice
 def test_sensitivities_match_a_board_with_that_value():
     found = {s.parameter.name: s for s in sensitivities(*derived("MAP3242", "typical"))}
     assert {"G_M", "A_COMP"} <= set(found) and "T_THERMAL" not in found

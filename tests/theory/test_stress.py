@@ -14,6 +14,8 @@ from netgen.theory.branches import Branches
 from netgen.theory.losses import budget
 from netgen.theory.stress import stresses
 
+pytestmark = pytest.mark.ngspice
+
 # Conduction is exact but for straight-line junctions. Switching is at most a fifth of these boards' losses,
 # and comes from a test with a plain resistor for a driver; a quarter of that fifth is allowed for.
 LOSS_TOLERANCE = 0.05

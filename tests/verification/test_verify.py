@@ -26,6 +26,7 @@ def only(monkeypatch):
     return lambda *benches: monkeypatch.setattr(catalogue, "sheet", lambda _: replace(whole, benches=benches))
 
 
+@pytest.mark.ngspice
 @pytest.mark.parametrize("name", CASES)
 def test_bench_passes(name):
     outcome = CASES[name].run()
@@ -40,6 +41,7 @@ def test_benches_are_distinct_and_cover_every_rating(part):
     assert {p.name for p in catalogue.chip(part).parameters if mutations(p)} <= covered
 
 
+@pytest.mark.ngspice
 def test_json_and_progress(only):
     only(CASES["MAP3612.i_q"].bench)
     calls = []
@@ -74,6 +76,7 @@ def test_checking_nothing_is_no_pass(only):
     assert not verify("MAP3612").passed
 
 
+@pytest.mark.ngspice
 def test_an_ngspice_warning_fails_its_bench(only):
     @bench()
     def noisy(rig):
@@ -86,6 +89,7 @@ def test_an_ngspice_warning_fails_its_bench(only):
     assert result.warnings and not result.passed
 
 
+@pytest.mark.ngspice
 def test_mutation_tells_caught_from_survived_from_uncovered(only):
     only(replace(CASES["MAP3612.i_q"].bench, covers=("I_Q", "T_OD")))
     problems = {}
