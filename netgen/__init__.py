@@ -9,22 +9,34 @@ The names in `__all__` are the stable API. Submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from netgen.api import example, examples, load_design, model, netlist, parts, run, schema, symbol, verify
+from netgen.api import (
+    cosimulate,
+    example,
+    examples,
+    load_design,
+    loop_gain,
+    model,
+    netlist,
+    parts,
+    place_chip,
+    run,
+    run_sweep,
+    schema,
+    symbol,
+    verify,
+)
 from netgen.core.checks import Check
 from netgen.core.errors import InputError, LedspiceError, SimulationError
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
-    from netgen.export.pyspice import place_chip, simulator
+    from netgen.export.pyspice import simulator
     from netgen.simulation.result import Result
     from netgen.sizing.result import Sizing, size
     from netgen.spice.doctor import diagnose
     from netgen.studies.cosim.board import LiveBoard
-    from netgen.studies.cosim.study import cosimulate
     from netgen.studies.loop.result import LoopResult
-    from netgen.studies.loop.study import loop_gain
     from netgen.studies.sweep.result import SweepResult
-    from netgen.studies.sweep.study import run_sweep
     from netgen.verification.run import Verification
 
 __all__ = [
@@ -66,11 +78,7 @@ _SLOW_TO_IMPORT = {
     "Sizing": "sizing.result",
     "SweepResult": "studies.sweep.result",
     "Verification": "verification.run",
-    "cosimulate": "studies.cosim.study",
     "diagnose": "spice.doctor",
-    "loop_gain": "studies.loop.study",
-    "place_chip": "export.pyspice",
-    "run_sweep": "studies.sweep.study",
     "simulator": "export.pyspice",
     "size": "sizing.result",
 }

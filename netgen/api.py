@@ -1,8 +1,11 @@
-"""The functions behind the commands. Each imports what it needs, so that the quick ones stay quick."""
+"""The functions behind the commands. Each looks its chip up, runs a study, and publishes the results.
+
+Each imports what it needs, so that the quick ones stay quick.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +13,15 @@ from typing import TYPE_CHECKING, Any
 from netgen.chips import catalogue
 from netgen.core import display
 from netgen.core.errors import InputError, suggestion
+from netgen.core.files import claim, publish
 
 if TYPE_CHECKING:
+    from netgen.boards.board import Board
     from netgen.design.schema import Design
     from netgen.simulation.result import Result
+    from netgen.studies.cosim.session import Controller
+    from netgen.studies.loop.result import LoopResult
+    from netgen.studies.sweep.result import SweepResult
     from netgen.verification.run import Verification
 
 
@@ -53,11 +61,35 @@ def symbol(part: str, *, library: str | None = None) -> str:
     return symbols.library(catalogue.chip(part), library)
 
 
+def place_chip(
+    circuit: Any,
+    part: str,
+    pins: Mapping[str, Any],
+    *,
+    name: str = "U1",
+    package: str | None = None,
+    averaged: bool = False,
+    parameters: Mapping[str, Any] | None = None,
+) -> Any:
+    """Put a chip in a PySpice `Circuit`, and return its element.
+
+        place_chip(circuit, "MAP3612", {"VCC": "vcc", "GATE1": "gate", ...}, parameters={"T_RESTART": "2ms"})
+
+    `pins` gives the node of each pin, by its name. A ground pin that it leaves out is on the circuit's ground,
+    and any other floats.
+    """
+    from netgen.export.pyspice import place
+
+    chip = catalogue.chip(part).average if averaged else catalogue.chip(part)
+    return place(circuit, chip, pins, name, package, parameters)
+
+
 def schema() -> dict[str, Any]:
     """The JSON Schema of design files."""
     from netgen.export.json_schema import design_schema
 
-    return design_schema()
+    files = {part: sorted(catalogue.folder(part).glob("*.toml")) for part in catalogue.PARTS}
+    return design_schema({part: [_board(load_design(path)) for path in files[part]] for part in files})
 
 
 def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Design:
@@ -76,7 +108,7 @@ def netlist(design: Design) -> str:
     """One self-contained deck, which plain `ngspice -b` runs. Without a stop time, it gets a generous one."""
     from netgen.simulation.plan import Plan
 
-    plan = Plan.as_designed(catalogue.board(design.part)(design))
+    plan = Plan.as_designed(_board(design))
     return plan.deck(plan.fixed_stop or plan.estimate()).text
 
 
@@ -95,9 +127,141 @@ def run(
     gets the simulated time and the stop time, which is None while the run waits to settle. Raises
     `SimulationError` if ngspice is missing or does not finish.
     """
-    from netgen.simulation.runner import run_board
+    from netgen.simulation.runner import run_board, workplace
+    from netgen.spice import ngspice
 
-    return run_board(catalogue.board(design.part)(design), None if out is None else Path(out), progress)
+    ngspice.program()
+    if out is None:
+        with workplace(None) as folder:
+            return run_board(_board(design), folder, progress).result
+
+    from netgen.report import files
+
+    with workplace(Path(out)) as folder:
+        done = run_board(_board(design), folder, progress, meanwhile=files.prepare_run)
+        publish(Path(out), files.of_run(done, folder))
+    return done.result
+
+
+def loop_gain(
+    design: Design,
+    out: str | PathLike[str] | None = None,
+    *,
+    progress: Callable[[float, float], None] | None = None,
+) -> LoopResult:
+    """Derive each loop's gain, measure it by injection, and compare the two.
+
+        result = loop_gain(load_design("board.toml"), "out")
+        print(result.passed, [(check.name, check.measured) for check in result.checks])
+
+    With `out`, `loop.html`, `loop.json` and a deck for each loop are written to that folder, unless the chip has
+    no external loop. `progress` gets the simulated time so far and the whole, each summed over the loops.
+    """
+    from netgen.spice import ngspice
+    from netgen.studies.loop.study import measure_loops, without_loop
+
+    board = _board(design)
+    if (nothing := without_loop(board)) is not None:
+        return nothing
+    ngspice.program()
+    if out is None:
+        return measure_loops(board, progress).result
+
+    from netgen.report import files
+
+    claim(Path(out))
+    study = measure_loops(board, progress)
+    publish(Path(out), files.of_loops(study))
+    return study.result
+
+
+def run_sweep(
+    design: Design,
+    out: str | PathLike[str],
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    corners: bool = False,
+    assumptions: bool = False,
+    monte_carlo: int = 0,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | str = 1800,
+    max_runs: int = 20_000,
+    progress: Callable[[int, int], None] | None = None,
+) -> SweepResult:
+    """Run many variants of a design, and write their report and results to the folder `out`.
+
+        result = run_sweep(load_design("board.toml"), "out/sweep", monte_carlo=200, seed=1)
+        print(result.summary["yield"], [run["set"] for run in result.runs() if not run["passed"]])
+
+    A run that `out` already holds is not repeated. `timeout` is for each run, and `progress` gets the number
+    done and the total. Raises `InputError` for a sweep of over `max_runs`, and `SimulationError` if ngspice is
+    missing or fails in every run.
+    """
+    from netgen.report import files
+    from netgen.studies.sweep.result import SweepResult
+    from netgen.studies.sweep.study import swept
+
+    with swept(
+        _board(design),
+        folder := Path(out),
+        vary=vary,
+        corners=corners,
+        assumptions=assumptions,
+        monte_carlo=monte_carlo,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        timeout=timeout,
+        max_runs=max_runs,
+        progress=progress,
+    ) as found:
+        publish(folder, files.of_sweep(found, folder))
+    return SweepResult(folder, found.summary)
+
+
+def cosimulate(
+    design: Design,
+    *controllers: Controller,
+    out: str | PathLike[str] | None = None,
+    progress: Callable[[float, float | None], None] | None = None,
+) -> Result:
+    """Simulate a design with coroutines in the loop. `out` and `progress` are as for `run`.
+
+        async def firmware(board):
+            await board.wait("1ms")
+            board.drive("pwm1", 0)
+
+        result = cosimulate(load_design("board.toml"), firmware)
+
+    A controller's exception comes out of this call, with a note of the simulated time. So does a failed
+    `assert`, once the results up to that time have been written.
+    """
+    result, failure = run_with_controllers(design, controllers, None if out is None else Path(out), progress)
+    if failure is not None:
+        raise failure
+    return result
+
+
+def run_with_controllers(
+    design: Design,
+    controllers: Sequence[Controller],
+    out: Path | None,
+    progress: Callable[[float, float | None], None] | None,
+) -> tuple[Result, AssertionError | None]:
+    """As `cosimulate`, but a failed `assert` is returned, so that the command can show the result too."""
+    from netgen.simulation.runner import workplace
+    from netgen.studies.cosim.study import require, run_controlled
+
+    require(controllers)
+    with workplace(out) as folder:
+        done, failure = run_controlled(_board(design), controllers, folder, progress)
+        if out is not None:
+            from netgen.report import files
+
+            publish(out, files.of_run(done, folder))
+    return done.result, failure
 
 
 def verify(
@@ -106,7 +270,12 @@ def verify(
     """Run a part's datasheet benches, or every part's. `progress` gets the number done, the total, and a name."""
     from netgen.verification import run as benches
 
-    return benches.verify(part, progress=progress)
+    names = catalogue.PARTS if part is None else [part]
+    return benches.verify([(catalogue.chip(n), catalogue.sheet(n)) for n in names], progress=progress)
+
+
+def _board(design: Design) -> Board[Any]:
+    return catalogue.board(design.part)(design)
 
 
 def _example_files() -> dict[str, Path]:

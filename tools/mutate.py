@@ -14,7 +14,7 @@ def main() -> int:
     problems = 0
     try:
         for part in [catalogue.part_name(name) for name in parser.parse_args().parts or catalogue.PARTS]:
-            mutants = mutate(part)
+            mutants = mutate(catalogue.chip(part), catalogue.sheet(part))
             for mutant in mutants:
                 verdict = f"NOT CAUGHT: {mutant.problem}" if mutant.problem else mutant.caught_by[0]
                 print(f"{mutant.parameter:<16} {mutant.value:<12.6g} {verdict}")

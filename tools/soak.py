@@ -17,10 +17,10 @@ from netgen.chips import catalogue
 from netgen.chips.trials import random_design, spread
 from netgen.core import wording
 from netgen.core.checks import Check
+from netgen.core.workers.processes import Processes
 from netgen.design.loader import variant
 from netgen.design.schema import Design
-from netgen.studies.sweep.job import FINISHED, Job, Record, code_mark
-from netgen.studies.sweep.local import Local
+from netgen.studies.sweep.job import FINISHED, Job, Record, as_record, code_mark
 
 SCENARIOS = ("start", "steady", "dimming", "fault", "supply")
 _CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
@@ -132,14 +132,18 @@ def main() -> int:
         return 0
     trials = {t.design.title: t for t in map(trial, range(options.first, options.first + options.boards))}
     finished, right = Counter[str](), Counter[str]()
-    with Local(None) as engine:
-        jobs = (Job(one.design, {}, _TIMEOUT, code_mark()) for one in trials.values())
-        for done, (job, record) in enumerate(engine.run(jobs), 1):
-            found = problems(trials[job.design.title], record)
-            finished[job.design.part] += record["status"] == FINISHED
-            right[job.design.part] += not found
+    with Processes(None) as workers:
+        jobs = (
+            Job(catalogue.board(one.design.part)(one.design), {}, _TIMEOUT, code_mark())
+            for one in trials.values()
+        )
+        for done, (job, result) in enumerate(workers.run(jobs), 1):
+            record = as_record(result)
+            found = problems(trials[job.board.design.title], record)
+            finished[job.board.design.part] += record["status"] == FINISHED
+            right[job.board.design.part] += not found
             for problem in found:
-                print(f"{job.design.title} ({job.design.part}): {problem}", flush=True)
+                print(f"{job.board.design.title} ({job.board.design.part}): {problem}", flush=True)
             if not done % 50:
                 print(f"{done} of {len(trials)}", file=sys.stderr, flush=True)
     print(

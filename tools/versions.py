@@ -37,7 +37,7 @@ def _trial(title: str, program: str) -> tuple[bool, dict[str, float]]:
     verification = netgen.verify()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(_typical, catalogue.PARTS))
-    problems = [c.name for result in (verification, *results) for c in result.checks if c.passed is False]  # type: ignore[attr-defined]
+    problems = [c.name for result in (verification, *results) for c in result.checks if c.passed is False]
     problems += verification.warnings + [w for result in results for w in result.warnings if "ngspice" in w]
     passed = sum(check.passed is True for check in verification.checks)
     print(

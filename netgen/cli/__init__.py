@@ -9,7 +9,7 @@ from importlib import import_module
 import typer
 
 from netgen.cli import commands
-from netgen.cli.common import BAD_INPUT, NO_SIMULATION
+from netgen.cli.commands._common import BAD_INPUT, NO_SIMULATION
 from netgen.core.errors import InputError, LedspiceError
 
 app = typer.Typer(
@@ -20,7 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command()(getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name))
+    if not _module.name.startswith("_"):
+        app.command()(getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name))
 
 
 def main() -> None:

@@ -1,15 +1,15 @@
 """The design file as a JSON Schema. It knows keys and forms; only `load_design` judges values."""
 
 import re
+from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
+from netgen.boards.board import Board
 from netgen.boards.tolerances import CLASSES
-from netgen.chips import catalogue
 from netgen.core.installation import FORMAT
-from netgen.design.loader import load
 from netgen.design.schema import Design
 
 _VALUE: JsonSchemaValue = {"type": ["number", "string"]}
@@ -54,8 +54,9 @@ class _AsTyped(GenerateJsonSchema):
         return False
 
 
-def design_schema() -> dict[str, Any]:
-    parts = {part: _part(part) for part in catalogue.PARTS}
+def design_schema(examples: Mapping[str, Sequence[Board[Any]]]) -> dict[str, Any]:
+    """`examples` has each part's reference boards, which between them offer all of its faults."""
+    parts = {part: _part(part, boards) for part, boards in examples.items()}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A ledspice design",
@@ -73,10 +74,9 @@ def design_schema() -> dict[str, Any]:
     }
 
 
-def _part(part: str) -> dict[str, Any]:
+def _part(part: str, examples: Sequence[Board[Any]]) -> dict[str, Any]:
     """The part's own schema, and those of its tables."""
-    board_type, chip = catalogue.board(part), catalogue.chip(part)
-    design_type: type[Design] = board_type.design_type
+    design_type, chip = examples[0].design_type, examples[0].chip
     top = design_type.model_json_schema(
         ref_template=f"#/definitions/{part}.{{model}}", schema_generator=_AsTyped
     )
@@ -98,7 +98,6 @@ def _part(part: str) -> dict[str, Any]:
     for name, key in design_type.INPUTS.items():
         table, *_, last = key.split(".")
         event["properties"][name] = tables[_table_type(design_type, table)]["properties"][last]
-    examples = (board_type(load(path, {})) for path in catalogue.folder(part).glob("*.toml"))
     event["properties"]["fault"] = _any_case(sorted({name for board in examples for name in board.faults()}))
     for schema in (top, *tables.values()):  # the classes' names and docstrings are not for users
         schema.pop("title", None)

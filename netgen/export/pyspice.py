@@ -1,8 +1,6 @@
 """The chips in PySpice's own circuits."""
 
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,10 +8,10 @@ from PySpice.Spice.NgSpice.Shared import Plot, Vector
 from PySpice.Spice.NgSpice.Simulation import NgSpiceCircuitSimulator
 from PySpice.Unit import u_A, u_Hz, u_s, u_V
 
-from behavioral.chip import net_name
-from netgen.chips import catalogue
+from behavioral.chip import Chip, net_name
 from netgen.circuit import placing
 from netgen.core.errors import InputError, suggestion
+from netgen.core.scratch import scratch
 from netgen.spice import shared_library
 from netgen.spice.library import library
 from netgen.spice.syntax import number
@@ -21,24 +19,14 @@ from netgen.spice.syntax import number
 _KINDS = ("time", "voltage", "current", "frequency")
 
 
-def place_chip(
+def place(
     circuit: Any,
-    part: str,
+    chip: Chip,
     pins: Mapping[str, Any],
-    *,
-    name: str = "U1",
-    package: str | None = None,
-    averaged: bool = False,
-    parameters: Mapping[str, Any] | None = None,
+    name: str,
+    package: str | None,
+    parameters: Mapping[str, Any] | None,
 ) -> Any:
-    """Put a chip in a PySpice `Circuit`, and return its element.
-
-        place_chip(circuit, "MAP3612", {"VCC": "vcc", "GATE1": "gate", ...}, parameters={"T_RESTART": "2ms"})
-
-    `pins` gives the node of each pin, by its name. A ground pin that it leaves out is on the circuit's ground,
-    and any other floats.
-    """
-    chip = catalogue.chip(part).average if averaged else catalogue.chip(part)
     key = "package"
     try:
         body = placing.package(chip, package)
@@ -83,8 +71,8 @@ class _Simulator(NgSpiceCircuitSimulator):  # type: ignore[misc]
         deck = str(self)
         self.reset_analysis()
         with (
-            tempfile.TemporaryDirectory(prefix="ledspice-") as folder,
-            shared_library.child("netgen.spice.engine", deck, Path(folder)) as child,
+            scratch() as folder,
+            shared_library.child("netgen.spice.engine", deck, folder) as child,
         ):
             name, vectors = child.ask("run")
         # PySpice's vectors ask the library, which is gone, for their kinds and units.

@@ -14,8 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netgen.core.errors import LedspiceError, SimulationError
+from netgen.core.scratch import scratch
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
+from netgen.core.workers.threads import stop_if_abandoned
 from netgen.spice.deck import Deck
 from netgen.spice.raw import RawFile
 from netgen.spice.rendering import render
@@ -84,11 +86,11 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 @contextlib.contextmanager
 def private_folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="ledspice-") as private:
+    with scratch() as private:
         try:
-            yield Path(private)
+            yield private
         except SimulationError as error:
-            raise keep_evidence(error, Path(private), None) from None
+            raise keep_evidence(error, private, None) from None
 
 
 def keep_evidence(error: SimulationError, folder: Path, destination: Path | None) -> SimulationError:
@@ -175,6 +177,7 @@ def _follow(
     """Wait for the run's end, or for the watcher's."""
     raw, headway = None, Headway()
     while True:
+        stop_if_abandoned()
         if (limit := _limit.get()) and time.monotonic() > sum(limit):
             raise TimeLimitError(f"the run took over {limit[1]:g} s")
         try:

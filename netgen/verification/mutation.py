@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from functools import partial
 
+from behavioral.chip import Chip
 from behavioral.ratings import Assumption, Rating
-from netgen.chips import catalogue
-from netgen.core.parallel import Progress, run_all
-from netgen.verification.bench import Case
+from netgen.core.workers.threads import Progress, run_all
+from netgen.verification.bench import Case, Sheet
 from netgen.verification.limits import TYPICAL_TOLERANCE
-from netgen.verification.run import cases
 
 OVERSTEP = 0.2
 """How far past a limit a mutant lies, as a share of the way from typical to that limit: ±6 % for ±5 %."""
@@ -35,12 +34,14 @@ def mutations(parameter: Rating | Assumption) -> list[float]:
     return [limit + OVERSTEP * (limit - typ) for limit in limits]
 
 
-def mutate(part: str, *, jobs: int | None = None, progress: Progress | None = None) -> list[Mutant]:
+def mutate(
+    chip: Chip, sheet: Sheet, *, jobs: int | None = None, progress: Progress | None = None
+) -> list[Mutant]:
     """Every bench that claims a parameter must pass as it is, and fail on each channel once it is moved."""
-    claiming = [case for case in cases(part) if case.bench.covers]
-    parameters = catalogue.chip(part).parameters
+    claiming = [case for case in sheet.cases(chip) if case.bench.covers]
+    parameters = chip.parameters
     if unknown := {name for case in claiming for name in case.bench.covers} - {p.name for p in parameters}:
-        raise ValueError(f"{part}: benches cover {', '.join(sorted(unknown))}, which the model lacks")
+        raise ValueError(f"{chip.name}: benches cover {', '.join(sorted(unknown))}, which the model lacks")
     outcomes = run_all([(case.name, case.run) for case in claiming], jobs, progress)
     broken = {case.name for case, outcome in zip(claiming, outcomes, strict=True) if outcome.failures}
     tasks = [

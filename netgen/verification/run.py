@@ -1,20 +1,17 @@
-"""Checks the models against their datasheets.
+"""Checks the models against their datasheets."""
 
-result = verify("MAP3612")
-failed = [check.name for check in result.checks if check.passed is False]
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from netgen.chips import catalogue
+from behavioral.chip import Chip
 from netgen.core.checks import Check, unjudged
 from netgen.core.display import Displayed
 from netgen.core.installation import FORMAT
 from netgen.core.outcome import Outcome
-from netgen.core.parallel import Progress, run_all
+from netgen.core.workers.threads import Progress, run_all
 from netgen.spice.ngspice import program
-from netgen.verification.bench import Case
+from netgen.verification.bench import Sheet
 from netgen.verification.junit import junit
 
 
@@ -35,19 +32,14 @@ class Verification(Outcome, Displayed):
         return junit(self.checks)
 
 
-def cases(part: str) -> list[Case]:
-    return catalogue.sheet(part).cases(catalogue.chip(part))
-
-
 def verify(
-    part: str | None = None, *, jobs: int | None = None, progress: Progress | None = None
+    sheets: Sequence[tuple[Chip, Sheet]], *, jobs: int | None = None, progress: Progress | None = None
 ) -> Verification:
-    """Run every bench of a part, or of all parts. Raises SimulationError if ngspice is missing or fails."""
-    parts = catalogue.PARTS if part is None else (catalogue.part_name(part),)
+    """Run every bench. Raises SimulationError if ngspice is missing or fails."""
     program()
-    outcomes = run_all([(case.name, case.run) for name in parts for case in cases(name)], jobs, progress)
-    checks = [check for outcome in outcomes for check in outcome.checks]
-    for name in parts:
-        unbenched = catalogue.sheet(name).unbenched
-        checks += [unjudged(f"{name}.{row}", None, "", reason) for row, reason in unbenched.items()]
-    return Verification(checks, [warning for outcome in outcomes for warning in outcome.warnings])
+    cases = [case for chip, sheet in sheets for case in sheet.cases(chip)]
+    results = run_all([(case.name, case.run) for case in cases], jobs, progress)
+    checks = [check for result in results for check in result.checks]
+    for chip, sheet in sheets:
+        checks += [unjudged(f"{chip.name}.{row}", None, "", why) for row, why in sheet.unbenched.items()]
+    return Verification(checks, [warning for result in results for warning in result.warnings])

@@ -17,8 +17,8 @@ TYPICAL = catalogue.folder("MAP3612") / "typical.toml"
 
 
 def sweep(part="MAP3612", overrides=None, vary=None, corners=False, assumptions=False, runs=0, seed=0):
-    design = reference_design(part, "typical", overrides)
-    return Sweep(design, read_grid(design, vary or {}, 100), corners, assumptions, runs, seed)
+    board = catalogue.board(part)(reference_design(part, "typical", overrides))
+    return Sweep(board, read_grid(board, vary or {}, 100), corners, assumptions, runs, seed)
 
 
 def sets(plan):
@@ -82,9 +82,8 @@ def test_the_tolerances_table_sets_the_ranges(tmp_path):
     table = '[tolerances]\nresistors = "5%"\ncapacitors = 0\nchannel.1.l = "±10%"\n'
     table += '"supply.vin" = { min = "150V", max = "240V" }\n"pins.adim" = "2%"\n'
     (path := tmp_path / "a.toml").write_text(TYPICAL.read_text() + table)
-    found = ranges(
-        Sweep(netgen.load_design(path, {"tolerances.supply.vin.max": 250}), {}, False, False, 1, 0)
-    )
+    design = netgen.load_design(path, {"tolerances.supply.vin.max": 250})
+    found = ranges(Sweep(catalogue.board(design.part)(design), {}, False, False, 1, 0))
     assert found["channel.1.rcs"] == pytest.approx((2.755, 3.045))
     assert found["channel.1.l"] == pytest.approx((1.8e-3, 2.2e-3))
     assert found["pins.adim"] == pytest.approx((1.96, 2.04))

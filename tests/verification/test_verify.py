@@ -9,12 +9,17 @@ from xml.etree import ElementTree
 import pytest
 
 from behavioral.ratings import Assumption, Rating
+from netgen import verify
 from netgen.chips import catalogue
 from netgen.core.errors import InputError, SimulationError
 from netgen.verification.bench import bench
 from netgen.verification.limits import typical, within
 from netgen.verification.mutation import mutate, mutations
-from netgen.verification.run import cases, verify
+
+
+def cases(part):
+    return catalogue.sheet(part).cases(catalogue.chip(part))
+
 
 CASES = {case.name: case for part in catalogue.PARTS for case in cases(part)}
 
@@ -93,7 +98,7 @@ def test_an_ngspice_warning_fails_its_bench(only):
 def test_mutation_tells_caught_from_survived_from_uncovered(only):
     only(replace(CASES["MAP3612.i_q"].bench, covers=("I_Q", "T_OD")))
     problems = {}
-    for mutant in mutate("MAP3612"):
+    for mutant in mutate(catalogue.chip("MAP3612"), catalogue.sheet("MAP3612")):
         problems.setdefault(mutant.parameter, []).append(mutant.problem)
     assert problems["I_Q"] == ["", ""]
     assert problems["T_OD"] == ["it survived MAP3612.i_q"] * 2
@@ -130,6 +135,7 @@ def test_an_unknown_part_gets_a_suggestion():
 def test_needs_neither_pydantic_nor_lcapy():
     code = (
         "import sys; sys.modules.update(pydantic=None, lcapy=None); "
-        "from netgen.verification.run import cases; cases('MAP3612')"
+        "import netgen.verification.run; from netgen.chips import catalogue; "
+        "catalogue.sheet('MAP3612').cases(catalogue.chip('MAP3612'))"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.common import (
+from netgen import api
+from netgen.cli.commands._common import (
     BAD_INPUT,
     FAILED,
     Averaged,
@@ -32,9 +33,9 @@ def cosim(
     as_json: Json = False,
 ) -> None:
     """Simulate a design with Python controllers in the loop."""
-    from netgen.cli import terminal
+    from netgen.cli.terminal import results as terminal
     from netgen.studies.cosim.loading import load_controllers
-    from netgen.studies.cosim.study import study, users_frames
+    from netgen.studies.cosim.study import users_frames
 
     loaded, folder = load(design, settings, averaged), results_folder(design, out)
     try:
@@ -42,7 +43,7 @@ def cosim(
             contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout),
             terminal.simulating(quiet=as_json) as progress,
         ):
-            result, _ = study(loaded, load_controllers(controller), folder, progress)
+            result, _ = api.run_with_controllers(loaded, load_controllers(controller), folder, progress)
     except SimulationError:
         raise
     except InputError as error:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from netgen.cli.common import FAILED, Json, Output
+from netgen.cli.commands._common import FAILED, Json, Output
 from netgen.core.errors import InputError
 from netgen.core.files import has_other_text, write_text
 
@@ -53,8 +53,8 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose every component from requirements, and write a design file."""
-    from netgen.cli.sizing_terminal import show_sizing
-    from netgen.cli.terminal import plain_console, progress_bar
+    from netgen.cli.terminal.results import plain_console, progress_bar
+    from netgen.cli.terminal.sizing import show_sizing
     from netgen.design.loader import setting
     from netgen.sizing.bill import as_csv
     from netgen.sizing.result import size

@@ -2,7 +2,7 @@ import json
 
 import typer
 
-from netgen.cli.common import FAILED, NO_SIMULATION, Json
+from netgen.cli.commands._common import FAILED, NO_SIMULATION, Json
 
 
 def doctor(as_json: Json = False) -> None:

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from netgen import api
-from netgen.cli.common import Json, Output, emit, show_list
+from netgen.cli.commands._common import Json, Output, emit, show_list
 from netgen.core.errors import InputError
 from netgen.core.files import has_other_text
 

@@ -1,5 +1,5 @@
 from netgen import api
-from netgen.cli.common import Averaged, DesignFile, Output, Settings, emit, load, protect
+from netgen.cli.commands._common import Averaged, DesignFile, Output, Settings, emit, load, protect
 
 
 def netlist(

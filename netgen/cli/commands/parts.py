@@ -1,5 +1,5 @@
 from netgen import api
-from netgen.cli.common import Json, show_list
+from netgen.cli.commands._common import Json, show_list
 
 
 def parts(as_json: Json = False) -> None:

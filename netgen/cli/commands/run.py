@@ -3,7 +3,17 @@ import json
 import typer
 
 from netgen import api
-from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Out, Settings, Warm, load, results_folder
+from netgen.cli.commands._common import (
+    FAILED,
+    Averaged,
+    DesignFile,
+    Json,
+    Out,
+    Settings,
+    Warm,
+    load,
+    results_folder,
+)
 
 
 def run(
@@ -15,7 +25,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Simulate a design, check it, and write a report."""
-    from netgen.cli import terminal
+    from netgen.cli.terminal import results as terminal
 
     loaded, folder = load(design, settings, averaged, warm), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:

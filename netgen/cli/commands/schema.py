@@ -1,7 +1,7 @@
 import json
 
 from netgen import api
-from netgen.cli.common import Output, emit
+from netgen.cli.commands._common import Output, emit
 
 
 def schema(output: Output = None) -> None:

@@ -5,7 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from netgen.cli.common import FAILED, Averaged, DesignFile, Json, Settings, Warm, load, results_folder
+from netgen import api
+from netgen.cli.commands._common import (
+    FAILED,
+    Averaged,
+    DesignFile,
+    Json,
+    Settings,
+    Warm,
+    load,
+    results_folder,
+)
 from netgen.core.errors import InputError
 
 _INTERRUPTED = 130
@@ -41,14 +51,13 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run a design many times: a grid, corners, assumptions or Monte Carlo. It resumes where it stopped."""
-    from netgen.cli import sweep_terminal as terminal
+    from netgen.cli.terminal import sweep as terminal
     from netgen.studies.sweep.result import RESULTS
-    from netgen.studies.sweep.study import run_sweep
 
     loaded, folder = load(design, settings, averaged, warm), out or results_folder(design, None) / "sweep"
     try:
         with terminal.counting(quiet=as_json) as progress:
-            result = run_sweep(
+            result = api.run_sweep(
                 loaded,
                 folder,
                 vary=_grid(vary or []),

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from netgen import api
-from netgen.cli.common import Output, emit
+from netgen.cli.commands._common import Output, emit
 
 
 def symbol(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from netgen import api
-from netgen.cli.common import FAILED, Json
+from netgen.cli.commands._common import FAILED, Json
 from netgen.core.files import write_text
 
 
@@ -15,7 +15,7 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Check the models against their datasheets, at the pins."""
-    from netgen.cli import terminal
+    from netgen.cli.terminal import results as terminal
 
     with terminal.counting(quiet=as_json) as progress:
         verification = api.verify(part, progress=progress)

@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import ValidationError
 
 from netgen.boards.board import Board
-from netgen.chips import catalogue
 from netgen.core.errors import InputError
 from netgen.core.story import StoryLine
 from netgen.design.schema import Design, Event, assign
@@ -26,7 +25,7 @@ class Drive:
 
 @dataclass
 class Record:
-    design: Design
+    board: Board[Any]
     drives: list[Drive] = field(default_factory=list)
     faults: list[Event] = field(default_factory=list)  # those that have begun, the design's own too
     story: list[StoryLine] = field(default_factory=list)
@@ -68,7 +67,7 @@ class Record:
         return True
 
     def _board(self, drives: list[Drive], now: float, final: bool) -> Board[Any]:
-        design = self.design
+        design = self.board.design
         table, events = copy.deepcopy(design._table), []
         taken: dict[str, float] = {}
         for drive in drives:
@@ -98,7 +97,7 @@ class Record:
         replayed = type(design)._from_table(table, design.source, design._model_files)
         for event in replayed.event[len(own) :]:
             event._told = True
-        board = catalogue.board(design.part)(replayed)
+        board = type(self.board)(replayed)
         board.circuit()
         return board
 

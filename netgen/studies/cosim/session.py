@@ -37,7 +37,7 @@ class Session:
         deck = plan.deck(1.01 * self._last)
         signals = [*deck.circuit.probes, *(net for net in deck.circuit.nets if not net.startswith("chip_nc"))]
         self.simulator = Simulator(dataclasses.replace(deck, saved=signals, measures=()), folder, cleanup)
-        self.scheduler, self.record = Scheduler(self.simulator), Record(board.design)
+        self.scheduler, self.record = Scheduler(self.simulator), Record(board)
         self._contacts = Contacts(deck.circuit.contacts, self.simulator, self.record)
         self._live = LiveBoard(board, self.simulator, self.scheduler, self.record, self._contacts)
         self._faults = [self.scheduler.start(self._fault(e), "") for e in board.design.event if e.fault]

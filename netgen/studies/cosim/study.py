@@ -4,87 +4,57 @@ import contextlib
 import dataclasses
 import traceback
 from collections.abc import Iterator, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips import catalogue
 from netgen.core.checks import Check, condition
 from netgen.core.errors import InputError, SimulationError
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.design.schema import Design
-from netgen.simulation.evaluation import evaluate
 from netgen.simulation.plan import Plan
-from netgen.simulation.result import Result
-from netgen.simulation.runner import Progress, publish, workplace
+from netgen.simulation.runner import Progress, Run, judge
 from netgen.spice import shared_library
 from netgen.studies.cosim.session import Controller, Session
 
 _BASIS = "the controller's asserts hold, and it gets through its waits"
 
 
-def cosimulate(
-    design: Design,
-    *controllers: Controller,
-    out: str | PathLike[str] | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Simulate a design with coroutines in the loop. `out` and `progress` are as for `run`.
-
-        async def firmware(board):
-            await board.wait("1ms")
-            board.drive("pwm1", 0)
-
-        result = cosimulate(load_design("board.toml"), firmware)
-
-    A controller's exception comes out of this call, with a note of the simulated time. So does a failed
-    `assert`, once the results up to that time have been written.
-    """
-    result, failure = study(design, controllers, None if out is None else Path(out), progress)
-    if failure is not None:
-        raise failure
-    return result
-
-
-def study(
-    design: Design, controllers: Sequence[Controller], out: Path | None, progress: Progress | None
-) -> tuple[Result, AssertionError | None]:
+def require(controllers: Sequence[Controller]) -> None:
+    """Refuse what cannot start, before any folder is made."""
     if not controllers or not all(map(callable, controllers)):
         raise InputError(
             "give at least one controller: an async function that takes the board, not a call of it"
         )
     shared_library.find()
-    with workplace(out) as folder:
-        with contextlib.ExitStack() as cleanup:
-            session = Session(catalogue.board(design.part)(design), folder, cleanup)
-            failure = _control(session, controllers, progress)
-            checks, warnings = _verdicts(session, failure)
-            stuck = any(check.passed is False for check in checks)
-            end = session.run_out(progress, at_once=stuck or any(not t.done for t in session.controllers))
-            simulation = session.simulator.finish(end)
-        record = session.record
-        board, doubt = record.replay(end, final=True)
-        plan = Plan(board)
-        deck = plan.deck(end)
-        result, findings = evaluate(plan, deck, simulation)
-        late = "the run ended with its controller" if stuck else _late_change(session, board, end)
-        result = dataclasses.replace(
-            result,
-            checks=[*checks, *_excused(result.checks, doubt or late, doubt)],
-            warnings=[*warnings, *result.warnings],
-            story=sorted([*record.story, *result.story], key=lambda moment: moment.time),
-        )
-        if out is not None:
-            exact = not doubt and not record.thinned
-            note = f"It replays {'' if exact else 'ONLY SOME OF '}the controllers' actions as events."
-            replay = dataclasses.replace(deck, notes=[note, *deck.notes])
-            units = {
-                name: "A" if name in session.simulator.deck.circuit.probes else "V" for name in record.signals
-            }
-            publish(folder, out, replay, board, result, findings, controlled=units)
-    return result, failure
+
+
+def run_controlled(
+    board: Board[Any], controllers: Sequence[Controller], folder: Path, progress: Progress | None
+) -> tuple[Run, AssertionError | None]:
+    """The run, and the failed `assert` that ended it, if one did."""
+    with contextlib.ExitStack() as cleanup:
+        session = Session(board, folder, cleanup)
+        failure = _control(session, controllers, progress)
+        checks, warnings = _verdicts(session, failure)
+        stuck = any(check.passed is False for check in checks)
+        end = session.run_out(progress, at_once=stuck or any(not t.done for t in session.controllers))
+        simulation = session.simulator.finish(end)
+    record = session.record
+    replayed, doubt = record.replay(end, final=True)
+    plan = Plan(replayed)
+    run = judge(plan, plan.deck(end), simulation, end)
+    late = "the run ended with its controller" if stuck else _late_change(session, replayed, end)
+    result = dataclasses.replace(
+        run.result,
+        checks=[*checks, *_excused(run.result.checks, doubt or late, doubt)],
+        warnings=[*warnings, *run.result.warnings],
+        story=sorted([*record.story, *run.result.story], key=lambda line: line.time),
+    )
+    exact = not doubt and not record.thinned
+    note = f"It replays {'' if exact else 'ONLY SOME OF '}the controllers' actions as events."
+    units = {name: "A" if name in session.simulator.deck.circuit.probes else "V" for name in record.signals}
+    return dataclasses.replace(run, result=result, notes=[note], controlled=units), failure
 
 
 def _control(

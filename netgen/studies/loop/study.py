@@ -1,49 +1,43 @@
-"""The job behind `ledspice loop`: derive each loop, measure it, and write the results."""
+"""The job behind `ledspice loop`: derive each loop, measure it, and compare the two."""
 
-import json
 import math
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from os import PathLike
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from netgen.boards.board import Board
 from netgen.boards.injection import changed, rebuilt
-from netgen.chips import catalogue
-from netgen.core.files import claim, write_text
 from netgen.core.units import show
+from netgen.core.workers.threads import run_all
 from netgen.design.schema import Design
-from netgen.spice import ngspice
+from netgen.spice.deck import Deck
 from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.injection import Injection, Measurement
 from netgen.studies.loop.result import LoopResult
 from netgen.studies.loop.sensitivity import sensitivities
 from netgen.theory.loop.derived import derive, part_module
 
-REPORT, RESULTS = "loop.html", "loop.json"
-
 Progress = Callable[[float, float], None]
 
 
-def loop_gain(
-    design: Design, out: str | PathLike[str] | None = None, *, progress: Progress | None = None
-) -> LoopResult:
-    """Derive each loop's gain, measure it by injection, and compare the two.
+@dataclass(frozen=True)
+class LoopStudy:
+    board: Board[Any]  # as it was measured
+    result: LoopResult
+    decks: Mapping[int, Deck]  # by converter
 
-        result = loop_gain(load_design("board.toml"), "out")
-        print(result.passed, [(check.name, check.measured) for check in result.checks])
 
-    With `out`, `loop.html`, `loop.json` and a deck for each loop are written to that folder, unless the chip has
-    no external loop. `progress` gets the simulated time so far and the whole, each summed over the loops.
-    """
-    given = catalogue.board(design.part)(design)
-    if (part := part_module(given)) is None:
-        note = f"The {given.chip.name} has no external loop, so there is nothing to compensate or to measure."
-        return LoopResult(given.chip.name, [], [], [note], [])
-    ngspice.program()
-    if out is not None:
-        claim(Path(out))
+def without_loop(board: Board[Any]) -> LoopResult | None:
+    """The result for a chip that has no external loop, or None if it has one."""
+    if part_module(board) is not None:
+        return None
+    note = f"The {board.chip.name} has no external loop, so there is nothing to compensate or to measure."
+    return LoopResult(board.chip.name, [], [], [note], [])
+
+
+def measure_loops(given: Board[Any], progress: Progress | None) -> LoopStudy:
+    design, part = given.design, part_module(given)
     first_fault = min((event.at for event in design.event if event.fault), default=math.inf)
     board = given.at(first_fault * (1 - 1e-9))
     board = rebuilt(board, simulation=changed(board.design.simulation, averaged=False))
@@ -69,45 +63,19 @@ def loop_gain(
         *(note for job in jobs.values() for note in job.bench.notes),
     ]
     result = LoopResult(board.chip.name, checks, warnings, notes, findings)
-    if out is not None:
-        from netgen.report.loop import page
-
-        texts = {f"loop{number}.cir": job.deck.text for number, job in jobs.items()}
-        texts |= {REPORT: page(board, result), RESULTS: json.dumps(result.to_json(), indent=2) + "\n"}
-        for name, text in texts.items():
-            write_text(Path(out) / name, text)
-    return result
-
-
-class _Abandoned(Exception):
-    """Ends a simulation that nobody waits for any more."""
+    return LoopStudy(board, result, {number: job.deck for number, job in jobs.items()})
 
 
 def _measure(jobs: Sequence[Injection], progress: Progress | None) -> list[Measurement]:
-    """Each job is an ngspice process of its own. If one fails, or the user interrupts, the rest are stopped."""
-    done, abandoned = [0.0] * len(jobs), False
+    """All at once, each in an ngspice process of its own."""
+    done = [0.0] * len(jobs)
 
-    def run(index: int) -> Measurement:
-        def watch(time: float) -> None:
-            if abandoned:
-                raise _Abandoned
-            done[index] = time
+    def tick() -> None:
+        if progress is not None:
+            progress(sum(done), sum(job.stop for job in jobs))
 
-        return jobs[index].run(watch)
-
-    with ThreadPoolExecutor(max(len(jobs), 1)) as pool:
-        futures = [pool.submit(run, index) for index in range(len(jobs))]
-        try:
-            waiting = set(futures)
-            while waiting:
-                finished, waiting = wait(waiting, timeout=0.2)
-                for future in finished:
-                    future.result()
-                if progress is not None:
-                    progress(sum(done), sum(job.stop for job in jobs))
-        finally:
-            abandoned = True
-    return [future.result() for future in futures]
+    tasks = [("", partial(job.run, partial(done.__setitem__, n))) for n, job in enumerate(jobs)]
+    return run_all(tasks, len(jobs), tick=tick)
 
 
 def _notes(design: Design, board: Board[Any], first_fault: float) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """One run, wherever it takes place. It needs no file of the user's, and leaves none behind."""
 
 import hashlib
-import tempfile
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,11 +9,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import behavioral
-from netgen.chips import catalogue
+from netgen.boards.board import Board
 from netgen.core.errors import InputError, SimulationError
 from netgen.core.installation import TEMPLATES
+from netgen.core.scratch import scratch
+from netgen.core.workers.jobs import Lost
 from netgen.design.loader import variant
-from netgen.design.schema import Design
 from netgen.spice import ngspice
 
 Record: TypeAlias = dict[str, Any]
@@ -25,20 +25,23 @@ FINISHED, INVALID, TIMEOUT, ERROR = "finished", "invalid", "timeout", "error"
 
 @dataclass(frozen=True)
 class Job:
-    design: Design
+    board: Board[Any]
     values: Mapping[str, Any]
     timeout: float
     code: str  # the `code_mark` of the ledspice that asks
 
+    def __call__(self) -> Record:
+        return _perform(self)
 
-def perform(job: Job) -> Record:
+
+def _perform(job: Job) -> Record:
     """Whatever goes wrong is the run's own result, so that the others go on."""
     start = time.perf_counter()
     try:
         if job.code != code_mark():
             raise SimulationError("the worker has another version of ledspice; install the same one there")
         with ngspice.time_limit(job.timeout):
-            record = _judged(variant(job.design, job.values))
+            record = _judged(type(job.board)(variant(job.board.design, job.values)))
     except InputError as error:
         record = unfinished(INVALID, str(error))
     except ngspice.TimeLimitError as error:
@@ -48,6 +51,10 @@ def perform(job: Job) -> Record:
     except Exception as error:
         record = unfinished(ERROR, f"ledspice itself failed: {error!r}")
     return record | {"seconds": round(time.perf_counter() - start, 3)}
+
+
+def as_record(result: Record | Lost) -> Record:
+    return unfinished(ERROR, result.reason) if isinstance(result, Lost) else result
 
 
 def unfinished(status: str, error: str) -> Record:
@@ -65,13 +72,10 @@ def code_mark() -> str:
     return hashlib.sha256(b"".join(marks)).hexdigest()
 
 
-def _judged(design: Design) -> Record:
-    from netgen.simulation.evaluation import evaluate
-    from netgen.simulation.plan import Plan, Settled
+def _judged(board: Board[Any]) -> Record:
+    from netgen.simulation.runner import run_board
 
-    plan = Plan.as_designed(catalogue.board(design.part)(design))
-    deck, settled = plan.deck(plan.horizon), Settled(plan) if plan.fixed_stop is None else None
-    with tempfile.TemporaryDirectory(prefix="ledspice-") as folder:
-        found = evaluate(plan, deck, ngspice.simulate(deck, Path(folder), settled))[0].to_json()
+    with scratch() as folder:
+        found = run_board(board, folder).result.to_json()
     kept = {key: found[key] for key in ("checks", "measurements", "warnings")}
     return {"status": FINISHED, "passed": found["passed"], "error": None} | kept

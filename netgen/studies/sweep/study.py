@@ -1,53 +1,48 @@
 """Runs a sweep, or what is left of it."""
 
+import contextlib
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from netgen.boards.board import Board
 from netgen.core.errors import InputError, SimulationError
 from netgen.core.units import parse
+from netgen.core.workers.cluster import Cluster
+from netgen.core.workers.jobs import Workers
+from netgen.core.workers.journal import Journal, mark
+from netgen.core.workers.processes import Processes
 from netgen.design.schema import Design
-from netgen.report.sweep_files import publish
 from netgen.spice import ngspice
 from netgen.studies.sweep import corners as corner_runs
 from netgen.studies.sweep import summary
-from netgen.studies.sweep.cluster import Cluster
-from netgen.studies.sweep.job import ERROR, Job, Record, code_mark
-from netgen.studies.sweep.journal import Journal, mark
-from netgen.studies.sweep.local import Local
-from netgen.studies.sweep.result import WORST, SweepResult
+from netgen.studies.sweep.findings import Findings, summarise
+from netgen.studies.sweep.job import ERROR, FINISHED, INVALID, Job, Record, as_record, code_mark
+from netgen.studies.sweep.result import WORST
 from netgen.studies.sweep.table import Table
 from netgen.studies.sweep.variants import Sweep, Variant, read_grid, refuse_if_large
 
 
-def run_sweep(
-    design: Design,
-    out: str | PathLike[str],
+@contextlib.contextmanager
+def swept(
+    board: Board[Any],
+    folder: Path,
     *,
-    vary: Mapping[str, Iterable[Any]] | None = None,
-    corners: bool = False,
-    assumptions: bool = False,
-    monte_carlo: int = 0,
-    seed: int = 0,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout: float | str = 1800,
-    max_runs: int = 20_000,
-    progress: Callable[[int, int], None] | None = None,
-) -> SweepResult:
-    """Run many variants of a design, and write their report and results to the folder `out`.
-
-        result = run_sweep(load_design("board.toml"), "out/sweep", monte_carlo=200, seed=1)
-        print(result.summary["yield"], [run["set"] for run in result.runs() if not run["passed"]])
-
-    A run that `out` already holds is not repeated. `timeout` is for each run, and `progress` gets the number
-    done and the total. Raises `InputError` for a sweep of over `max_runs`, and `SimulationError` if ngspice is
-    missing or fails in every run.
-    """
-    folder, seconds = Path(out), _seconds(timeout)
+    vary: Mapping[str, Iterable[Any]] | None,
+    corners: bool,
+    assumptions: bool,
+    monte_carlo: int,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout: float | str,
+    max_runs: int,
+    progress: Callable[[int, int], None] | None,
+) -> Iterator[Findings]:
+    """Complete the runs, with their journal in `folder`. No other sweep can use it until the block ends."""
+    design, seconds = board.design, _seconds(timeout)
     for option, value, least in (
         ("monte-carlo", monte_carlo, 0),
         ("jobs", jobs, 1),
@@ -59,48 +54,56 @@ def run_sweep(
         raise InputError("nothing varies; give --vary KEY=A,B,C, --corners, --assumptions or --monte-carlo N")
     if os.path.realpath(folder / WORST) == os.path.realpath(design.source):
         raise InputError(f"{design.source}: the sweep would replace it; choose another --out")
-    sweep = Sweep(design, read_grid(design, vary or {}, max_runs), corners, assumptions, monte_carlo, seed)
+    sweep = Sweep(board, read_grid(board, vary or {}, max_runs), corners, assumptions, monte_carlo, seed)
     refuse_if_large(sweep.size(), max_runs)
     if scheduler is None:
         ngspice.program()
-    journal, added = Journal(folder, design), list[Variant]()
+    journal, added = _journal(folder, design), list[Variant]()
 
     def runs() -> Iterator[tuple[Variant, Record]]:
         return ((case, journal.record(case.values)) for case in itertools.chain(sweep.cases(), added))
 
-    with Local(jobs) if scheduler is None else Cluster(scheduler, jobs) as engine, journal.opened():
-        work = _Work(design, engine, journal, seconds, progress)
+    workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler, jobs)
+    with workers, journal.opened():
+        work = _Work(board, workers, journal, seconds, progress)
         work.complete(sweep.cases(), sweep.size())
         if corners:
             added += corner_runs.combined(sweep, Table(runs()), list(summary.regulated(sweep.board())))
             work.complete(added, len(added))
-        result = publish(sweep, runs, folder, reused=work.reused)
-    counts = result.summary["counts"]
-    if counts[ERROR] == counts["runs"]:
-        raise SimulationError(f"no run finished: {next(result.runs())['error']}")
-    return result
+        yield (found := summarise(sweep, runs, reused=work.reused))
+        counts = found.summary["counts"]
+        if counts[ERROR] == counts["runs"]:
+            raise SimulationError(f"no run finished: {next(found.described())['error']}")
+
+
+def _journal(folder: Path, design: Design) -> Journal:
+    """It is reused only while the design, its vendors' devices and ledspice are the same."""
+    table = {key: value for key, value in design._table.items() if key not in ("title", "tolerances")}
+    devices = sorted(repr(model) for model in design._model_files.picked.values())
+    basis = [table, devices, code_mark(), os.getenv(ngspice.SETTING)]
+    return Journal(folder, basis, final=lambda record: record["status"] in (FINISHED, INVALID))
 
 
 class _Work:
-    """Gives the engine each run that the journal lacks, and the journal each record."""
+    """Gives the workers each run that the journal lacks, and the journal each record."""
 
     def __init__(
         self,
-        design: Design,
-        engine: Local | Cluster,
+        board: Board[Any],
+        workers: Workers,
         journal: Journal,
         timeout: float,
         progress: Callable[[int, int], None] | None,
     ) -> None:
-        self._design, self._engine, self._journal, self._timeout = design, engine, journal, timeout
+        self._board, self._workers, self._journal, self._timeout = board, workers, journal, timeout
         self._progress, self._started = progress, set[str]()
         self._done = self._total = self.reused = 0
 
     def complete(self, cases: Iterable[Variant], count: int) -> None:
         self._total += count
         self._advance(0)
-        for job, record in self._engine.run(self._jobs(cases)):
-            self._journal.add(job.values, record)
+        for job, record in self._workers.run(self._jobs(cases)):
+            self._journal.add(job.values, as_record(record))
             self._advance(1)
 
     def _jobs(self, cases: Iterable[Variant]) -> Iterator[Job]:
@@ -112,7 +115,7 @@ class _Work:
                 self._advance(1)
             else:
                 self._started.add(name)
-                yield Job(self._design, case.values, self._timeout, code_mark())
+                yield Job(self._board, case.values, self._timeout, code_mark())
 
     def _advance(self, runs: int) -> None:
         self._done += runs

@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 from netgen.boards import tolerances
 from netgen.boards.board import Board
-from netgen.chips import catalogue
 from netgen.core.errors import InputError
 from netgen.design.loader import variant
 from netgen.design.schema import Design
@@ -30,12 +29,17 @@ class Variant:
 class Sweep:
     """What was asked for. The other kinds of run are repeated at each point of the grid."""
 
-    design: Design
+    nominal: Board[Any]
     grid: Mapping[str, Sequence[Any]]
     corners: bool
     assumptions: bool
     monte_carlo: int
     seed: int
+
+    @property
+    def design(self) -> Design:
+        design: Design = self.nominal.design
+        return design
 
     @property
     def points(self) -> int:
@@ -49,7 +53,7 @@ class Sweep:
         return dict(reversed(values.items()))
 
     def board(self, index: int = 0) -> Board[Any]:
-        return _board(self.design, self.point(index))
+        return _board(self.nominal, self.point(index))
 
     def factors(self, index: int = 0) -> list[Factor]:
         """All that vary at a point."""
@@ -85,7 +89,7 @@ class Sweep:
                 )
 
 
-def read_grid(design: Design, vary: Mapping[str, Iterable[Any]], most: int) -> dict[str, list[Any]]:
+def read_grid(board: Board[Any], vary: Mapping[str, Iterable[Any]], most: int) -> dict[str, list[Any]]:
     """Each value in SI units. One that no board can have is refused before anything runs."""
     axes: dict[str, list[Any]] = {}
     for key, values in vary.items():
@@ -96,7 +100,7 @@ def read_grid(design: Design, vary: Mapping[str, Iterable[Any]], most: int) -> d
             raise InputError(f"--vary {key}: has no values; write {key}=A,B,C")
     refuse_if_large(math.prod(map(len, axes.values())), most)
     first = {key: values[0] for key, values in axes.items()}
-    return {key: [_as_read(design, first, key, x) for x in values] for key, values in axes.items()}
+    return {key: [_as_read(board, first, key, x) for x in values] for key, values in axes.items()}
 
 
 def refuse_if_large(runs: int, most: int) -> None:
@@ -106,13 +110,12 @@ def refuse_if_large(runs: int, most: int) -> None:
         )
 
 
-def _board(design: Design, values: Mapping[str, Any]) -> Board[Any]:
-    changed = variant(design, values)
-    return catalogue.board(changed.part)(changed)
+def _board(board: Board[Any], values: Mapping[str, Any]) -> Board[Any]:
+    return type(board)(variant(board.design, values))
 
 
-def _as_read(design: Design, others: Mapping[str, Any], key: str, value: Any) -> Any:
-    number = tolerances.numbers(_board(design, {**others, key: value})).get(key)
+def _as_read(board: Board[Any], others: Mapping[str, Any], key: str, value: Any) -> Any:
+    number = tolerances.numbers(_board(board, {**others, key: value})).get(key)
     return value if number is None or isinstance(value, list) else number.value
 
 

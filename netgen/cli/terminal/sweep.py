@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from netgen.cli.terminal import plain_console, progress_bar
+from netgen.cli.terminal.results import plain_console, progress_bar
 from netgen.report import sweep_wording as wording
 from netgen.studies.sweep.result import REPORT, WORST, SweepResult
 

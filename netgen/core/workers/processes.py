@@ -1,4 +1,4 @@
-"""Runs jobs on this machine's cores.
+"""Runs jobs in processes on this machine. A job must pickle, and raise nothing.
 
 `multiprocessing` would import the user's script again in each worker, and its pools give up when one is killed.
 """
@@ -13,47 +13,42 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from typing import Self
+from typing import Any, Self
 
-from netgen.studies.sweep.job import ERROR, Job, Record, unfinished
+from netgen.core.workers.jobs import Job, Lost, cores
 
 _TRIES = 3  # workers that one job may cost
 _LIFE = 250  # jobs of one worker; sympy's caches only grow
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_DIED = Lost(f"its worker died {_TRIES} times")
 
 
 class _Worker:
-    job: Job
+    job: Any
 
     def __init__(self) -> None:
         self.scratch, self.served, self.tries = tempfile.mkdtemp(prefix="ledspice-"), 0, 0
         settings = {"TMPDIR": self.scratch, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "netgen.studies.sweep.worker", self.scratch],
+            [sys.executable, "-P", "-m", "netgen.core.workers.child", self.scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | settings | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # so that Ctrl-C reaches the sweep alone, and fails no run
+            start_new_session=True,  # so that Ctrl-C reaches the parent alone, and fails no job
         )
         assert self.process.stdin is not None and self.process.stdout is not None
         self.jobs, self.answers = self.process.stdin, self.process.stdout
 
-    def give(self, job: Job, tries: int) -> None:
+    def give(self, job: object, tries: int) -> None:
         self.job, self.tries, self.served = job, tries, self.served + 1
         with contextlib.suppress(BrokenPipeError):  # `answer` finds out
             pickle.dump(job, self.jobs)
             self.jobs.flush()
 
-    def answer(self) -> Record | None:
-        """None if it has died."""
+    def answer(self) -> Any:
         try:
-            record: Record = pickle.load(self.answers)
+            return pickle.load(self.answers)
         except (EOFError, pickle.UnpicklingError):
-            return None
-        return record
+            return _DIED
 
     def stop(self) -> None:
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -65,7 +60,7 @@ class _Worker:
         shutil.rmtree(self.scratch, ignore_errors=True)
 
 
-class Local:
+class Processes:
     def __init__(self, jobs: int | None) -> None:
         self._most = jobs or cores()
         self._workers: list[_Worker] = []
@@ -77,8 +72,7 @@ class Local:
         for worker in self._workers:
             worker.stop()
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Record]]:
-        """In the order in which they end."""
+    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
         waiting, idle = iter(jobs), list(self._workers)
         with selectors.DefaultSelector() as busy:
 
@@ -96,12 +90,12 @@ class Local:
                     return
                 for key, _ in busy.select():
                     worker = busy.unregister(key.fileobj).data
-                    if (record := worker.answer()) is None or worker.served >= _LIFE:
+                    if (result := worker.answer()) is _DIED or worker.served >= _LIFE:
                         self._workers.remove(worker)
                         worker.stop()
                     else:
                         idle.append(worker)
-                    if record is None and worker.tries < _TRIES:
+                    if result is _DIED and worker.tries < _TRIES:
                         start(worker.job, worker.tries + 1)
                     else:
-                        yield worker.job, record or unfinished(ERROR, f"its worker died {_TRIES} times")
+                        yield worker.job, result

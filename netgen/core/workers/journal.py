@@ -5,27 +5,27 @@ import fcntl
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from netgen.core.errors import InputError
 from netgen.core.files import unwritable
-from netgen.design.schema import Design
-from netgen.spice import ngspice
-from netgen.studies.sweep.job import FINISHED, INVALID, Record, code_mark
+
+Record: TypeAlias = dict[str, Any]
 
 FOLDER = "journal"
 
 
 class Journal:
-    """Its file is named by a hash of the design, its vendors' devices and ledspice, so no change goes unseen."""
+    """Its file is named by a hash of `basis`: all that the records depend on, apart from each run's own values.
 
-    def __init__(self, out: Path, design: Design) -> None:
-        table = {key: value for key, value in design._table.items() if key not in ("title", "tolerances")}
-        devices = sorted(repr(model) for model in design._model_files.picked.values())
-        self._out = out
-        self._path = out / FOLDER / f"{mark([table, devices, code_mark(), os.getenv(ngspice.SETTING)])}.jsonl"
+    A run whose record is not `final` is tried again by the next study.
+    """
+
+    def __init__(self, out: Path, basis: object, final: Callable[[Record], bool]) -> None:
+        self._out, self._final = out, final
+        self._path = out / FOLDER / f"{mark(basis)}.jsonl"
         self._offsets: dict[str, int] = {}
         self._done: set[str] = set()
 
@@ -47,7 +47,6 @@ class Journal:
             yield
 
     def is_done(self, values: Mapping[str, Any]) -> bool:
-        """A run that failed or timed out is tried again."""
         return mark(values) in self._done
 
     def add(self, values: Mapping[str, Any], record: Record) -> None:
@@ -79,7 +78,7 @@ class Journal:
                 file.write(b"\n")
 
     def _note(self, name: str, record: Record, offset: int) -> None:
-        if record["status"] in (FINISHED, INVALID):
+        if self._final(record):
             self._done.add(name)
         self._offsets[name] = offset
 

@@ -1,13 +1,14 @@
 """Runs jobs on a Dask scheduler's workers. They need ledspice and ngspice, and share no file with this machine."""
 
 import asyncio
+import operator
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 from netgen.core.errors import InputError, SimulationError
-from netgen.studies.sweep.job import ERROR, Job, Record, perform, unfinished
+from netgen.core.workers.jobs import Job, Lost
 
 _CONNECTING, _DESERTED = 10, 60  # seconds to wait for the scheduler, and for it to have a worker
 _AHEAD = 2  # jobs submitted for each of the workers' threads
@@ -43,8 +44,8 @@ class Cluster:
     def __exit__(self, *_: object) -> None:
         self._client.close()
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Record]]:
-        """In the order in which they end. The scheduler gives a killed worker's jobs to the others."""
+    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
+        """The scheduler gives a killed worker's jobs to the others."""
         waiting, staffed = iter(jobs), time.monotonic()
         pending: dict[Any, Job] = {}
         while True:
@@ -54,13 +55,13 @@ class Cluster:
                 raise SimulationError(f"{self._address} has no workers; start some, and {_RESUME}")
             most = self._most or _AHEAD * max(threads, 1)
             while len(pending) < most and (job := next(waiting, None)) is not None:
-                pending[self._client.submit(perform, job, pure=False)] = job
+                pending[self._client.submit(operator.call, job, pure=False)] = job
             if not pending:
                 return
             if not (done := [future for future in pending if future.done()]):
                 time.sleep(0.05)
             for future in done:
-                yield pending.pop(future), _record(future)
+                yield pending.pop(future), _result(future)
 
     def _threads(self) -> int:
         try:
@@ -71,9 +72,8 @@ class Cluster:
         raise SimulationError(f"the scheduler at {self._address} has gone; {_RESUME}")
 
 
-def _record(future: Any) -> Record:
+def _result(future: Any) -> Any:
     try:
-        record: Record = future.result(timeout=_DESERTED)
-    except Exception as error:  # `perform` raises nothing, so this is the cluster's own
-        return unfinished(ERROR, f"the cluster could not run it: {type(error).__name__}: {error}")
-    return record
+        return future.result(timeout=_DESERTED)
+    except Exception as error:  # a job raises nothing, so this is the cluster's own
+        return Lost(f"the cluster could not run it: {type(error).__name__}: {error}")

@@ -5,7 +5,7 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
-from netgen.cli.terminal import plain_console, show_verdict
+from netgen.cli.terminal.results import plain_console, show_verdict
 from netgen.report import loop_wording as wording
 from netgen.studies.loop.result import LoopResult
 

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from netgen.cli.terminal import show_verdict
+from netgen.cli.terminal.results import show_verdict
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.units import show

@@ -1,0 +1,104 @@
+"""The files that each job leaves in its folder, by name."""
+
+import dataclasses
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomlkit
+
+from netgen.core.files import Content
+from netgen.core.spreadsheet import as_csv
+from netgen.design.devices import model_path
+from netgen.design.schema import Design, assign
+from netgen.spice import ngspice
+from netgen.studies.sweep.result import CSV, REPORT, RESULTS, WORST, json_text
+
+if TYPE_CHECKING:
+    from netgen.boards.board import Board
+    from netgen.simulation.runner import Run
+    from netgen.studies.loop.study import LoopStudy
+    from netgen.studies.sweep.findings import Findings
+
+LOOP_REPORT, LOOP_RESULTS = "loop.html", "loop.json"
+
+
+def of_run(run: "Run", folder: Path) -> dict[str, Content]:
+    """`folder` is where ngspice ran."""
+    from netgen.report.page import page
+
+    deck = run.plan.deck(run.stop)
+    return {
+        ngspice.DECK: dataclasses.replace(deck, notes=[*run.notes, *deck.notes]).text,
+        ngspice.LOG: folder / ngspice.LOG,
+        ngspice.RAW: folder / ngspice.RAW,
+        REPORT: page(run.plan.board, run.result, run.findings, run.controlled),
+        RESULTS: _json(run.result.to_json()),
+    }
+
+
+def prepare_run(board: "Board[Any]") -> None:
+    """The slow work for a run's report that can be done while ngspice runs."""
+    for converter in board.converters():
+        for phase, _ in board.predict(converter).cycle:
+            phase.symbolic()
+    import netgen.report.page  # noqa: F401
+
+
+def of_loops(study: "LoopStudy") -> dict[str, Content]:
+    from netgen.report.loop import page
+
+    return {
+        **{f"loop{number}.cir": deck.text for number, deck in study.decks.items()},
+        LOOP_REPORT: page(study.board, study.result),
+        LOOP_RESULTS: _json(study.result.to_json()),
+    }
+
+
+def of_sweep(found: "Findings", out: Path) -> dict[str, Content]:
+    from netgen.report.sweep import page
+
+    worst = found.summary["worst"]
+    return {
+        WORST: _worst_design(found.sweep.design, worst["set"], worst["why"], out),
+        CSV: _csv(found),
+        REPORT: page(found.sweep, found.summary, found.spreads, found.table),
+        RESULTS: json_text(found.summary, found.described()),
+    }
+
+
+def _json(results: Mapping[str, Any]) -> str:
+    return json.dumps(results, indent=2) + "\n"
+
+
+def _csv(found: "Findings") -> str:
+    sweep, table, runs = found.sweep, found.table, found.runs
+    keys = dict.fromkeys([*sweep.grid, *table.names("set")])
+    measured = dict.fromkeys(name for _, record in runs() for name in record["measurements"])
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for n, (case, record) in enumerate(runs()):
+            told = {"index": n, "kind": case.kind, "status": record["status"], "error": record["error"]}
+            told |= {"passed": str(record["passed"]).lower(), "failures": " ".join(table.rows[n].failures)}
+            yield {**case.values, **record["measurements"], **told}
+
+    return as_csv(["index", "kind", "status", "passed", "failures", *keys, *measured, "error"], rows())
+
+
+def _worst_design(design: Design, values: Mapping[str, Any], why: str, out: Path) -> str:
+    table = json.loads(json.dumps(design._table, default=str))
+    for key, value in values.items():
+        assign(table, key, value)
+    table.pop("tolerances", None)  # this board has used them
+    _relocate(table, design._model_files.folder, out)
+    return f"# The worst run of a sweep: {why}.\n{tomlkit.dumps(table)}"
+
+
+def _relocate(entry: Any, home: Path, out: Path) -> None:
+    """Vendors' files are named relative to the design, which has moved."""
+    if isinstance(entry, dict) and isinstance(entry.get("file"), str):
+        entry["file"] = os.path.relpath(model_path(home, entry["file"]).resolve(), out.resolve())
+    for inner in entry.values() if isinstance(entry, dict) else entry if isinstance(entry, list) else ():
+        _relocate(inner, home, out)
