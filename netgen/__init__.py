@@ -22,6 +22,7 @@ from netgen.api import (
     run,
     run_sweep,
     schema,
+    size,
     symbol,
     verify,
 )
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from netgen.design.schema import Design
     from netgen.export.pyspice import simulator
     from netgen.simulation.result import Result
-    from netgen.sizing.result import Sizing, size
+    from netgen.sizing.result import Sizing
     from netgen.spice.doctor import diagnose
     from netgen.studies.cosim.board import LiveBoard
     from netgen.studies.loop.result import LoopResult
@@ -80,7 +81,6 @@ _SLOW_TO_IMPORT = {
     "Verification": "verification.run",
     "diagnose": "spice.doctor",
     "simulator": "export.pyspice",
-    "size": "sizing.result",
 }
 
 

@@ -16,9 +16,9 @@ from netgen.core.errors import InputError, suggestion
 from netgen.core.files import claim, publish
 
 if TYPE_CHECKING:
-    from netgen.boards.board import Board
     from netgen.design.schema import Design
     from netgen.simulation.result import Result
+    from netgen.sizing.result import Sizing
     from netgen.studies.cosim.session import Controller
     from netgen.studies.loop.result import LoopResult
     from netgen.studies.sweep.result import SweepResult
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def parts() -> dict[str, str]:
     """The name of each chip, and what it is."""
-    return {name: catalogue.chip(name).summary for name in catalogue.PARTS}
+    return {name: catalogue.part(name).chip.summary for name in catalogue.PARTS}
 
 
 def examples() -> dict[str, str]:
@@ -39,7 +39,7 @@ def examples() -> dict[str, str]:
 
 def example(name: str) -> str:
     """The text of a reference design, or of an example controller such as `controllers/supervisor`."""
-    controllers = (catalogue.folder(catalogue.PARTS[0]).parent / "controllers").glob("[a-z]*.py")
+    controllers = (next(iter(catalogue.PARTS.values())).folder.parent / "controllers").glob("[a-z]*.py")
     files = _example_files() | {f"controllers/{path.stem}": path for path in sorted(controllers)}
     key = name.lower().removesuffix(".toml").removesuffix(".py")
     if key not in files:
@@ -51,14 +51,14 @@ def model(part: str, *, averaged: bool = False) -> str:
     """A chip's macromodel, or its averaged one, as the text of a self-contained `.lib` file."""
     from netgen.spice.library import library
 
-    return library(catalogue.chip(part).average if averaged else catalogue.chip(part))
+    return library(catalogue.part(part).chip.average if averaged else catalogue.part(part).chip)
 
 
 def symbol(part: str, *, library: str | None = None) -> str:
     """A chip's KiCad symbols, as the text of a `.kicad_sym` file. `library` is where KiCad finds its model."""
     from netgen.export.kicad import symbols
 
-    return symbols.library(catalogue.chip(part), library)
+    return symbols.library(catalogue.part(part).chip, library)
 
 
 def place_chip(
@@ -80,7 +80,7 @@ def place_chip(
     """
     from netgen.export.pyspice import place
 
-    chip = catalogue.chip(part).average if averaged else catalogue.chip(part)
+    chip = catalogue.part(part).chip.average if averaged else catalogue.part(part).chip
     return place(circuit, chip, pins, name, package, parameters)
 
 
@@ -88,8 +88,10 @@ def schema() -> dict[str, Any]:
     """The JSON Schema of design files."""
     from netgen.export.json_schema import design_schema
 
-    files = {part: sorted(catalogue.folder(part).glob("*.toml")) for part in catalogue.PARTS}
-    return design_schema({part: [_board(load_design(path)) for path in files[part]] for part in files})
+    files = {part: sorted(catalogue.part(part).folder.glob("*.toml")) for part in catalogue.PARTS}
+    return design_schema(
+        {part: [catalogue.board_of(load_design(path)) for path in files[part]] for part in files}
+    )
 
 
 def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Design:
@@ -99,7 +101,7 @@ def load_design(path: str | PathLike[str], overrides: Mapping[str, Any] | None =
 
     Raises `InputError`, with the file, the key and the fix, if no such board can be built.
     """
-    from netgen.design.loader import load
+    from netgen.chips.designs import load
 
     return load(Path(path), overrides or {})
 
@@ -108,7 +110,7 @@ def netlist(design: Design) -> str:
     """One self-contained deck, which plain `ngspice -b` runs. Without a stop time, it gets a generous one."""
     from netgen.simulation.plan import Plan
 
-    plan = Plan.as_designed(_board(design))
+    plan = Plan.as_designed(catalogue.board_of(design))
     return plan.deck(plan.fixed_stop or plan.estimate()).text
 
 
@@ -133,12 +135,12 @@ def run(
     ngspice.program()
     if out is None:
         with workplace(None) as folder:
-            return run_board(_board(design), folder, progress).result
+            return run_board(catalogue.board_of(design), folder, progress).result
 
     from netgen.report import files
 
     with workplace(Path(out)) as folder:
-        done = run_board(_board(design), folder, progress, meanwhile=files.prepare_run)
+        done = run_board(catalogue.board_of(design), folder, progress, meanwhile=files.prepare_run)
         publish(Path(out), files.of_run(done, folder))
     return done.result
 
@@ -160,7 +162,7 @@ def loop_gain(
     from netgen.spice import ngspice
     from netgen.studies.loop.study import measure_loops, without_loop
 
-    board = _board(design)
+    board = catalogue.board_of(design)
     if (nothing := without_loop(board)) is not None:
         return nothing
     ngspice.program()
@@ -204,7 +206,7 @@ def run_sweep(
     from netgen.studies.sweep.study import swept
 
     with swept(
-        _board(design),
+        catalogue.board_of(design),
         folder := Path(out),
         vary=vary,
         corners=corners,
@@ -256,12 +258,47 @@ def run_with_controllers(
 
     require(controllers)
     with workplace(out) as folder:
-        done, failure = run_controlled(_board(design), controllers, folder, progress)
+        done, failure = run_controlled(catalogue.board_of(design), controllers, folder, progress)
         if out is not None:
             from netgen.report import files
 
             publish(out, files.of_run(done, folder))
     return done.result, failure
+
+
+def size(
+    part: str,
+    *,
+    vin: float | str,
+    leds: int | str,
+    vf: float | str,
+    current: float | str,
+    vin_min: float | str | None = None,
+    vin_max: float | str | None = None,
+    rd: float | str | None = None,
+    strings: int | str | None = None,
+    topology: str | None = None,
+    frequency: float | str | None = None,
+    ripple: float | str | None = None,
+    efficiency: float | str | None = None,
+    ovp: float | str | None = None,
+    buck_vout: float | str | None = None,
+    buck_load: float | str | None = None,
+    fixed: Mapping[str, Any] | None = None,
+) -> Sizing:
+    """Choose every component of a board for strings of `leds` LEDs, each of which drops `vf` at `current`.
+
+        board = size("MAP3242", vin=24, leds=18, vf=3, current="100mA", fixed={"boost.l": "47uH"})
+        result = run(board.design)
+
+    `fixed` has design keys and their values. Raises `InputError`, with the limit and the nearest feasible
+    value or chip, if the part cannot meet the requirements.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("part", "fixed")}
+    from netgen.sizing import result
+
+    others = (other.sizer for other in catalogue.PARTS.values())
+    return result.size(catalogue.part(part).sizer, given, dict(fixed or {}), others)
 
 
 def verify(
@@ -271,11 +308,9 @@ def verify(
     from netgen.verification import run as benches
 
     names = catalogue.PARTS if part is None else [part]
-    return benches.verify([(catalogue.chip(n), catalogue.sheet(n)) for n in names], progress=progress)
-
-
-def _board(design: Design) -> Board[Any]:
-    return catalogue.board(design.part)(design)
+    return benches.verify(
+        [(catalogue.part(n).chip, catalogue.part(n).sheet) for n in names], progress=progress
+    )
 
 
 def _example_files() -> dict[str, Path]:
@@ -283,7 +318,7 @@ def _example_files() -> dict[str, Path]:
         f"{part.lower()}/{path.stem}": path
         for part in catalogue.PARTS
         for path in sorted(
-            catalogue.folder(part).glob("*.toml"), key=lambda path: (path.stem != "typical", path)
+            catalogue.part(part).folder.glob("*.toml"), key=lambda path: (path.stem != "typical", path)
         )
     }
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.circuit.components import GROUND, Circuit
 from netgen.measure.settling import steadiness
 from netgen.measure.steady import measure
@@ -42,7 +42,7 @@ def assert_all_held(result):
 
 def measured_with(design, stop, *, lift=0.0, **transient):
     """Converter 1's measurements with other `.tran` settings, and the whole board `lift` volts off node 0."""
-    board = catalogue.board(design.part)(design)
+    board = catalogue.board_of(design)
     deck = Plan(board).deck(stop)
     deck = dataclasses.replace(deck, transient=dataclasses.replace(deck.transient, **transient))
     if lift:

@@ -13,7 +13,7 @@ from tools import benchmarks
 
 def main() -> None:
     topics = [module.name for module in pkgutil.iter_modules(benchmarks.__path__)]
-    parts = [catalogue.part_name(name) for name in sys.argv[1:] if name not in topics] or catalogue.PARTS
+    parts = [catalogue.part(name).name for name in sys.argv[1:] if name not in topics] or catalogue.PARTS
     for topic in [name for name in sys.argv[1:] if name in topics] or topics:
         import_module(f"{benchmarks.__name__}.{topic}").measure(parts)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.spice import ngspice
 
 PROJECT, PART = Path(__file__).parents[1] / "docs/kicad", "MAP3612"
@@ -68,7 +68,7 @@ def symbol_checks(folder: Path, part: str) -> Iterator[tuple[str, bool]]:
             '(sheet_instances (path "/" (page "1"))))'
         )
         line = next((x for x in _netlist(folder, "one.kicad_sch").splitlines() if x.startswith("XU1")), "")
-        package = next(p for p in catalogue.chip(part).packages if f', {p.name}"' in body)
+        package = next(p for p in catalogue.part(part).chip.packages if f', {p.name}"' in body)
         pads = list(map(int, re.findall(r"[Pp]ad(\d+)", line)))
         tail = line.split()[1 + len(pads) :]
         wanted = [package.subcircuit, *re.findall(r'"Sim.Params" "([^"]+)"', body)]

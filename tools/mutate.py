@@ -13,8 +13,8 @@ def main() -> int:
     parser.add_argument("parts", nargs="*", metavar="PART", help="default: every part")
     problems = 0
     try:
-        for part in [catalogue.part_name(name) for name in parser.parse_args().parts or catalogue.PARTS]:
-            mutants = mutate(catalogue.chip(part), catalogue.sheet(part))
+        for part in [catalogue.part(name).name for name in parser.parse_args().parts or catalogue.PARTS]:
+            mutants = mutate(catalogue.part(part).chip, catalogue.part(part).sheet)
             for mutant in mutants:
                 verdict = f"NOT CAUGHT: {mutant.problem}" if mutant.problem else mutant.caught_by[0]
                 print(f"{mutant.parameter:<16} {mutant.value:<12.6g} {verdict}")

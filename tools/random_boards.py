@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import random_design
+from netgen.chips.designs import random_design
 from netgen.core import wording
 
 
@@ -34,7 +34,7 @@ def attempt(part: str, seed: int) -> tuple[bool, list[str], dict[str, float]]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=catalogue.PARTS)
+    parser.add_argument("parts", nargs="*", default=list(catalogue.PARTS))
     parser.add_argument("--boards", type=int, default=100)
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()

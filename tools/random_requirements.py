@@ -19,10 +19,8 @@ import netgen
 from netgen.chips import catalogue
 from netgen.chips.trials import spread
 from netgen.core import wording
-from netgen.design import loader
 from netgen.sizing.feasibility import drafts
 from netgen.sizing.requirements import Requirements, UnmetError
-from netgen.sizing.result import size
 
 _ACCURACY, _PHASE_MARGIN = 0.02, 50.0
 _SHORT_STARTS = {"T_SS": 1e-3, "T_SS1": 1e-3, "T_SS2": 0.4e-3}
@@ -88,7 +86,7 @@ def requirements(part: str, seed: int) -> dict[str, Any]:
     while True:
         needs = _DRAWS[part](rng)
         try:
-            next(drafts(part, Requirements.read(needs), {}))
+            next(drafts(catalogue.part(part).sizer, Requirements.read(needs), {}))
         except UnmetError:
             continue
         return needs
@@ -103,11 +101,11 @@ class Outcome:
 
 def attempt(part: str, seed: int, *, simulate: bool = True, real_start: bool = False) -> Outcome:
     needs = requirements(part, seed)
-    known = {parameter.name for parameter in catalogue.chip(part).parameters}
+    known = {parameter.name for parameter in catalogue.part(part).chip.parameters}
     short = {f"model.{name}": x for name, x in _SHORT_STARTS.items() if name in known and not real_start}
     try:
-        sizing = size(part, **needs)
-        result = netgen.run(loader.parse(sizing.text, f"seed {seed}", short)) if simulate else None
+        sizing = netgen.size(part, **needs)
+        result = netgen.run(sizing.design.changed(short)) if simulate else None
     except netgen.LedspiceError as error:
         return Outcome([str(error)])
     outcome = Outcome(margins=[c.measured or 0.0 for c in sizing.checks if ".phase_margin" in c.name])
@@ -125,7 +123,9 @@ def attempt(part: str, seed: int, *, simulate: bool = True, real_start: bool = F
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=catalogue.PARTS, type=catalogue.part_name)
+    parser.add_argument(
+        "parts", nargs="*", default=list(catalogue.PARTS), type=lambda name: catalogue.part(name).name
+    )
     parser.add_argument("--designs", type=int, default=20)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--jobs", type=int)

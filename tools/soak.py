@@ -14,11 +14,11 @@ import tomlkit
 
 from netgen.boards.board import Board
 from netgen.chips import catalogue
-from netgen.chips.trials import random_design, spread
+from netgen.chips.designs import random_design
+from netgen.chips.trials import spread
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.workers.processes import Processes
-from netgen.design.loader import variant
 from netgen.design.schema import Design
 from netgen.studies.sweep.job import FINISHED, Job, Record, as_record, code_mark
 
@@ -35,7 +35,7 @@ class Trial:
 
 def trial(seed: int) -> Trial:
     """Parts and scenarios take turns. The supply's rise, the method and uic are drawn for every board."""
-    parts, rng = catalogue.PARTS, Random(f"soak/{seed}")
+    parts, rng = list(catalogue.PARTS), Random(f"soak/{seed}")
     part, scenario = parts[seed % len(parts)], SCENARIOS[seed // len(parts) % len(SCENARIOS)]
     common = {
         "title": f"Soak {seed}: {scenario}",
@@ -43,12 +43,12 @@ def trial(seed: int) -> Trial:
         "simulation.method": rng.choice(["gear", "trap"]),
         "simulation.uic": rng.random() < 0.5,
     }
-    design = variant(random_design(part, 10_000 + seed), common)
-    board = catalogue.board(part)(design)
+    design = random_design(part, 10_000 + seed).changed(common)
+    board = catalogue.board_of(design)
     if scenario == "dimming" and design.get("pins") is None:  # a buck has a load step in its place
-        return Trial(scenario, variant(design, _event(board, rng, load=spread(rng, 0.05, 3.0))))
+        return Trial(scenario, design.changed(_event(board, rng, load=spread(rng, 0.05, 3.0))))
     changes = {"start": _start, "steady": _steady, "dimming": _dimming, "fault": _fault, "supply": _supply}
-    return Trial(scenario, variant(design, changes[scenario](board, rng)))
+    return Trial(scenario, design.changed(changes[scenario](board, rng)))
 
 
 def problems(one: Trial, record: Record) -> list[str]:
@@ -56,7 +56,7 @@ def problems(one: Trial, record: Record) -> list[str]:
     if record["status"] != FINISHED:
         return [record["error"]]
     found = [text for text in record["warnings"] if text.startswith("ngspice")]
-    promised = catalogue.trials(one.design.part).protected
+    promised = catalogue.part(one.design.part).trials.protected
     for check in (Check(**check) for check in record["checks"] if check["passed"] is False):
         kind, _, name = check.name.partition(".")
         excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
@@ -77,36 +77,36 @@ def _provoked(design: Design, record: Record) -> bool:
     return bool(surge or (plugged and vin < expected.get("vout1.mean", 0) < 2 * vin))
 
 
-def _after(board: Board[Any], cycles: float) -> float:
+def _after(board: Board, cycles: float) -> float:
     return float(f"{board.start_delay() + cycles * board.converters()[0].period:.4g}")
 
 
-def _start(board: Board[Any], rng: Random) -> dict[str, Any]:
+def _start(board: Board, rng: Random) -> dict[str, Any]:
     return {"simulation.stop": _after(board, _CYCLES)}
 
 
-def _steady(board: Board[Any], rng: Random) -> dict[str, Any]:
+def _steady(board: Board, rng: Random) -> dict[str, Any]:
     return {"simulation.warm_start": True}
 
 
-def _dimming(board: Board[Any], rng: Random) -> dict[str, Any]:
+def _dimming(board: Board, rng: Random) -> dict[str, Any]:
     """As fast as the sheet allows, for a run to hold several pulses."""
     key, period = board.design.INPUTS["pwm"].format(1), rng.uniform(30, 90) * board.converters()[0].period
     duty = rng.uniform(0.05, 0.95)
     while True:
         pwm = {"frequency": 1 / period, "duty": duty, "delay": rng.uniform(0, period / 2)}
-        if all(rule.passed for rule in type(board)(variant(board.design, {key: pwm})).rules()):
+        if all(rule.passed for rule in board.changed({key: pwm}).rules()):
             return {key: pwm, "simulation.stop": max(_after(board, _CYCLES), 2.2 * period)}
         period *= 1.3
 
 
-def _fault(board: Board[Any], rng: Random) -> dict[str, Any]:
+def _fault(board: Board, rng: Random) -> dict[str, Any]:
     name = rng.choice(sorted(board.faults()))
     table = board.faults()[name].table
     return _event(board, rng, fault=name, **({table: 1} if table else {}))
 
 
-def _supply(board: Board[Any], rng: Random) -> dict[str, Any]:
+def _supply(board: Board, rng: Random) -> dict[str, Any]:
     """A sag or a drop-out of one supply, sudden or slow."""
     name = rng.choice([name for name in ("vin", "vcc") if name in board.design.INPUTS])
     volts = board.design.get(f"supply.{name}") * rng.choice([0.0, rng.uniform(0.3, 0.9)])
@@ -114,7 +114,7 @@ def _supply(board: Board[Any], rng: Random) -> dict[str, Any]:
     return _event(board, rng, ramp=ramp, **{name: volts})
 
 
-def _event(board: Board[Any], rng: Random, **keys: Any) -> dict[str, Any]:
+def _event(board: Board, rng: Random, **keys: Any) -> dict[str, Any]:
     event = {"at": _after(board, rng.uniform(0.4, 0.6) * _CYCLES), **keys}
     if "fault" not in keys or rng.random() < 0.5:
         event["until"] = _after(board, rng.uniform(0.75, 0.9) * _CYCLES)
@@ -128,15 +128,12 @@ def main() -> int:
     parser.add_argument("--show", type=int, help="print this seed's design file")
     options = parser.parse_args()
     if options.show is not None:
-        print(tomlkit.dumps(trial(options.show).design._table), end="")
+        print(tomlkit.dumps(trial(options.show).design.written()), end="")
         return 0
     trials = {t.design.title: t for t in map(trial, range(options.first, options.first + options.boards))}
     finished, right = Counter[str](), Counter[str]()
     with Processes(None) as workers:
-        jobs = (
-            Job(catalogue.board(one.design.part)(one.design), {}, _TIMEOUT, code_mark())
-            for one in trials.values()
-        )
+        jobs = (Job(catalogue.board_of(one.design), {}, _TIMEOUT, code_mark()) for one in trials.values())
         for done, (job, result) in enumerate(workers.run(jobs), 1):
             record = as_record(result)
             found = problems(trials[job.board.design.title], record)

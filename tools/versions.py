@@ -12,7 +12,7 @@ from pathlib import Path
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.spice import ngspice
 from tools.kicad import KICAD_MODE
 

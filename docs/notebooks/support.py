@@ -42,7 +42,7 @@ class Example:
     def __init__(self, name: str, changes: Mapping[str, Any] | None = None) -> None:
         self.name, self.changes = name, dict(changes or {})
         self.design = netgen.load_design(Path(__file__).parents[2] / "sims" / f"{name}.toml", self.changes)
-        self.board = catalogue.board(self.design.part)(self.design)
+        self.board = catalogue.board_of(self.design)
         self.converter = self.board.converters()[0]
 
     def but(self, changes: Mapping[str, Any]) -> "Example":
@@ -51,7 +51,7 @@ class Example:
     @cached_property
     def prediction(self) -> Any:
         """The exact periodic solution that `ledspice run` checks against."""
-        prediction = self.board.predict(self.converter)
+        prediction = self.board.stage(self.converter.number).prediction
         assert not prediction.out_of_range, prediction.out_of_range
         return prediction
 

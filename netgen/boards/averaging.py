@@ -13,11 +13,17 @@ AVERAGED_FAULTS = ("led_open", "led_short", "ds_short")
 _LEAST_AMPERES, _LEAST_VOLTS = 0.05, 5.0
 
 
-def average_chip(c: Circuit, parameters: Mapping[str, float] | None = None) -> None:
-    old = _chip(c)
+def average_chip(c: Circuit) -> None:
+    old = c.placed_chip
     chip = old.value.chip.average
     package = next(package for package in chip.packages if package.name == old.value.package.name)
-    c.swap(old, replace(old, value=Placed(chip, package, {**old.value.parameters, **(parameters or {})})))
+    c.swap(old, replace(old, value=Placed(chip, package, old.value.parameters)))
+
+
+def set_parameters(c: Circuit, parameters: Mapping[str, float]) -> None:
+    """Of the chip."""
+    old = c.placed_chip
+    c.swap(old, replace(old, value=replace(old.value, parameters={**old.value.parameters, **parameters})))
 
 
 @dataclass(frozen=True)
@@ -62,12 +68,8 @@ class Switch:
             c.swap(c.find("resistor", f"gate{n}"))
         pins = {"DRAIN": drain, "GATE": gate.removesuffix("_fet"), "SOURCE": source, "FAR": inductor.nodes[0]}
         pins |= {"ANODE": diode.nodes[0], "CATHODE": diode.nodes[1], "GND": GROUND, **(nets or {})}
-        switch = _chip(c).value.chip.switch
+        switch = c.placed_chip.value.chip.switch
         package, rounded = switch.packages[0], {name: float(f"{x:.5g}") for name, x in values.items()}
         nodes = tuple(pins[pin] for pin in package.pins)
         c.swap(mosfet, Component("averaged_switch", f"{n}", nodes, Placed(switch, package, rounded)))
         c.swap(diode)
-
-
-def _chip(c: Circuit) -> Component:
-    return c.find("chip", "chip")

@@ -1,71 +1,160 @@
-"""What the rest of ledspice needs to know about a part's application circuit."""
+"""A board: a chip and its stages."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
 
-from behavioral.chip import Chip, Package
+from behavioral.chip import Chip
 from behavioral.ratings import Parameter
-from netgen.boards.precharge import Precharge
-from netgen.circuit import placing
+from netgen.boards import tolerances, validation
+from netgen.boards.averaging import average_chip
+from netgen.boards.faults import Fault
+from netgen.boards.protections import Pins
+from netgen.boards.setup import ChipSetup
+from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check
 from netgen.core.errors import suggestion
 from netgen.core.story import StoryLine
 from netgen.core.units import parse
-from netgen.core.waveforms import Waveforms, Window
+from netgen.core.waveforms import Waveforms
 from netgen.design.schema import Design, Event
-
-if TYPE_CHECKING:
-    from netgen.theory.prediction import Prediction
-
-D = TypeVar("D", bound=Design)
-
-POWER = {"board.input": "W", "board.output": "W", "board.loss": "W", "board.efficiency": ""}
-"""The whole board's measurements, and their units."""
+from netgen.measure.power import POWER
+from netgen.theory.conditions import ChipConditions
+from netgen.theory.stress import Stress, stresses
 
 
-@dataclass(frozen=True)
-class Fault:
-    description: str  # completes "At 3 ms, ...", with {} for the channel's or string's number
-    table: str = "channel"  # the key that says where; empty if it can be in one place only
-
-
-class Board(ABC, Generic[D]):
+class Board(ABC):
     """A design, as a circuit to simulate and as equations to compare it with.
 
-    Except for `circuit`, `story`, `restarts` and `response_time`, methods describe the design's inputs as they are
-    before any event; `at` gives the board at a later time.
+    Except for `circuit` and `restarts`, methods describe the design's inputs as they are before any event; `at`
+    gives the board at a later time.
     """
 
-    chip: ClassVar[Chip]
     design_type: ClassVar[type[Design]]
-    ambient_range: ClassVar[tuple[float, float]] = (-40.0, 85.0)  # °C, as the sheet recommends
     truncation: ClassVar[float] = 7  # ngspice's xtrtol under Gear's method: lower for shorter steps
 
-    def __init__(self, design: D) -> None:
+    def __init__(self, design: Design) -> None:
         self.design = design
-        self.package = self._package()
-        self.overrides = self.shortcuts() | self._parameters()
-        self.parameters = self.chip.defaults(self.package) | self.overrides
+        self.setup, self.stages = self.assemble()
+
+    @abstractmethod
+    def assemble(self) -> tuple[ChipSetup, Sequence[Stage]]:
+        """The chip, and a stage for each converter that the design uses."""
+
+    @abstractmethod
+    def conditions(self) -> ChipConditions:
+        """What the chip holds its pins at, and what it draws."""
+
+    @classmethod
+    def checked(cls, design: Design) -> Self:
+        """Raises `InputError`, with the key and the fix, if no such board can be built."""
+        validation.check_events(design)
+        board = cls(design)
+        for number, event in enumerate(design.event, 1):
+            if event.fault is not None:
+                validation.check_fault(design, board.faults(), f"event.{number}", event)
+        board.circuit()
+        board.limits()
+        tolerances.ranges(board.setup)
+        validation.check_length(design, board.converters())
+        return board
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """With other values at some keys of its design."""
+        return self.checked(self.design.changed(values))
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """With other values for some of the model's parameters."""
+        kept = {name.upper(): value for name, value in self.design.model.items()}
+        return type(self)(self.design.changed({"model": kept | dict(values)}))
+
+    def as_built(self) -> Self:
+        """Before any event."""
+        return type(self)(self.design.as_built()) if self.design.event else self
 
     def at(self, time: float) -> Self:
-        return type(self)(self.design.at(time))
+        return type(self)(self.design.at(time)) if self.design.event else self
+
+    def before(self, time: float) -> Self:
+        return type(self)(self.design.before(time)) if self.design.event else self
+
+    def healthy(self, end: float = math.inf) -> Self:
+        """As it stands where its steady state is judged: before the first fault, or else at the `end`."""
+        first = self.design.first_fault
+        return self.at(end) if first is None else self.before(first)
+
+    @property
+    def chip(self) -> Chip:
+        return self.setup.chip
 
     @property
     def averaged(self) -> bool:
-        averaged: bool = self.design.simulation.averaged
-        return averaged
+        return self.design.simulation.averaged
 
     def value(self, parameter: Parameter) -> float:
-        return self.parameters[parameter.name]
+        return self.setup.value(parameter)
+
+    def stage(self, number: int) -> Stage:
+        return next(stage for stage in self.stages if stage.number == number)
+
+    def stage_of(self, fault: Event) -> Stage:
+        return next(stage for stage in self.stages if stage.has(fault))
+
+    def converters(self) -> list[Converter]:
+        return [stage.converter for stage in self.stages]
+
+    def faults(self) -> Mapping[str, Fault]:
+        return {name: fault for stage in self.stages for name, fault in stage.faults.items()}
 
     def circuit(self, *, live: bool = False) -> Circuit:
-        circuit = Circuit(live=live)
-        self.wire(circuit)
+        self.wire(circuit := Circuit(live=live))
         return circuit
+
+    def wire(self, c: Circuit) -> None:
+        self.setup.wire(c)
+        for stage in self.stages:
+            stage.wire(c)
+
+    def average(self, c: Circuit) -> None:
+        """Change what `wire` placed into its averaged form."""
+        average_chip(c)
+        for stage in self.stages:
+            stage.average(c)
+
+    def rules(self) -> list[Check]:
+        return self.setup.rules() + [rule for stage in self.stages for rule in stage.rules()]
+
+    def warnings(self) -> list[str]:
+        return [warning for stage in self.stages for warning in stage.warnings()]
+
+    def story(self, waves: Waveforms) -> list[StoryLine]:
+        """The protections that acted, judged from the pins."""
+        pins = Pins(waves, self.circuit().pin_nets, self.setup.parameters)
+        return self.setup.protections(pins) + [
+            line for stage in self.stages for line in stage.protections(pins)
+        ]
+
+    def stresses(self) -> list[Stress]:
+        """What each component has to stand in the steady state, by theory."""
+        board = self.as_built()
+        return stresses(
+            board.circuit(), [(s.converter, s.prediction) for s in board.stages], board.conditions()
+        )
+
+    def start_delay(self) -> float:
+        return self.setup.start_delay()
+
+    def settling_time(self) -> float:
+        return max(stage.settling_time() for stage in self.stages)
+
+    def response_time(self, fault: Event) -> float:
+        return self.stage_of(fault).response_time(fault)
+
+    def quick_start(self) -> dict[str, float]:
+        return {name: x for stage in self.stages for name, x in stage.quick_start().items()}
 
     def limits(self) -> dict[str, tuple[float | None, float | None]]:
         """The designer's own limits, in SI units."""
@@ -82,94 +171,3 @@ class Board(ABC, Generic[D]):
                 raise self.design.error(f"limits.{name}", "give a min, a max, or a min below a max")
             found[name] = low, high
         return found
-
-    @abstractmethod
-    def wire(self, c: Circuit) -> None:
-        """Place the chip, its supplies and inputs, and the power stages."""
-
-    @abstractmethod
-    def average(self, c: Circuit) -> None:
-        """Change what `wire` placed into its averaged form."""
-
-    @abstractmethod
-    def converters(self) -> list[Converter]: ...
-
-    @abstractmethod
-    def faults(self) -> Mapping[str, Fault]: ...
-
-    @abstractmethod
-    def predict(self, converter: Converter) -> "Prediction":
-        """The steady state from lcapy's equations and the chip's control law. It never simulates the board."""
-
-    @abstractmethod
-    def rules(self) -> list[Check]:
-        """The sheet's operating limits and design rules, named `sheet.*`."""
-
-    @abstractmethod
-    def story(self, waves: Waveforms) -> list[StoryLine]:
-        """The protections that acted, judged from the pins."""
-
-    @abstractmethod
-    def settling_time(self) -> float:
-        """A generous estimate of how long it takes from the first pulse to the steady state."""
-
-    @abstractmethod
-    def response_time(self, fault: Event) -> float:
-        """How long to watch after a fault begins, for every protection to show."""
-
-    def converter_of(self, fault: Event) -> Converter:
-        """The converter that a fault is in."""
-        return next(converter for converter in self.converters() if converter.number == fault.where)
-
-    def start_delay(self) -> float:
-        """When the first gate pulse is due."""
-        return 0.0
-
-    def restarts(self) -> list[float]:
-        """When a chip that the design's events have stopped switches again, if it waits for a timer to do so."""
-        return []
-
-    def shortcuts(self) -> dict[str, float]:
-        """Model parameters that the board overrides unless the design sets them. `warnings` must say so."""
-        return {}
-
-    def quick_start(self) -> dict[str, float]:
-        """Model parameters that cut the start-up short, and leave the steady state as it is."""
-        return {}
-
-    def soft_start(self, converter: Converter) -> float:
-        """How long the converter must be lit, from `start_delay`, until it may deliver its full current."""
-        return 0.0
-
-    def precharges(
-        self, converter: Converter, out: float, comp: float | None, running: float
-    ) -> list[Precharge]:
-        """The slow capacitors, for an output of `out` and COMP at `comp`. Soft start is over at `running`."""
-        capacitor = self.circuit().find("capacitor", f"out{converter.number}")
-        return [Precharge(capacitor.nodes[0], capacitor.value, out, capacitor.nodes[1])]
-
-    def warnings(self) -> list[str]:
-        return []
-
-    def measure_extras(self, converter: Converter, waves: Waveforms, window: Window) -> dict[str, float]:
-        """The values that `Converter.extras` names."""
-        return {}
-
-    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
-        """Rules of the sheet that need the steady-state measurements."""
-        return []
-
-    def _package(self) -> Package:
-        try:
-            return placing.package(self.chip, self.design.package)
-        except ValueError as error:
-            raise self.design.error("package", str(error)) from None
-
-    def _parameters(self) -> dict[str, float]:
-        values = placing.package_parameters(self.chip, self.package)
-        for key, text in self.design.model.items():
-            try:
-                values.update([placing.parameter(self.chip, key, text)])
-            except ValueError as error:
-                raise self.design.error(f"model.{key}", str(error)) from None
-        return values

@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from netgen.boards.board import Fault
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.design.devices import Led
 from netgen.design.schema import Design, Event
 
 _CLOSED, _OPEN = 100.0, 1e-9  # siemens
 TRANSITION = 200e-9
+
+
+@dataclass(frozen=True)
+class Fault:
+    description: str  # completes "At 3 ms, ...", with {} for the channel's or string's number
+    table: str = "channel"  # the key that says where; empty if it can be in one place only
+
 
 STAGE_FAULTS = {
     "led_open": Fault("the LED string of channel {} opens"),
@@ -82,7 +88,9 @@ class Faults:
             top, inner = taps[led.count], f"led{n}_inner"
             self.circuit.amplifier(f"led_short{n}", (top, inner), (inner, cathode), 0.0)
             self.circuit.contacts[f"eled_short{n}"] = LiveContact("led_short", n, 0.0, -1.0, led.count)
-            self.circuit.add("led", f"{n}", (inner, cathode), led.device(f"LED_STRING{n}", led.count))
+            self.circuit.add(
+                "led", f"{n}", (inner, cathode), led.device(f"LED_STRING{n}", led.count), key="led"
+            )
             self._live(
                 LiveContact("led_short", n, _OPEN, _CLOSED, led.count),
                 top if sense_shorts else anode,
@@ -92,7 +100,9 @@ class Faults:
         for above, below in pairwise([*counts, 0]):
             suffix = f"{n}" if len(counts) == 1 else f"{n}_{above}"
             device = led.device(f"LED_STRING{suffix}", above - below)
-            self.circuit.add("led", suffix, (taps[above], taps[below]), device)
+            self.circuit.add(
+                "led", suffix, (taps[above], taps[below]), device, reference=f"LED{n}", key="led"
+            )
             events = [event for event in shorts if (event.count or led.count) == above]
             top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
@@ -114,5 +124,5 @@ class Faults:
 
         times = sorted({time for event in events for time in (event.at, event.until) if time})
         control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=TRANSITION)
-        self.circuit.voltage(name, name, GROUND, control)
+        self.circuit.voltage(name, name, GROUND, control, role="fault")
         self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after})

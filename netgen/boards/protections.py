@@ -1,12 +1,35 @@
-"""What board stories share: reading protections off the pins."""
+"""Reading protections off a chip's pins."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from behavioral.ratings import Parameter
+from netgen.circuit.components import GROUND
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Array, Trace
+from netgen.core.waveforms import Array, Trace, Waveforms
+
+
+@dataclass(frozen=True)
+class Pins:
+    """A run as the chip sees it: `pins["VCC"]` is that pin's voltage, whatever its net is called."""
+
+    waves: Waveforms
+    nets: Mapping[str, str]
+    parameters: Mapping[str, float]
+
+    def __getitem__(self, pin: str) -> Trace:
+        net = self.nets[pin]
+        return Trace(self.waves.time, np.zeros(len(self.waves.time))) if net == GROUND else self.waves[net]
+
+    @property
+    def end(self) -> float:
+        return self.waves.end
+
+    def value(self, parameter: Parameter) -> float:
+        return self.parameters[parameter.name]
 
 
 def pauses(pulses: Array, end: float, longer_than: float) -> list[tuple[float, float, float | None]]:

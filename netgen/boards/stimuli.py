@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from netgen.circuit.components import GROUND, Circuit, Pulse, Pwl, Waveform
+from netgen.circuit.components import GROUND, Circuit, Pulse, Pwl, Role, Waveform
 from netgen.circuit.converter import Dimming
 from netgen.design.schema import LOGIC_HIGH, Design, Pwm
 
@@ -16,11 +16,11 @@ _EDGE = 50e-9
 _MOST_PULSES = 20_000  # that can be written out one by one
 
 
-def steady_volts(value: Any, high: float = LOGIC_HIGH) -> float:
+def steady_volts(value: Any) -> float:
     """The voltage of a level, or of a pulse train while it is high. A floating pin counts as 0."""
     if isinstance(value, Pwm):
         return value.level if value.duty else 0.0
-    return {"high": high, "low": 0.0, "float": 0.0}[value] if isinstance(value, str) else float(value)
+    return {"high": LOGIC_HIGH, "low": 0.0, "float": 0.0}[value] if isinstance(value, str) else float(value)
 
 
 def dimming(value: Any, net: str) -> Dimming | None:
@@ -29,8 +29,13 @@ def dimming(value: Any, net: str) -> Dimming | None:
     return None
 
 
+def supply(c: Circuit, design: Design, name: str) -> None:
+    """The supply at `supply.<name>`, on the net of that name."""
+    drive(c, design, f"supply.{name}", name, rise=design.get("supply.rise"), role="supply")
+
+
 def drive(
-    c: Circuit, design: Design, key: str, net: str, *, rise: float = 0.0, high: float = LOGIC_HIGH
+    c: Circuit, design: Design, key: str, net: str, *, rise: float = 0.0, role: Role = "stimulus"
 ) -> None:
     """Drive a net from the design's value at `key`, through all its events. A floating pin gets no source."""
     changes = list(_changes(design, key))
@@ -44,12 +49,12 @@ def drive(
             c.voltage(net, f"{net}_free", GROUND, 0.0)
             c.transconductor(f"{net}_link", (f"{net}_free", net), (f"{net}_free", net), UNLINKED)
         return
-    c.voltage(net, net, GROUND, *_waveforms(design, key, changes, rise, high))
+    c.voltage(net, net, GROUND, *_waveforms(design, key, changes, rise), role=role)
 
 
 def waveform(design: Design, key: str) -> Waveform:
     """A plain number at `key` through all its events, such as a load current."""
-    return _waveforms(design, key, list(_changes(design, key)), 0.0, LOGIC_HIGH)[0]
+    return _waveforms(design, key, list(_changes(design, key)), 0.0)[0]
 
 
 def _changes(design: Design, key: str) -> Iterator[tuple[float, float, Any]]:
@@ -67,7 +72,7 @@ def _changes(design: Design, key: str) -> Iterator[tuple[float, float, Any]]:
 
 
 def _waveforms(
-    design: Design, key: str, changes: list[tuple[float, float, Any]], rise: float, high: float
+    design: Design, key: str, changes: list[tuple[float, float, Any]], rise: float
 ) -> list[Waveform]:
     """Straight lines for everything but a last, endless pulse train, which is added to them."""
     points: list[tuple[float, float]] = []
@@ -81,7 +86,7 @@ def _waveforms(
 
     for index, (time, ramp, value) in enumerate(changes):
         pulsed = isinstance(value, Pwm) and value.switching
-        volts = 0.0 if pulsed else steady_volts(value, high)
+        volts = 0.0 if pulsed else steady_volts(value)
         if not index:
             points = [(0.0, 0.0), (rise, volts)] if rise else [(0.0, volts)]
         elif not pulsed or value.delay:

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from netgen.boards.setup import ChipSetup
 from netgen.core.errors import suggestion
 from netgen.core.units import parse
 from netgen.design.fields import Section, unit_of
-
-if TYPE_CHECKING:
-    from netgen.boards.board import Board
 
 CLASSES = {"resistors": 0.01, "capacitors": 0.1, "inductors": 0.2, "leds": 0.05, "supplies": 0.05}
 """Each kind of value, and its tolerance unless the design gives another."""
@@ -24,31 +22,31 @@ class Number:
     unit: str
 
 
-def numbers(board: "Board[Any]") -> dict[str, Number]:
+def numbers(setup: ChipSetup) -> dict[str, Number]:
     """Every real number of a design by its key, the chip's parameters included."""
-    found = dict(_walk(board.design, ""))
-    return found | {f"model.{p.name}": Number(board.value(p), p.unit) for p in board.chip.parameters}
+    found = dict(_walk(setup.design, ""))
+    return found | {f"model.{p.name}": Number(setup.value(p), p.unit) for p in setup.chip.parameters}
 
 
-def shares(board: "Board[Any]") -> dict[str, float]:
-    given = board.design.tolerances
-    return CLASSES | {name: _share(board, name, given[name]) for name in CLASSES if name in given}
+def shares(setup: ChipSetup) -> dict[str, float]:
+    given = setup.design.tolerances
+    return CLASSES | {name: _share(setup, name, given[name]) for name in CLASSES if name in given}
 
 
-def ranges(board: "Board[Any]") -> dict[str, tuple[float, float]]:
+def ranges(setup: ChipSetup) -> dict[str, tuple[float, float]]:
     """The lowest and highest value of each key that the table names."""
-    design, found = board.design, {}
-    known = numbers(board) if design.tolerances else {}
+    design, found = setup.design, {}
+    known = numbers(setup) if design.tolerances else {}
     for name, entry in design.tolerances.items():
         if name in CLASSES:
-            _share(board, name, entry)
+            _share(setup, name, entry)
             continue
         if (key := canonical(name)) not in known:
             problem = f"is not a number of this design; {suggestion(name, [*CLASSES, *known])}"
             raise design.error(f"tolerances.{name}", problem)
         value, unit = known[key].value, known[key].unit
         if not isinstance(entry, Mapping):
-            spread = abs(value) * _share(board, name, entry)
+            spread = abs(value) * _share(setup, name, entry)
             found[key] = value - spread, value + spread
             continue
         if not entry or set(entry) - {"min", "max"}:
@@ -68,23 +66,14 @@ def canonical(key: str) -> str:
     return f"model.{key[6:].upper()}" if key.startswith("model.") else key
 
 
-def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Without quotes, TOML reads `channel.1.l = "5%"` as tables in tables. Give the key its name back."""
-    for name, entry in table.items():
-        if isinstance(entry, dict) and entry and not set(entry) & {"min", "max"}:
-            yield from flattened(entry, f"{prefix}{name}.")
-        else:
-            yield prefix + name, entry
-
-
-def _share(board: "Board[Any]", name: str, entry: Any) -> float:
+def _share(setup: ChipSetup, name: str, entry: Any) -> float:
     try:
         share = parse(entry.lstrip("± ") if isinstance(entry, str) else entry, "")
     except ValueError:
         share = -1.0
     if not 0 <= share < 1:
         fix = 'write a share such as "5%"' if name in CLASSES else _FIX
-        raise board.design.error(f"tolerances.{name}", f"{entry!r} is not a share under 100 %; {fix}")
+        raise setup.design.error(f"tolerances.{name}", f"{entry!r} is not a share under 100 %; {fix}")
     return share
 
 

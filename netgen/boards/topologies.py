@@ -39,8 +39,9 @@ class PowerStage(Section):
 
 
 def inductor(c: Circuit, faults: Faults, n: int | str, stage: PowerStage, a: str, b: str) -> None:
-    c.inductor(f"{n}", a, b, stage.l, dcr=stage.winding)
-    c.resistor(f"p{n}", a, b, stage.core_loss)
+    c.inductor(
+        f"{n}", a, b, stage.l, dcr=stage.winding, core=stage.core_loss, key="l" if n == faults.where else "l2"
+    )
     if n == faults.where:
         faults.short("inductor_short", a, b)
 
@@ -51,14 +52,14 @@ def low_side_switch(
     """The MOSFET from `sw<n>` to `sense`, and the sense resistor from there to ground."""
     n = faults.where
     if stage.rgate:
-        c.resistor(f"gate{n}", gate, f"{gate}_fet", stage.rgate)
+        c.resistor(f"gate{n}", gate, f"{gate}_fet", stage.rgate, key="rgate")
     c.add(
         "mosfet",
         f"{n}",
         (f"sw{n}", f"{gate}_fet" if stage.rgate else gate, sense),
         chosen(stage.mosfet, mosfet),
     )
-    c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs)
+    c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs, key="rcs")
     faults.short("ds_short", f"sw{n}", sense)
     faults.short("rcs_short", sense, GROUND)
 
@@ -74,7 +75,7 @@ def buck(
     """A low-side buck whose load hangs from `vin`. Returns the load's other net; `vout<n>` is across it."""
     n = faults.where
     cathode = f"cathode{n}"
-    c.capacitor(f"out{n}", "vin", cathode, stage.cout, esr=stage.esr)
+    c.capacitor(f"out{n}", "vin", cathode, stage.cout, esr=stage.esr, key="cout")
     inductor(c, faults, n, stage, cathode, f"sw{n}")
     rectifier(c, faults, chosen(stage.diode, diode), f"sw{n}", "vin")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
@@ -90,7 +91,7 @@ def boost(
     inductor(c, faults, n, stage, "vin", f"sw{n}")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
     rectifier(c, faults, chosen(stage.diode, diode), f"sw{n}", f"vout{n}")
-    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)
+    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr, key="cout")
 
 
 def sepic(
@@ -114,10 +115,10 @@ def sepic(
     n = faults.where
     inductor(c, faults, n, stage, "vin", f"sw{n}")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
-    c.capacitor(f"couple{n}", f"sw{n}", f"anode{n}", coupling, esr=stage.esr)
+    c.capacitor(f"couple{n}", f"sw{n}", f"anode{n}", coupling, esr=stage.esr, key="ccouple")
     if damping[1]:
-        c.resistor(f"damp{n}", f"sw{n}", f"damp{n}", damping[0])
-        c.capacitor(f"damp{n}", f"damp{n}", f"anode{n}", damping[1])
+        c.resistor(f"damp{n}", f"sw{n}", f"damp{n}", damping[0], key="rdamp")
+        c.capacitor(f"damp{n}", f"damp{n}", f"anode{n}", damping[1], key="cdamp")
     inductor(c, faults, f"{n}b", stage.model_copy(update={"l": l2}), GROUND, f"anode{n}")
     rectifier(c, faults, chosen(stage.diode, diode), f"anode{n}", f"vout{n}")
-    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr)
+    c.capacitor(f"out{n}", f"vout{n}", GROUND, stage.cout, esr=stage.esr, key="cout")

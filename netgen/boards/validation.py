@@ -1,46 +1,36 @@
 """The rules that tie a design's events, parameters and limits to its part."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
 
 from pydantic import ValidationError
 
-from netgen.boards import tolerances
 from netgen.boards.averaging import AVERAGED_FAULTS
+from netgen.boards.faults import Fault
+from netgen.circuit.converter import Converter
 from netgen.core.errors import suggestion
 from netgen.core.units import show
 from netgen.design.messages import problems
 from netgen.design.schema import Design, Event
 
-if TYPE_CHECKING:
-    from netgen.boards.board import Board
-
 _MOST_EVENTS, _MOST_CYCLES, _MOST_STEPS = 1000, 250_000, 50_000_000
 
 
-def validate(design: Design, board_type: "type[Board[Any]]") -> None:
+def check_events(design: Design) -> None:
     if len(design.event) > _MOST_EVENTS:
         raise design.error("event", f"there are {len(design.event)}; keep at most {_MOST_EVENTS}")
     for number, event in enumerate(design.event, 1):
         _timing(design, f"event.{number}", event)
         if event.fault is None:
             _changes(design, f"event.{number}", event)
-    board = board_type(design)  # reads the package and the model's parameters
-    for number, event in enumerate(design.event, 1):
-        if event.fault is not None:
-            check_fault(board, f"event.{number}", event)
-    board.circuit()
-    board.limits()
-    tolerances.ranges(board)
-    _length(board)
 
 
-def _length(board: "Board[Any]") -> None:
-    design, simulation = board.design, board.design.simulation
+def check_length(design: Design, converters: Sequence[Converter]) -> None:
+    simulation = design.simulation
     ends = {f"event.{number}": event.over for number, event in enumerate(design.event, 1)}
     ends = {"simulation.stop": simulation.stop} if simulation.stop else ends
     key, end = max(ends.items(), key=lambda item: item[1], default=("", 0.0))
-    period = min(converter.period for converter in board.converters()) if end else 1.0
-    if not board.averaged and end / period > _MOST_CYCLES:
+    period = min(converter.period for converter in converters) if end else 1.0
+    if not simulation.averaged and end / period > _MOST_CYCLES:
         raise design.error(
             key,
             f"{show(end, 's')} is {end / period:,.0f} switching cycles, and the limit is {_MOST_CYCLES:,}; "
@@ -77,18 +67,17 @@ def _changes(design: Design, key: str, event: Event) -> None:
         elif event.channel is not None:
             raise design.error(f"{key}.channel", f"{name} is common to all channels; remove it")
     try:
-        design.model_copy(update={"event": [event]}).at(event.at)
+        design.after([event])
     except ValidationError as error:
         where, text = problems(error, type(design))[0]
         raise design.error(key, f"{where}: {text}") from None
 
 
-def check_fault(board: "Board[Any]", key: str, event: Event) -> None:
-    design, faults = board.design, board.faults()
+def check_fault(design: Design, faults: Mapping[str, Fault], key: str, event: Event) -> None:
     if event.fault not in faults:
         problem = f'"{event.fault}" is not a fault of this board; {suggestion(str(event.fault), faults)}'
         raise design.error(f"{key}.fault", problem)
-    if board.averaged and event.fault not in AVERAGED_FAULTS:
+    if design.simulation.averaged and event.fault not in AVERAGED_FAULTS:
         problem = f"an averaged model cannot show {event.fault}, only {', '.join(AVERAGED_FAULTS)}; run it switching"
         raise design.error(f"{key}.fault", problem)
     if event.ramp:

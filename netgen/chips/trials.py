@@ -7,10 +7,7 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips import catalogue
 from netgen.circuit.components import Circuit
-from netgen.design.loader import from_table, load
-from netgen.design.schema import Design
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class Benchmark:
     target: float  # the most that the ratio should be
     example: str = "typical"
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    stand_ins: Callable[[Circuit, Board[Any]], None] | None = None
+    stand_ins: Callable[[Circuit, Board], None] | None = None
     """Adds what the stage needs in place of the chip, besides a pulse source on each gate."""
 
 
@@ -44,15 +41,6 @@ class Trials:
     idle: Sequence[Idle] = ()
     protected: Sequence[str] = ()
     """The faults that the sheet protects against within a few cycles, on any legal board."""
-
-
-def random_design(part: str, seed: int) -> Design:
-    table = catalogue.trials(part).random_board(Random(seed))
-    return from_table({"format": 1, "part": part} | table, f"random {part} board {seed}")
-
-
-def reference_design(part: str, name: str, overrides: Mapping[str, Any] | None = None) -> Design:
-    return load(catalogue.folder(part) / f"{name}.toml", overrides or {})
 
 
 def spread(rng: Random, low: float, high: float) -> float:

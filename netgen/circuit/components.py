@@ -7,9 +7,10 @@
 Names carry no SPICE letter: the resistor above is `Rload`.
 """
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from behavioral.chip import Chip, Package, net_name
 
@@ -52,12 +53,35 @@ class Pulse:
 Waveform: TypeAlias = float | Pwl | Pulse
 
 
+Role: TypeAlias = Literal["fitted", "parasitic", "meter", "fault", "load", "supply", "stimulus"]
+"""Only fitted components are on the board. A stimulus is any other source or aid of the testbench."""
+
+Loss: TypeAlias = Literal["ESR", "winding", "core"]
+
+_LETTERS = {"resistor": "R", "capacitor": "C", "inductor": "L", "mosfet": "Q", "diode": "D", "led": "LED"}
+_ROLES: dict[str, Role] = dict.fromkeys((*_LETTERS, "chip"), "fitted")
+_ROLES |= {"ammeter": "meter", "voltmeter": "meter", "contact": "fault", "load": "load"}
+
+
 @dataclass(frozen=True)
 class Component:
     kind: str  # its macro in templates/components.j2
     name: str
     nodes: tuple[str, ...]
     value: Any = None
+    role: Role = "stimulus"
+    reference: str = ""  # as in the report: Rcs1, Q1, U1. A parasitic has that of the part that it belongs to
+    key: str | None = None  # of its value in the design file
+    loss: Loss | None = None  # of a parasitic
+
+
+class Meaning(TypedDict, total=False):
+    """What a component stands for, where its kind does not tell. `key` is within the table of `Circuit.keys_in`."""
+
+    role: Role
+    reference: str
+    key: str
+    loss: Loss
 
 
 @dataclass(frozen=True)
@@ -76,6 +100,32 @@ class Circuit:
     inputs: dict[str, str] = field(default_factory=dict)  # a driven net -> its key in the design
     live: bool = False  # controllers may drive any input, and make any fault, while it runs
     contacts: dict[str, Any] = field(default_factory=dict)  # of a live circuit: element -> `LiveContact`
+    _table: str = ""
+
+    @contextlib.contextmanager
+    def keys_in(self, table: str) -> Iterator[None]:
+        """The table of the design file, such as `channel.1`, that components' keys are in meanwhile."""
+        before, self._table = self._table, table
+        try:
+            yield
+        finally:
+            self._table = before
+
+    def unit(self, signal: str) -> str:
+        """A signal is a probe's current or a net's voltage."""
+        return "A" if signal in self.probes else "V"
+
+    def having(self, role: Role) -> list[Component]:
+        return [c for c in self.components if c.role == role]
+
+    @property
+    def placed_chip(self) -> Component:
+        return next(c for c in self.components if c.kind == "chip")
+
+    @property
+    def pin_nets(self) -> dict[str, str]:
+        """The net on each pin of the chip."""
+        return dict(zip(self.placed_chip.value.package.pins, self.placed_chip.nodes, strict=True))
 
     @property
     def nets(self) -> list[str]:
@@ -93,28 +143,67 @@ class Circuit:
         index = self.components.index(old)
         self.components[index : index + 1] = new
 
-    def add(self, kind: str, name: str, nodes: Sequence[str], value: Any = None) -> None:
-        self.components.append(Component(kind, name, tuple(nodes), value))
+    def add(
+        self, kind: str, name: str, nodes: Sequence[str], value: Any = None, **meaning: Unpack[Meaning]
+    ) -> None:
+        role = meaning.get("role") or _ROLES.get(kind, "stimulus")
+        reference = meaning.get(
+            "reference", _LETTERS[kind] + name if kind in _LETTERS and role in ("fitted", "load") else ""
+        )
+        key = f"{self._table}.{meaning['key']}".lstrip(".") if "key" in meaning else None
+        self.components.append(
+            Component(kind, name, tuple(nodes), value, role, reference, key, meaning.get("loss"))
+        )
 
     def comment(self, text: str) -> None:
         self.add("comment", "", (), text)
 
-    def resistor(self, name: str, a: str, b: str, ohms: float) -> None:
-        self.add("resistor", name, (a, b), ohms)
+    def resistor(self, name: str, a: str, b: str, ohms: float, **meaning: Unpack[Meaning]) -> None:
+        self.add("resistor", name, (a, b), ohms, **meaning)
 
-    def capacitor(self, name: str, a: str, b: str, farads: float, *, esr: float = 0.0) -> None:
-        self.add("capacitor", name, (a, self._series(f"esr{name}", b, esr)), farads)
+    def capacitor(
+        self, name: str, a: str, b: str, farads: float, *, esr: float = 0.0, **meaning: Unpack[Meaning]
+    ) -> None:
+        self.add(
+            "capacitor", name, (a, self._series(f"esr{name}", b, esr, f"C{name}", "ESR")), farads, **meaning
+        )
 
-    def inductor(self, name: str, a: str, b: str, henries: float, *, dcr: float = 0.0) -> None:
-        """Its current, from `a` to `b`, is saved as `il<name>`."""
-        self.add("inductor", name, (a, self._series(f"dcr{name}", b, dcr)), henries)
+    def inductor(
+        self,
+        name: str,
+        a: str,
+        b: str,
+        henries: float,
+        *,
+        dcr: float = 0.0,
+        core: float = 0.0,
+        **meaning: Unpack[Meaning],
+    ) -> None:
+        """Its current, from `a` to `b`, is saved as `il<name>`. `core` is the resistance across it."""
+        self.add(
+            "inductor",
+            name,
+            (a, self._series(f"dcr{name}", b, dcr, f"L{name}", "winding")),
+            henries,
+            **meaning,
+        )
+        if core:
+            self.resistor(f"p{name}", a, b, core, role="parasitic", reference=f"L{name}", loss="core")
         self.probes[f"il{name}"] = f"i(l{name})"
 
-    def voltage(self, name: str, plus: str, minus: str, *waveforms: Waveform) -> None:
+    def voltage(
+        self, name: str, plus: str, minus: str, *waveforms: Waveform, role: Role = "stimulus"
+    ) -> None:
         """A source of the sum of the waveforms."""
         nodes = [plus, *(f"{name}_sum{n}" for n in range(1, len(waveforms))), minus]
         for n, waveform in enumerate(waveforms):
-            self.add("voltage", f"{name}_{n}" if n else name, nodes[n : n + 2], waveform)
+            self.add(
+                "voltage",
+                f"{name}_{n}" if n else name,
+                nodes[n : n + 2],
+                waveform,
+                role="stimulus" if n else role,
+            )
 
     def current(self, name: str, source: str, sink: str, waveform: Waveform) -> None:
         """Takes its current out of `source` and delivers it to `sink`."""
@@ -159,10 +248,10 @@ class Circuit:
         for number, pin in enumerate(package.pins, 1):
             default = GROUND if chip.pin(pin).kind == "ground" else net_name(pin)
             nodes.append(f"{name}_nc{number}" if pin == "NC" else (nets or {}).get(pin, default))
-        self.add("chip", name, nodes, Placed(chip, package, parameters or {}))
+        self.add("chip", name, nodes, Placed(chip, package, parameters or {}), reference="U1")
 
-    def _series(self, name: str, far: str, ohms: float) -> str:
+    def _series(self, name: str, far: str, ohms: float, owner: str, loss: Loss) -> str:
         if not ohms:
             return far
-        self.resistor(name, name, far, ohms)
+        self.resistor(name, name, far, ohms, role="parasitic", reference=owner, loss=loss)
         return name

@@ -26,7 +26,7 @@ class Converter:
     targets: Mapping[str, float]  # each regulated signal and its set value; 0 if it is meant to be dark
     dimming: Dimming | None = None
     high_side: bool = False  # the switch node is high during the on-time
-    extras: Mapping[str, str] = field(default_factory=dict)  # `Board.measure_extras` name -> unit
+    extras: Mapping[str, str] = field(default_factory=dict)  # `Stage.measure` name -> unit
     plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
     gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
     ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
@@ -39,7 +39,11 @@ class Converter:
 
     @property
     def strings(self) -> list[str]:
-        return [name for name in self.targets if name.startswith("iled")]
+        return [name for name in self.targets if name != self.output]
+
+    def unit(self, signal: str) -> str:
+        """Of the output, an inductor's current or a string's."""
+        return "V" if signal == self.output else "A"
 
     @property
     def measurements(self) -> dict[str, str]:

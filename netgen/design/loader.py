@@ -1,39 +1,28 @@
-"""Reads a design file, applies overrides, and refuses what cannot be built."""
+"""The syntax of a design file: from its text to its tables."""
 
-import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from netgen.boards.tolerances import flattened
-from netgen.boards.validation import validate
-from netgen.chips import catalogue
 from netgen.core import text as text_files
 from netgen.core.errors import InputError
 from netgen.core.installation import FORMAT
-from netgen.design.devices import ModelFiles
-from netgen.design.messages import problems
-from netgen.design.schema import Design, assign
 
 _LARGEST_FILE = 1  # megabyte
 _START = "`ledspice examples map3612/typical -o board.toml` writes a design to start from"
 
 
-def load(path: Path, overrides: Mapping[str, Any]) -> Design:
+def read(path: Path) -> dict[str, Any]:
     try:
         text = text_files.read(path, _LARGEST_FILE, pipes=True)
     except ValueError as error:
         raise InputError(f"{path}: {error}. {_START}") from None
-    return parse(text, str(path), overrides, ModelFiles(path.absolute().parent))
+    return parse(text, str(path))
 
 
-def parse(
-    text: str, source: str, overrides: Mapping[str, Any], model_files: ModelFiles | None = None
-) -> Design:
+def parse(text: str, source: str) -> dict[str, Any]:
     if "\0" in text:
         raise InputError(f"{source}: is not a text file; save it as UTF-8. {_START}")
     try:
@@ -46,49 +35,7 @@ def parse(
         table["limits"] = dict(_dotted(limits))
     if isinstance(tolerances := table.get("tolerances"), dict):
         table["tolerances"] = dict(flattened(tolerances))
-    return _overridden(table, source, overrides, model_files)
-
-
-def variant(design: Design, overrides: Mapping[str, Any]) -> Design:
-    """A design with other values at some keys."""
-    return _overridden(copy.deepcopy(design._table), design.source, overrides, design._model_files)
-
-
-def _overridden(
-    table: dict[str, Any], source: str, overrides: Mapping[str, Any], model_files: ModelFiles | None
-) -> Design:
-    for key, value in overrides.items():
-        try:
-            assign(table, key, value)
-        except ValueError as error:
-            raise InputError(f"{source}: {key}: {error}") from None
-    return from_table(table, source, model_files)
-
-
-def from_table(table: dict[str, Any], source: str, model_files: ModelFiles | None = None) -> Design:
-    if "format" not in table:
-        raise InputError(f"{source}: format: is missing; add format = {FORMAT} as the first line")
-    if str(table["format"]) != str(FORMAT):
-        raise InputError(
-            f"{source}: format: this ledspice reads format = {FORMAT}, not {table['format']!r}; "
-            "correct it, or upgrade ledspice"
-        )
-    if "part" not in table:
-        raise InputError(
-            f'{source}: part: is missing; add part = "..." with one of {", ".join(catalogue.PARTS)}'
-        )
-    try:
-        table["part"] = catalogue.part_name(str(table["part"]))
-    except InputError as error:
-        raise InputError(f"{source}: part: {error}") from None
-    board = catalogue.board(table["part"])
-    try:
-        design: Design = board.design_type._from_table(table, source, model_files or ModelFiles())
-    except ValidationError as error:
-        found = problems(error, board.design_type)
-        raise InputError("\n".join(f"{source}: {key or 'design'}: {text}" for key, text in found)) from None
-    validate(design, board)
-    return design
+    return table
 
 
 def setting(text: str) -> tuple[str, Any]:
@@ -126,3 +73,12 @@ def _toml_advice(text: str, error: str) -> str:
     if re.search(r"=\s*[\d.]+,\d", line):
         return "A comma could mark decimals or thousands; use a point or none"
     return 'Values with units need quotes, as in l = "2mH"'
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Without quotes, TOML reads `channel.1.l = "5%"` as tables in tables. Give the key its name back."""
+    for name, entry in table.items():
+        if isinstance(entry, dict) and entry and not set(entry) & {"min", "max"}:
+            yield from flattened(entry, f"{prefix}{name}.")
+        else:
+            yield prefix + name, entry

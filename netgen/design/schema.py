@@ -1,7 +1,8 @@
 """What every design file has. Each part's board adds its own supply, pins and power stages."""
 
 import copy
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -32,6 +33,7 @@ from netgen.design.fields import (
     Volts,
     choice,
 )
+from netgen.design.messages import problems
 
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
 
@@ -162,16 +164,62 @@ class Design(Section, Displayed):
             value = value[int(step) - 1] if step.isdecimal() else getattr(value, step)
         return value
 
+    @property
+    def first_fault(self) -> float | None:
+        return min((event.at for event in self.event if event.fault), default=None)
+
+    def written(self) -> dict[str, Any]:
+        """A copy of its tables as the file has them. Every value of the design is read from those."""
+        return copy.deepcopy(self._table)
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """With other values at some keys. Raises `InputError` if they do not fit."""
+        for key in {"part", "format"} & set(values):
+            if str(values[key]).strip().upper() != str(self.get(key)):
+                raise self.error(key, "cannot be varied; write a design for each")
+        table = overridden(self.written(), self._source, values) | {"part": self.part}
+        return self.checked(table, self._source, self._model_files)
+
+    @classmethod
+    def checked(cls, table: dict[str, Any], source: str, model_files: ModelFiles) -> Self:
+        """From a file's tables. Raises `InputError` with each key that does not fit."""
+        try:
+            return cls._from_table(table, source, model_files)
+        except ValidationError as error:
+            found = problems(error, cls)
+        raise InputError("\n".join(f"{source}: {key or 'design'}: {text}" for key, text in found))
+
+    def as_built(self) -> Self:
+        """Without its events."""
+        return self.after([])
+
+    def before(self, time: float) -> Self:
+        """As `at`, but without what happens at that very time, unless that is the start."""
+        return self.at(math.nextafter(time, 0))
+
     def at(self, time: float) -> Self:
         """The design without its events, and with the inputs that they have set by `time`."""
+        return self.after(e for e in self.event if e.at <= time and (e.until is None or time < e.until))
+
+    def after(self, events: Iterable[Event]) -> Self:
+        """The design without its events, and with the inputs that these set."""
         table: dict[str, Any] = copy.deepcopy(self._table | {"event": []})
         values: dict[str, Any] = {}
-        for event in sorted(self.event, key=lambda event: event.at):
-            if event.at <= time and (event.until is None or time < event.until):
-                values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
+        for event in sorted(events, key=lambda event: event.at):
+            values |= {self.INPUTS[name].format(event.where): x for name, x in event.changes.items()}
         for key, value in values.items():
             assign(table, key, value)
         return self._from_table(table, self._source, self._model_files)
+
+
+def overridden(table: dict[str, Any], source: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's tables, changed in place at some dotted keys."""
+    for key, value in values.items():
+        try:
+            assign(table, key, value)
+        except ValueError as error:
+            raise InputError(f"{source}: {key}: {error}") from None
+    return table
 
 
 def assign(table: dict[str, Any], key: str, value: Any) -> None:

@@ -54,7 +54,7 @@ class _AsTyped(GenerateJsonSchema):
         return False
 
 
-def design_schema(examples: Mapping[str, Sequence[Board[Any]]]) -> dict[str, Any]:
+def design_schema(examples: Mapping[str, Sequence[Board]]) -> dict[str, Any]:
     """`examples` has each part's reference boards, which between them offer all of its faults."""
     parts = {part: _part(part, boards) for part, boards in examples.items()}
     return {
@@ -74,7 +74,7 @@ def design_schema(examples: Mapping[str, Sequence[Board[Any]]]) -> dict[str, Any
     }
 
 
-def _part(part: str, examples: Sequence[Board[Any]]) -> dict[str, Any]:
+def _part(part: str, examples: Sequence[Board]) -> dict[str, Any]:
     """The part's own schema, and those of its tables."""
     design_type, chip = examples[0].design_type, examples[0].chip
     top = design_type.model_json_schema(

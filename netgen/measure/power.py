@@ -1,38 +1,41 @@
 """The whole board's power and efficiency, measured at its supplies and its loads."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from netgen.boards.board import POWER, Board
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
-from netgen.circuit.inventory import Item, healthy, inventory
-from netgen.core.checks import Check, between
+from netgen.circuit.inventory import Item, inventory
 from netgen.core.waveforms import Trace, Waveforms, Window
 from netgen.measure.settling import Steadiness
+
+POWER = {"board.input": "W", "board.output": "W", "board.loss": "W", "board.efficiency": ""}
+"""The whole board's measurements, and their units."""
 
 _WHOLE = 2e-3  # how far a window may be from whole dimming periods, as a share of its length
 
 
-def signals(board: Board[Any], circuit: Circuit) -> list[str]:
-    """What a run must save for powers and peaks. Adds a probe on each supply, with SPICE's sign: `ivin`."""
-    if board.design.simulation.averaged:
-        return []
-    supplies = _supplies(board, circuit)
-    probes = {f"i{name}": f"i(v{name})" for name in supplies}
+def signals(built: Circuit, circuit: Circuit) -> list[str]:
+    """What a run must save for powers and peaks. Adds a probe on each supply, with SPICE's sign: `ivin`.
+
+    `built` is the circuit without its faults.
+    """
+    supplies = circuit.having("supply")
+    probes = {f"i{c.name}": f"i(v{c.name})" for c in supplies}
     circuit.probes |= probes
-    wanted = {net for item in inventory(healthy(board)) if item.kind != "chip" for net in item.nets}
+    wanted = {net for item in inventory(built) if item.kind != "chip" for net in item.nets}
     wanted |= {
-        c.nodes[0] for c in circuit.components if c.kind in ("resistor", "diode") and "_open" in c.nodes[0]
+        c.nodes[0]
+        for c in circuit.having("fitted")
+        if c.kind in ("resistor", "diode") and c.nodes[0] not in built.nets
     }
-    return [*probes, *supplies, *(net for net in circuit.nets if net in wanted)]
+    return [*probes, *(c.nodes[0] for c in supplies), *(net for net in circuit.nets if net in wanted)]
 
 
-def window(board: Board[Any], states: Sequence[tuple[Converter, Steadiness]]) -> Window | str:
+def window(states: Sequence[tuple[Converter, Steadiness]]) -> Window | str:
     """Where power is measured, or why it cannot be."""
-    if board.design.simulation.averaged:
+    if any(converter.averaged for converter, _ in states):
         return "an averaged run has no switching losses"
     lit = [(c, state, state.periods) for c, state in states if any(c.targets.values())]
     if not lit:
@@ -47,43 +50,27 @@ def window(board: Board[Any], states: Sequence[tuple[Converter, Steadiness]]) ->
     return longest
 
 
-def judge(
-    board: Board[Any], states: Sequence[tuple[Converter, Steadiness]], waves: Waveforms
-) -> tuple[dict[str, float], list[Check]]:
-    """The measurements in `POWER`, and the checks of the design's limits on them."""
-    span = window(board, states)
-    values = {} if isinstance(span, str) else _measure(board, waves, span)
-    limits = {name: bounds for name, bounds in board.limits().items() if name in POWER}
-    return values, [_limit(name, values, bounds, span) for name, bounds in limits.items()]
-
-
 def across(waves: Waveforms, a: str, b: str) -> Trace:
     if a == GROUND:
         return waves[b] * -1
     return waves[a] if b == GROUND else waves[a] - waves[b]
 
 
-def _limit(
-    name: str, values: Mapping[str, float], bounds: tuple[float | None, float | None], span: Window | str
-) -> Check:
-    if isinstance(span, str):
-        return Check(f"limit.{name}", None, None, *bounds, POWER[name], reason=span)
-    return between(f"limit.{name}", values.get(name), *bounds, POWER[name], "the design's [limits]")
-
-
-def _measure(board: Board[Any], waves: Waveforms, span: Window) -> dict[str, float]:
+def power(
+    circuit: Circuit, converters: Sequence[Converter], waves: Waveforms, span: Window
+) -> dict[str, float]:
     """What the capacitors and inductors gain meanwhile is no loss, so it comes off the input.
 
     Converters with different frequencies share no whole period. Without dimming, a window with smooth ends
     makes the cut cycles count for nothing.
     """
-    circuit, length = healthy(board), span.end - span.start
+    length = span.end - span.start
     first, last = np.searchsorted(waves.time, (span.start, span.end))
     near = slice(max(first - 1, 0), last + 1)
     waves = Waveforms(waves.time[near], {name: waves[name].values[near] for name in waves})
     time = Trace(waves.time, waves.time).between(span.start, span.end).time
     middle = ((time[1:] + time[:-1]) / 2 - span.start) / length
-    dimmed = any(converter.dimming for converter in board.converters())
+    dimmed = any(converter.dimming for converter in converters)
     weights = np.ones_like(middle) if dimmed else np.sin(np.pi * middle) ** 2
     total = weights @ np.diff(time)
 
@@ -92,25 +79,15 @@ def _measure(board: Board[Any], waves: Waveforms, span: Window) -> dict[str, flo
         return float(weights @ (np.diff(time) * (watts[1:] + watts[:-1]) / 2) / total)
 
     def gained(item: Item) -> float:
-        state = waves[f"il{item.component.name}"] if item.kind == "inductor" else across(waves, *item.nets)
+        state = waves[str(item.current)] if item.kind == "inductor" else across(waves, *item.nets)
         squares = state.between(span.start, span.end).values ** 2
         return float(item.component.value / 2 * (weights @ np.diff(squares)) / total)
 
     items = inventory(circuit)
-    drawn = -sum(mean(waves[name] * waves[f"i{name}"]) for name in _supplies(board, circuit))
+    drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in circuit.having("supply"))
     drawn -= sum(gained(item) for item in items if item.kind in ("capacitor", "inductor"))
     used = sum(
-        mean(across(waves, *i.nets) * waves[load_current(i)]) for i in items if i.kind in ("led", "load")
+        mean(across(waves, *i.nets) * waves[str(i.current)]) for i in items if i.kind in ("led", "load")
     )
     values = {"board.input": drawn, "board.output": used, "board.loss": drawn - used}
     return values | ({"board.efficiency": used / drawn} if drawn > 0 else {})
-
-
-def load_current(item: Item) -> str:
-    """The saved current of a string or a load."""
-    return f"iled{item.component.name}" if item.kind == "led" else f"i{item.component.name}"
-
-
-def _supplies(board: Board[Any], circuit: Circuit) -> list[str]:
-    sources = {c.name for c in circuit.components if c.kind == "voltage"}
-    return [name for name, _ in board.design.supply if name in sources]

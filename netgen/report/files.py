@@ -39,10 +39,10 @@ def of_run(run: "Run", folder: Path) -> dict[str, Content]:
     }
 
 
-def prepare_run(board: "Board[Any]") -> None:
+def prepare_run(board: "Board") -> None:
     """The slow work for a run's report that can be done while ngspice runs."""
     for converter in board.converters():
-        for phase, _ in board.predict(converter).cycle:
+        for phase, _ in board.stage(converter.number).prediction.cycle:
             phase.symbolic()
     import netgen.report.page  # noqa: F401
 
@@ -88,7 +88,7 @@ def _csv(found: "Findings") -> str:
 
 
 def _worst_design(design: Design, values: Mapping[str, Any], why: str, out: Path) -> str:
-    table = json.loads(json.dumps(design._table, default=str))
+    table = json.loads(json.dumps(design.written(), default=str))
     for key, value in values.items():
         assign(table, key, value)
     table.pop("tolerances", None)  # this board has used them

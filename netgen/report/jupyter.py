@@ -30,7 +30,7 @@ def html(thing: object) -> str:
 def _design(design: Design) -> str:
     """The keys as the file gives them, under the names that overrides take."""
     heading = ("format", "part", "title")
-    sections = dict(_sections("", {key: x for key, x in design._table.items() if key not in heading}))
+    sections = dict(_sections("", {key: x for key, x in design.written().items() if key not in heading}))
     return _render("design", design=design, sections=sections)
 
 

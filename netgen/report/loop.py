@@ -1,7 +1,5 @@
 """The loop's report: one HTML file that needs nothing else."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MultipleLocator
@@ -16,7 +14,7 @@ from netgen.studies.loop.result import LoopResult
 from netgen.theory.loop.margins import decibels, degrees
 
 
-def page(board: Board[Any], result: LoopResult) -> str:
+def page(board: Board, result: LoopResult) -> str:
     return render_html(
         "report/loop.html.j2",
         board=board,

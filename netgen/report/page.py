@@ -1,7 +1,6 @@
 """The report: one HTML file that needs nothing else."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.core import wording
@@ -15,7 +14,7 @@ from netgen.simulation.result import Result
 
 
 def page(
-    board: Board[Any],
+    board: Board,
     result: Result,
     findings: Sequence[ConverterResult],
     controlled: Mapping[str, str] | None = None,
@@ -41,7 +40,7 @@ def page(
     )
 
 
-def _figures(board: Board[Any], result: Result, finding: ConverterResult) -> Iterator[tuple[str, str]]:
+def _figures(board: Board, result: Result, finding: ConverterResult) -> Iterator[tuple[str, str]]:
     waves, converter = result.waveforms, finding.converter
 
     def overview(start: float, end: float) -> str:

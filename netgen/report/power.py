@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.core.waveforms import Waveforms, Window
 from netgen.measure.peaks import Peak, peaks
 from netgen.measure.power import window
-from netgen.simulation.evaluation import ConverterResult, healthy_board
-from netgen.simulation.plan import Plan
+from netgen.simulation.evaluation import ConverterResult
 from netgen.theory.losses import Budget, Loss, budget
 from netgen.theory.stress import Stress, stresses
 
@@ -37,16 +35,20 @@ class Power:
         return [loss for loss in self.budget.losses if loss.watts >= least or not rest] + rest
 
 
-def power(board: Board[Any], waves: Waveforms, findings: Sequence[ConverterResult]) -> Power:
-    plan = Plan(board)
-    judged, fault = healthy_board(plan, waves.end), plan.first_fault
-    rows = stresses(judged, {finding.converter.number: finding.prediction for finding in findings})
+def power(board: Board, waves: Waveforms, findings: Sequence[ConverterResult]) -> Power:
+    judged, fault = board.healthy(waves.end), board.design.first_fault
+    rows = stresses(judged.circuit(), [(f.converter, f.prediction) for f in findings], judged.conditions())
     stretches = {"Peak in the whole run": Window(0, waves.end)}
     if fault is not None and fault < waves.end:
         stretches = {
             "Peak before the fault": Window(0, fault),
             "Peak from the fault on": Window(fault, waves.end),
         }
-    runs = {title: found for title, span in stretches.items() if (found := peaks(board, waves, span))}
-    span = window(judged, [(finding.converter, finding.steadiness) for finding in findings])
+    built, wired = board.as_built().circuit(), board.circuit()
+    runs = {
+        title: found
+        for title, span in stretches.items()
+        if not board.averaged and (found := peaks(built, wired, waves, span))
+    }
+    span = window([(finding.converter, finding.steadiness) for finding in findings])
     return Power(rows, runs, budget(rows, judged.converters()), span if isinstance(span, str) else "")

@@ -25,7 +25,7 @@ _MOST_LISTED, _MOST_BARS = 200, 6
 
 def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], table: Table) -> str:
     board = sweep.board()
-    units = {key: number.unit for key, number in tolerances.numbers(board).items()}
+    units = {key: number.unit for key, number in tolerances.numbers(board.setup).items()}
     listed = [n for n, row in enumerate(table.rows) if row.kind != "monte_carlo" or not row.passed]
     listed = sorted(sorted(listed, key=lambda n: table.rows[n].passed)[:_MOST_LISTED])
     shown = spreads[0] if spreads else None

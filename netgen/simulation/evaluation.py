@@ -1,15 +1,13 @@
 """Puts a run's measurements and checks together."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, condition
-from netgen.measure import power
 from netgen.measure.settling import Steadiness
 from netgen.measure.steady import measure
-from netgen.simulation.checks import averaged, faults, steady
+from netgen.simulation.checks import averaged, faults, power, steady
 from netgen.simulation.plan import Plan
 from netgen.simulation.result import Result
 from netgen.spice.deck import Deck
@@ -26,16 +24,10 @@ class ConverterResult:
     prediction: Prediction
 
 
-def healthy_board(plan: Plan, stop: float) -> Board[Any]:
-    """The board as it stands where its steady state is judged: before the first fault, or at the end."""
-    first = plan.first_fault
-    return plan.board.at(stop if first is None else first * (1 - 1e-9))
-
-
 def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, list[ConverterResult]]:
     waves, fault = simulation.waves, plan.first_fault
     end = waves.end if fault is None else max(fault, float(waves.time[1]))
-    board = healthy_board(plan, waves.end)
+    board = plan.board.healthy(waves.end)
     checks: list[Check] = []
     measured: dict[str, float] = {}
     findings, doubts = [], {}
@@ -45,16 +37,17 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     )
     warnings += [check.reason for check in fault_checks if check.passed is None]
     first_event = min((event.at for event in plan.board.design.event), default=end)
-    for converter in board.converters():
+    for stage in board.stages:
+        converter = stage.converter
         state = plan.steadiness(converter, waves, end)
         values = measure(converter, waves, state, end)
         if state.cycles is not None:
-            values |= board.measure_extras(converter, waves, state.cycles)
+            values |= stage.measure(waves, state.cycles)
         if board.averaged:
             values = {name: value for name, value in values.items() if averaged.is_shown(name)}
         if plan.warm:  # a peak covers the start-up
             values = {name: value for name, value in values.items() if not name.endswith(".peak")}
-        prediction = board.predict(converter)
+        prediction = stage.prediction
         stopped = [
             m.protection
             for m in story
@@ -81,7 +74,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     if board.averaged:
         checks += averaged.stability_checks(board)
         warnings += averaged.warnings(board)
-    checks += _rules(plan, board, end) + board.measured_rules(measured)
+    checks += _rules(plan, board, end) + board.setup.measured_rules(measured)
     overstressed = steady.overstressed_pins(board, deck.circuit, waves, 0, end)
     checks += overstressed or [
         condition("sheet.absolute", True, "", "every pin is within its absolute maximum")
@@ -100,7 +93,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     return result, findings
 
 
-def _rules(plan: Plan, board: Board[Any], end: float) -> list[Check]:
+def _rules(plan: Plan, board: Board, end: float) -> list[Check]:
     """The sheet's rules at the judged operating point, or at an earlier one that breaks them."""
     rules = {check.name: check for check in board.rules()}
     times = {0.0} | {time for event in plan.board.design.event for time in (event.at, event.until) if time}

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 from netgen.boards.board import Board
 from netgen.circuit.components import Circuit
@@ -30,13 +30,13 @@ _GROWTH = 1.05  # from one look at a run to the next
 class Plan:
     """The times that matter in a board's run."""
 
-    board: Board[Any]
+    board: Board
     live: bool = False  # for controllers
     warm: WarmStart | None = None
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def as_designed(cls, board: Board[Any]) -> Self:
+    def as_designed(cls, board: Board) -> Self:
         """With a warm start, if the design asks for one and can have it."""
         if not board.design.simulation.warm_start:
             return cls(board)
@@ -51,13 +51,13 @@ class Plan:
 
     @property
     def first_fault(self) -> float | None:
-        return min((event.at for event in self.board.design.event if event.fault), default=None)
+        return self.board.design.first_fault
 
     def last_change(self, before: float) -> float:
         """When the inputs last moved. Settling is counted from there."""
         if self.warm:
             return self.warm.release
-        times = [self.board.start_delay(), *(time for time in self.board.restarts() if time < before)]
+        times = [self.board.start_delay(), *(time for time in self.board.setup.restarts() if time < before)]
         for event in self.board.design.event:
             times += [
                 time + event.ramp for time in (event.at, event.until) if time is not None and time < before
@@ -82,7 +82,7 @@ class Plan:
             for event in events
             if event.until is not None or not event.fault
         ]
-        ends += [time + board.settling_time() + dark for time in board.restarts()]
+        ends += [time + board.settling_time() + dark for time in board.setup.restarts()]
         return _rounded(max(ends))
 
     def estimate(self, patience: float = 1, before: float = math.inf) -> float:
@@ -98,7 +98,7 @@ class Plan:
         state = steadiness(converter, waves, self.last_change(end), end)
         if not state.settled or _is_lit(converter, waves, state):
             return state
-        waiting = end < self.estimate(before=end) or any(time >= end for time in self.board.restarts())
+        waiting = end < self.estimate(before=end) or any(time >= end for time in self.board.setup.restarts())
         return replace(state, drift=None) if waiting else state
 
     @property
@@ -109,16 +109,21 @@ class Plan:
         """What is simulated. An averaged switch is characterised where the healthy board ends up."""
         circuit = self.warm.circuit() if self.warm else self.board.circuit(live=self.live)
         if self.board.averaged:
-            self.board.at((self.first_fault or math.inf) * (1 - 1e-9)).average(circuit)
+            self.board.before(self.first_fault or math.inf).average(circuit)
         return circuit
 
     def deck(self, stop: float) -> Deck:
         board, simulation = self.board, self.board.design.simulation
         circuit, converters = self.circuit(), board.converters()
-        saved = [*pin_nets(circuit).values(), *signals(board, circuit)]
+        saved = [
+            *pin_nets(circuit).values(),
+            *([] if board.averaged else signals(board.as_built().circuit(), circuit)),
+        ]
         for c in converters:
             saved += [*c.targets, *c.inductors, c.output, c.gate, c.switch, *c.plotted]
-        waiting = max([board.start_delay(), *(time - _last_event(board, time) for time in board.restarts())])
+        waiting = max(
+            [board.start_delay(), *(time - _last_event(board, time) for time in board.setup.restarts())]
+        )
         step = simulation.max_step or max(
             min(c.period for c in converters) * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
             waiting / _STEPS_WAITING,
@@ -127,7 +132,7 @@ class Plan:
         options = {**_OPTIONS, "xtrtol": 1 if tight else board.truncation, "method": simulation.method}
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
         end = self.first_fault or stop
-        measures = [m for c in board.at(end * (1 - 1e-9)).converters() for m in self._measures(c, end)]
+        measures = [m for c in board.before(end).converters() for m in self._measures(c, end)]
         title = board.design.title or f"{board.chip.name} board"
         return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, self.warnings)
 
@@ -138,7 +143,7 @@ class Plan:
             span = min(end, converter.dimming.period * max(1, int(span / converter.dimming.period)))
         names = dict.fromkeys([*converter.targets, converter.output, *converter.inductors])
         return [
-            Measure(name if name[0] == "i" else f"{name}_mean", "AVG", name, end - span, end)
+            Measure(name if converter.unit(name) == "A" else f"{name}_mean", "AVG", name, end - span, end)
             for name in names
         ]
 
@@ -180,7 +185,7 @@ def _is_lit(converter: Converter, waves: Waveforms, state: Steadiness) -> bool:
     return all(waves[name].between(window.start, window.end).mean() > x / 2 for name, x in targets if x)
 
 
-def _last_event(board: Board[Any], before: float) -> float:
+def _last_event(board: Board, before: float) -> float:
     return max((event.at for event in board.design.event if event.at < before), default=0.0)
 
 

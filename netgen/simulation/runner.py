@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.core.errors import SimulationError
 from netgen.core.files import unwritable
 from netgen.core.scratch import scratch
 from netgen.core.waveforms import Waveforms
-from netgen.simulation.evaluation import ConverterResult, evaluate, healthy_board
+from netgen.simulation.evaluation import ConverterResult, evaluate
 from netgen.simulation.plan import Plan, Settled
 from netgen.simulation.result import Result
 from netgen.spice import ngspice
@@ -38,10 +37,10 @@ class Run:
 
 
 def run_board(
-    board: Board[Any],
+    board: Board,
     folder: Path,
     progress: Progress | None = None,
-    meanwhile: Callable[[Board[Any]], None] | None = None,
+    meanwhile: Callable[[Board], None] | None = None,
 ) -> Run:
     """ngspice's raw file and log stay in `folder`. While it runs, `meanwhile` gets the board that will be judged."""
     plan = Plan.as_designed(board)
@@ -53,15 +52,15 @@ def run_board(
             progress(waves.end, stop)
         return settled(waves) if settled else None
 
-    def prepare(judged: Board[Any]) -> None:
+    def prepare(judged: Board) -> None:
         """Fill the caches of the derivation. An error here comes again in `evaluate`."""
-        for converter in judged.converters():
-            judged.predict(converter)
+        for stage in judged.stages:
+            stage.prediction  # noqa: B018 (it is kept)
         if meanwhile is not None:
             meanwhile(judged)
 
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(contextvars.copy_context().run, prepare, healthy_board(plan, plan.horizon))
+        pool.submit(contextvars.copy_context().run, prepare, board.healthy(plan.horizon))
         simulation = ngspice.simulate(deck, folder, watch)
     return judge(plan, deck, simulation, stop)
 

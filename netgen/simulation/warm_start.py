@@ -7,13 +7,11 @@ to show as drift, and then until it has settled by measurement.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.boards.precharge import Precharge, add_precharges
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
-from netgen.design.loader import variant
 
 _HELD_CYCLES = 25  # of regulation, for the inductor's current to build up under the precharges
 # After this many, the settling test's windows span half a time constant. An error then drifts by two thirds of
@@ -30,7 +28,7 @@ NOTE = (
 
 @dataclass(frozen=True)
 class WarmStart:
-    board: Board[Any]  # the design's, without its waits
+    board: Board  # the design's, without its waits
     precharges: Sequence[Precharge]
     release: float
     least: float  # the shortest run after the release
@@ -46,8 +44,7 @@ class ColdStartError(Exception):
     """Says why a board needs its real start."""
 
 
-def warm_start(board: Board[Any]) -> WarmStart:
-    from netgen.theory.loop.derived import derive
+def warm_start(board: Board) -> WarmStart:
 
     design = board.design
     if board.averaged:
@@ -57,18 +54,18 @@ def warm_start(board: Board[Any]) -> WarmStart:
     if peaks := [name for name in design.limits if name.endswith(".peak")]:
         raise ColdStartError(f"the limit on {peaks[0]} covers the start-up")
     settings = {"supply.rise": 0} | {f"model.{name}": x for name, x in board.quick_start().items()}
-    quick = type(board)(variant(design, settings))
+    quick = board.changed(settings)
     precharges: list[Precharge] = []
     releases, waits = [], []
     for converter in (c for c in board.converters() if any(c.targets.values())):
-        if (waves := board.predict(converter).waves) is None:
+        if (waves := board.stage(converter.number).prediction.waves) is None:
             raise ColdStartError("the equations do not hold for this board")
-        loop = derive(board, converter)
+        loop = board.stage(converter.number).loop()
         if loop is not None and abs(loop.slowest_mode) >= 1:
             raise ColdStartError("the equations find no stable steady state")
-        running = _once_lit(converter, quick.start_delay(), quick.soft_start(converter))
+        running = _once_lit(converter, quick.start_delay(), quick.stage(converter.number).soft_start())
         comp = None if loop is None else loop.sampled.comp()
-        precharges += quick.precharges(converter, waves[converter.output].mean(), comp, running)
+        precharges += quick.stage(converter.number).precharges(waves[converter.output].mean(), comp, running)
         releases.append(_once_lit(converter, running, _HELD_CYCLES * converter.period))
         constant = quick.settling_time() / _ESTIMATED
         if loop is not None:

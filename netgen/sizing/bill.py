@@ -8,7 +8,7 @@ from netgen.boards.board import Board
 from netgen.core import spreadsheet
 from netgen.core.units import show
 from netgen.design.fields import Parallel
-from netgen.theory.stress import Stress, stresses
+from netgen.theory.stress import Stress
 
 _STRESSES = ("peak_voltage", "rms_current", "peak_current", "power")
 
@@ -29,10 +29,10 @@ class Row:
     note: str
 
 
-def bill(boards: Sequence[Board[Any]]) -> list[Row]:
+def bill(boards: Sequence[Board]) -> list[Row]:
     """`boards` are one design at several supplies."""
     rows: list[Row] = []
-    for same in zip(*map(stresses, boards), strict=True):
+    for same in zip(*(board.stresses() for board in boards), strict=True):
         if (first := same[0]).kind != "load":
             note = max((stress.note for stress in same), key=len)
             worst = [_worst(same, name) for name in _STRESSES]

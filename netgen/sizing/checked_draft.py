@@ -2,21 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips import catalogue
-from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, between, condition
 from netgen.core.units import show
 from netgen.sizing import document
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.stage import ACCURACY
 from netgen.sizing.worksheet import Worksheet
-from netgen.theory.loop.derived import derive
 from netgen.theory.loop.margins import Margins
-from netgen.theory.prediction import Prediction
 
 PHASE_MARGIN = 50.0
 _AIMS = 57.0, 8.0  # degrees and decibels: room for what the derivation and the chips' spread leave out
@@ -27,13 +23,11 @@ _DRIFT = 0.05  # of the current, at the ends of the supply range
 
 @dataclass
 class CheckedDraft:
-    part: str
+    part: Sizer
     ws: Worksheet
-    # By supply and converter. Compensation does not change them, so boards that differ only in it share them.
-    predictions: dict[tuple[float, int], Prediction] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, part: str, ws: Worksheet) -> "CheckedDraft":
+    def of(cls, part: Sizer, ws: Worksheet) -> "CheckedDraft":
         draft = cls(part, ws)
         for _ in range(3):
             if (trimmed := draft._trimmed()).ws.entries == draft.ws.entries:
@@ -44,25 +38,21 @@ class CheckedDraft:
         return draft
 
     @cached_property
-    def boards(self) -> dict[str, Board[Any]]:
+    def boards(self) -> dict[str, Board]:
         """At each supply."""
-        predictions = self.predictions
+        return {name: document.board(self.part, self.ws, vin) for name, vin in self.ws.needs.supplies.items()}
 
-        class Remembering(catalogue.board(self.part)):  # type: ignore[misc]
-            def predict(self, converter: Converter) -> Prediction:
-                if (key := (self.design.supply.vin, converter.number)) not in predictions:
-                    predictions[key] = super().predict(converter)
-                return predictions[key]
-
-        supplies = self.ws.needs.supplies.items()
-        return {name: Remembering(document.design(self.part, self.ws, vin)) for name, vin in supplies}
+    def _sharing_predictions(self, ws: Worksheet) -> "CheckedDraft":
+        """Another draft that differs only in its compensation, which does not move the steady state."""
+        other = CheckedDraft(self.part, ws)
+        for name, board in self.boards.items():
+            for ours, theirs in zip(board.stages, other.boards[name].stages, strict=True):
+                theirs.prediction = ours.prediction
+        return other
 
     def margins(self, number: int) -> dict[str, Margins]:
         """At each supply where the converter has a loop and a steady state."""
-        loops = {
-            name: derive(board, next(c for c in board.converters() if c.number == number))
-            for name, board in self.boards.items()
-        }
+        loops = {name: board.stage(number).loop() for name, board in self.boards.items()}
         return {name: loop.margins for name, loop in loops.items() if loop is not None}
 
     @cached_property
@@ -85,7 +75,7 @@ class CheckedDraft:
         for name, board in self.boards.items():
             amperes = self._currents(board).get(1)
             if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > ACCURACY:
-                supply, shown = show(board.design.supply.vin, "V"), show(amperes, "A")
+                supply, shown = show(board.design.get("supply.vin"), "V"), show(amperes, "A")
                 found.append(f"At {supply} the current is {shown}, outside the file's [limits].")
         return list(dict.fromkeys(found))
 
@@ -93,7 +83,7 @@ class CheckedDraft:
         board, asked = self.boards[supply], self.ws.needs.current
         limits = board.limits()
         for converter in board.converters():
-            prediction = board.predict(converter)
+            prediction = board.stage(converter.number).prediction
             basis = "the stage's equations must have a steady state that the chip can hold"
             reason = prediction.out_of_range
             yield condition(f"sw{converter.number}.steady_state", not reason, reason, basis)
@@ -109,10 +99,10 @@ class CheckedDraft:
                 value, unit = prediction.expected[name].value, converter.measurements[name]
                 yield between(name, value, low, high, unit, basis, expected=expected)
 
-    def _currents(self, board: Board[Any]) -> dict[int, float]:
+    def _currents(self, board: Board) -> dict[int, float]:
         """Of each converter's first string."""
         lit = {
-            c.number: board.predict(c).expected.get(f"{c.strings[0]}.lit")
+            c.number: board.stage(c.number).prediction.expected.get(f"{c.strings[0]}.lit")
             for c in board.converters()
             if c.strings
         }
@@ -134,14 +124,14 @@ class CheckedDraft:
             ws = self._redrafted({f"speed{number}": speed})
             if ws.entries == best.ws.entries:
                 continue
-            other = CheckedDraft(self.part, ws, self.predictions)
+            other = self._sharing_predictions(ws)
             if (score := _score(other.margins(number))) > highest + 0.01:
                 best, highest = other, score
         return best
 
     def _redrafted(self, tuning: dict[str, float]) -> Worksheet:
         ws = Worksheet(self.ws.needs, self.ws.fixed, {**self.ws.tuning, **tuning}, self.ws.strict)
-        catalogue.module("netgen.chips.{}.sizing", self.part).draft(ws)
+        self.part.draft(ws)
         return ws
 
 
@@ -164,6 +154,6 @@ def _loop_checks(number: int, margins: Margins) -> list[Check]:
     ]
 
 
-def _lasting(board: Board[Any]) -> list[str]:
+def _lasting(board: Board) -> list[str]:
     """The board's warnings, but for those about a run's shortcuts."""
-    return [w for w in board.warnings() if not any(f"model.{name}" in w for name in board.shortcuts())]
+    return [w for w in board.warnings() if not any(f"model.{name}" in w for name in board.setup.shortcuts())]

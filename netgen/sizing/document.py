@@ -8,12 +8,14 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT
 
+from netgen.boards.board import Board
 from netgen.core.errors import InputError
 from netgen.core.installation import FORMAT
 from netgen.core.units import show
-from netgen.design import loader
-from netgen.design.schema import Design, assign
+from netgen.design.devices import ModelFiles
+from netgen.design.schema import assign
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.values import written
 from netgen.sizing.worksheet import Worksheet
 
@@ -74,11 +76,14 @@ def tables(part: str, ws: Worksheet) -> dict[str, Any]:
     return table
 
 
-def design(part: str, ws: Worksheet, vin: float | None = None) -> Design:
-    table = tables(part, ws)
-    if vin is not None:
-        table["supply"]["vin"] = vin
-    return loader.from_table(table, "--set" if ws.fixed else f"the {part} design")
+def board(part: Sizer, ws: Worksheet, vin: float) -> Board:
+    table = tables(part.name, ws)
+    table["supply"]["vin"] = vin
+    return checked(part, table, "--set" if ws.fixed else f"the {part.name} design")
+
+
+def checked(part: Sizer, table: dict[str, Any], source: str) -> Board:
+    return part.board.checked(part.board.design_type.checked(table, source, ModelFiles()))
 
 
 def text(part: str, asked: Requirements, ws: Worksheet) -> str:

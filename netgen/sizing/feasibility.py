@@ -1,13 +1,13 @@
 """Finds a design that meets the requirements, or says what would have to change."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from netgen.chips import catalogue
 from netgen.core import wording
 from netgen.core.errors import InputError
 from netgen.sizing.checked_draft import CheckedDraft
 from netgen.sizing.requirements import TOPOLOGIES, UNITS, Requirements, UnmetError, flag
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 
 _OPTIONS = ("leds", "current", "frequency", "ripple", "vin")  # tried when a limit names none that helps
@@ -17,13 +17,13 @@ _MOST_CHANGES, _MOST_TRIED = 5, 3
 
 
 def drafts(
-    part: str, needs: Requirements, fixed: Mapping[str, Any], *, strict: bool = True
+    part: Sizer, needs: Requirements, fixed: Mapping[str, Any], *, strict: bool = True
 ) -> Iterator[Worksheet]:
     """Those that keep the part's limits, the preferred first. If there is none, raises the first one's limit."""
-    module, unmet, found = _module(part), [], False
-    for variant in module.variants(needs):
+    unmet, found = [], False
+    for variant in part.variants(needs):
         try:
-            module.draft(ws := Worksheet(variant, fixed, strict=strict))
+            part.draft(ws := Worksheet(variant, fixed, strict=strict))
         except UnmetError as error:
             unmet.append(error)
         else:
@@ -33,7 +33,7 @@ def drafts(
         raise max(unmet, key=lambda error: error.progress)
 
 
-def first_passing(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDraft:
+def first_passing(part: Sizer, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDraft:
     """The first draft that also passes the exact checks."""
     failures = []
     for _, ws in zip(range(2), drafts(part, needs, fixed), strict=False):
@@ -44,7 +44,9 @@ def first_passing(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> C
     raise UnmetError(failures[0], progress=ws.met)
 
 
-def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDraft:
+def solve(
+    part: Sizer, needs: Requirements, fixed: Mapping[str, Any], others: Iterable[Sizer]
+) -> CheckedDraft:
     """If only the values fixed by hand are at fault, the design is made with them, and its checks fail."""
     try:
         return first_passing(part, needs, fixed)
@@ -60,10 +62,14 @@ def solve(part: str, needs: Requirements, fixed: Mapping[str, Any]) -> CheckedDr
                 return CheckedDraft.of(part, next(drafts(part, free.needs, fixed, strict=False)))
             except UnmetError as error:
                 raise InputError(f"--set: {error}; check the values that are fixed") from None
-    raise InputError("\n".join([f"the {part} cannot do this: {unmet}", *_advice(part, needs, unmet, fixed)]))
+    raise InputError(
+        "\n".join([f"the {part.name} cannot do this: {unmet}", *_advice(part, needs, unmet, fixed, others)])
+    )
 
 
-def _advice(part: str, needs: Requirements, unmet: UnmetError, fixed: Mapping[str, Any]) -> Iterator[str]:
+def _advice(
+    part: Sizer, needs: Requirements, unmet: UnmetError, fixed: Mapping[str, Any], others: Iterable[Sizer]
+) -> Iterator[str]:
     """Whatever is suggested has been sized and has passed every check."""
     nearest = next(
         (
@@ -79,21 +85,17 @@ def _advice(part: str, needs: Requirements, unmet: UnmetError, fixed: Mapping[st
         dropped = " ".join(flag(name) for name in names if getattr(nearest, name) is None)
         changes = [f"with {added}"] * bool(added) + [f"without {dropped}"] * bool(dropped)
         yield f"the nearest that it can do is {' and '.join(changes)}{', before any --set' * bool(fixed)}"
-    same = needs.but(strings=needs.strings or _module(part).STRINGS)
-    for other in catalogue.PARTS:
+    same = needs.but(strings=needs.strings or part.strings)
+    for other in others:
         if other != part and _is_feasible(other, same):
-            differs = needs.strings is None and same.strings != _module(other).STRINGS
-            yield f"the {other} can do it" + f", with {same.option('strings')}" * differs
+            differs = needs.strings is None and same.strings != other.strings
+            yield f"the {other.name} can do it" + f", with {same.option('strings')}" * differs
             return
     if nearest is None:
         yield "no other chip can, and no nearby value helps; check the values and their units"
 
 
-def _module(part: str) -> Any:
-    return catalogue.module("netgen.chips.{}.sizing", part)
-
-
-def _is_feasible(part: str, needs: Requirements) -> bool:
+def _is_feasible(part: Sizer, needs: Requirements) -> bool:
     try:
         first_passing(part, needs, {})
     except UnmetError:
@@ -101,7 +103,7 @@ def _is_feasible(part: str, needs: Requirements) -> bool:
     return True
 
 
-def _limit(part: str, needs: Requirements) -> UnmetError | None:
+def _limit(part: Sizer, needs: Requirements) -> UnmetError | None:
     """By the closed forms alone."""
     if problem := needs.contradiction():
         return UnmetError(problem, progress=-1)
@@ -113,7 +115,7 @@ def _limit(part: str, needs: Requirements) -> UnmetError | None:
 
 
 def _nearby(
-    part: str, needs: Requirements, unmet: UnmetError, depth: int = _MOST_CHANGES
+    part: Sizer, needs: Requirements, unmet: UnmetError, depth: int = _MOST_CHANGES
 ) -> Iterator[Requirements]:
     """Requirements that the closed forms allow: by one change if possible, and else by lifting a limit at a time."""
     if (
@@ -135,7 +137,7 @@ def _nearby(
             return
 
 
-def _search(part: str, needs: Requirements, name: str, beyond: int | None) -> Requirements | None:
+def _search(part: Sizer, needs: Requirements, name: str, beyond: int | None) -> Requirements | None:
     """The nearest value of one option that meets every limit, or the first `beyond` and one more."""
 
     def helps(value: Any) -> bool:

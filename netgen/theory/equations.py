@@ -8,18 +8,17 @@ takes a minute on a buck with all its losses.
 
 import threading
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netgen.circuit.components import GROUND, Circuit, Component
+from netgen.circuit.components import GROUND, Circuit, Component, Loss
 from netgen.core.waveforms import Array
 from netgen.spice.characterise import Line
 
 _LETTERS = {"resistor": "R", "capacitor": "C", "inductor": "L", "voltage": "V", "current": "I"}
-_SERIES_LOSSES, _PARALLEL_LOSSES = ("Resr", "Rdcr"), ("Rp",)  # how their names begin
 _LCAPY = threading.Lock()  # it keeps global state
 
 
@@ -38,14 +37,15 @@ class Phase:
     outputs: tuple[str, ...]
     dynamics: Array
     readout: Array
+    losses: Mapping[str, Loss] = field(default_factory=dict)  # the elements that are parasitics
 
     def symbolic(self) -> dict[str, Any]:
         """Each state's derivative as a sympy expression, without the losses of inductors and capacitors."""
-        joined = {p.a: p.b for p in self.values if p.name.startswith(_SERIES_LOSSES)}
+        joined = {p.a: p.b for p in self.values if self.losses.get(p.name) in ("ESR", "winding")}
         ideal = tuple(
             Element(p.name, joined.get(p.a, p.a), joined.get(p.b, p.b))
             for p in self.values
-            if not p.name.startswith(_SERIES_LOSSES + _PARALLEL_LOSSES)
+            if p.name not in self.losses
         )
         return _derivatives(ideal, frozenset(part.name for part, value in self.values.items() if not value))
 
@@ -74,7 +74,10 @@ def derive(title: str, stage: Circuit, conducting: Mapping[str, Line], outputs: 
         elif c.kind == "ammeter":
             readings[c.name] = solution[nodal.rows[f"V{c.name}"]]
     readout = [readings[o] if o in readings else nodal.voltage(o, GROUND, solution) for o in outputs]
-    return Phase(title, values, tuple(outputs), np.vstack([*rates, 0 * solution[0]]), np.array(readout))
+    losses = {f"R{c.name}": c.loss for c in stage.components if c.loss}
+    return Phase(
+        title, values, tuple(outputs), np.vstack([*rates, 0 * solution[0]]), np.array(readout), losses
+    )
 
 
 def _linear(component: Component, conducting: Mapping[str, Line]) -> Iterator[tuple[Element, float]]:

@@ -1,26 +1,24 @@
 """What each component of a board has to stand, from theory alone.
 
-    for row in stresses(board):
+    for row in board.stresses():
         print(row.name, row.description, row.peak_voltage, row.rms_current, row.power)
 
 The values are those of the steady state while the LEDs are lit, at the design's own supply. They leave out
 start-up, faults, and the ringing of stray inductance, so a component's rating needs a margin above them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from netgen.boards.board import Board
-from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.converter import Converter
-from netgen.circuit.inventory import Item, healthy, inventory
+from netgen.circuit.inventory import Item, inventory
 from netgen.core.waveforms import Trace
 from netgen.spice.characterise import energies
 from netgen.theory.branches import Branches
-from netgen.theory.conditions import ChipConditions, Driver, facts_of
+from netgen.theory.conditions import ChipConditions, Driver
 from netgen.theory.prediction import Prediction
 
 _SWITCHING = "switching loss is that of the device alone in a clamped-inductive test, at this cycle's edges"
@@ -46,29 +44,31 @@ class Stress:
     note: str = ""
 
 
-def stresses(board: Board[Any], predictions: Mapping[int, Prediction] | None = None) -> list[Stress]:
-    """A row for each physical component, in the netlist's order. It never simulates the board.
-
-    `predictions` saves time if the converters' are at hand, by their numbers.
-    """
-    board = board.at(-1.0) if board.design.event else board
-    circuit, facts = healthy(board), facts_of(board)
+def stresses(
+    circuit: Circuit, predictions: Sequence[tuple[Converter, Prediction]], conditions: ChipConditions
+) -> list[Stress]:
+    """A row for each physical component of a circuit without faults, in the netlist's order."""
     items = {item.name: item for item in inventory(circuit)}
     rows = {
-        name: Stress(name, item.kind, item.value, item.description, facts.keys.get(name))
+        name: Stress(name, item.kind, item.value, item.description, item.component.key)
         for name, item in items.items()
     }
-    levels = {GROUND: 0.0, **_sources(board, circuit), **facts.levels}
-    spans = {net: (0.0, top) for net, top in facts.ceilings.items()} | {n: (x, x) for n, x in levels.items()}
-    chip: dict[tuple[str, int | None], float] = {("quiescent current", None): facts.quiescent}
+    supplies = {
+        c.nodes[0]: c.value.points[-1][1] if isinstance(c.value, Pwl) else c.value
+        for c in circuit.having("supply")
+    }
+    levels = {GROUND: 0.0, **supplies, **conditions.levels}
+    spans = {net: (0.0, top) for net, top in conditions.ceilings.items()} | {
+        n: (x, x) for n, x in levels.items()
+    }
+    chip: dict[tuple[str, int | None], float] = {("quiescent current", None): conditions.quiescent}
     missing, unknown = [], False
-    for converter in board.converters():
-        prediction = predictions[converter.number] if predictions else board.predict(converter)
+    for converter, prediction in predictions:
         if not prediction.cycle:
             missing.append(f"{converter.title} has no predicted cycle: {prediction.out_of_range}")
             unknown |= any(converter.targets.values())
             continue
-        stage = _Stage(converter, Branches(prediction.cycle), items, facts)
+        stage = _StageStress(converter, Branches(prediction.cycle), items, conditions)
         rows |= stage.rows(rows)
         chip |= {(cause, converter.number): watts for cause, watts in stage.chip.items()}
         for net in stage.cycle.nets - spans.keys():
@@ -78,17 +78,17 @@ def stresses(board: Board[Any], predictions: Mapping[int, Prediction] | None = N
         if row.kind == "chip":
             rows[name] = replace(row, note="; ".join(missing)) if unknown else _dissipating(row, chip)
         elif row.converter is None:
-            rows[name] = _small_signal(row, items[name], spans, facts, "; ".join(missing))
+            rows[name] = _small_signal(row, items[name], spans, conditions, "; ".join(missing))
     return list(rows.values())
 
 
-class _Stage:
+class _StageStress:
     """The components of one converter's equations. `chip` is what the converter costs the chip."""
 
     def __init__(
-        self, converter: Converter, cycle: Branches, items: dict[str, Item], facts: ChipConditions
+        self, converter: Converter, cycle: Branches, items: dict[str, Item], conditions: ChipConditions
     ) -> None:
-        self.converter, self.cycle, self.items, self.facts = converter, cycle, items, facts
+        self.converter, self.cycle, self.items, self.conditions = converter, cycle, items, conditions
         self.chip: dict[str, float] = {}
 
     def rows(self, blank: Mapping[str, Stress]) -> dict[str, Stress]:
@@ -100,12 +100,12 @@ class _Stage:
         }
         if sinks := [name for name in cycle.parts if name.startswith("Isink")]:
             self.chip["current sinks"] = cycle.power(*sinks)
-        if n in self.facts.edges:
-            fixed, per_ampere = self.facts.edges[n]
+        if n in self.conditions.edges:
+            fixed, per_ampere = self.conditions.edges[n]
             self.chip["conduction"] = cycle.power("Rdshigh", "Rdslow")
             self.chip["switching"] = fixed + per_ampere * cycle.mean(f"L{n}")
-        elif self.facts.driver is not None:
-            rows |= self._switch({**blank, **rows}, self.facts.driver)
+        elif self.conditions.driver is not None:
+            rows |= self._switch({**blank, **rows}, self.conditions.driver)
         if (cut := rows.get(f"Qcut{n}")) is not None:
             blocked = _peak(cycle.voltage(self.items[f"LED{n}"].nets[0], self.items[cut.name].nets[2]))
             note = "the voltage is the most that it blocks once it is off"
@@ -114,14 +114,13 @@ class _Stage:
 
     def _row(self, row: Stress, item: Item) -> Stress:
         cycle, name, carrier = self.cycle, item.component.name, _carrier(item)
-        members = {
-            "capacitor": {"ESR": [f"Resr{name}"]},
-            "inductor": {"winding": [f"Rdcr{name}"], "core": [f"Rp{name}"]},
-        }.get(item.kind, {"conduction": [carrier, f"V{item.kind}{name}"]})
+        members = {str(p.loss): [f"R{p.name}"] for p in item.parasitics} or {
+            "conduction": [carrier, f"V{item.kind}{name}"]
+        }
         n = self.converter.number
         row = self._carrying(replace(row, converter=n), carrier)
         row = replace(row, peak_voltage=_peak(cycle.voltage(item.nets[0], item.nets[-1])))
-        if item.kind == "capacitor" and f"Resr{name}" not in cycle.parts:
+        if item.kind == "capacitor" and not item.parasitics:
             return replace(row, note="the design gives it no ESR")
         return _dissipating(row, {(cause, n): cycle.power(*parts) for cause, parts in members.items()})
 
@@ -177,12 +176,18 @@ class _Stage:
 
 
 def _small_signal(
-    row: Stress, item: Item, spans: Mapping[str, tuple[float, float]], facts: ChipConditions, missing: str
+    row: Stress,
+    item: Item,
+    spans: Mapping[str, tuple[float, float]],
+    conditions: ChipConditions,
+    missing: str,
 ) -> Stress:
     """A component outside the equations, from the voltages that its nets can have."""
     ends = [spans.get(net) for net in (item.nets[0], item.nets[-1])]
-    if row.name in facts.ceilings:
-        return replace(row, peak_voltage=facts.ceilings[row.name], note="the chip's edges set its current")
+    if row.name in conditions.ceilings:
+        return replace(
+            row, peak_voltage=conditions.ceilings[row.name], note="the chip's edges set its current"
+        )
     if ends[0] is None or ends[1] is None or row.value is None:
         return replace(row, note=missing or "it carries no steady current, and the chip sets the rest")
     (low_a, high_a), (low_b, high_b) = ends[0], ends[1]
@@ -194,12 +199,6 @@ def _small_signal(
     amperes = volts / row.value
     row = replace(row, peak_voltage=volts, rms_current=amperes, peak_current=amperes, mean_current=amperes)
     return _dissipating(row, {("conduction", None): volts * amperes})
-
-
-def _sources(board: Board[Any], circuit: Circuit) -> dict[str, float]:
-    """The voltage of each supply, once it has risen."""
-    nets = {c.name for c in circuit.components if c.kind == "voltage"}
-    return {name: float(volts) for name, volts in board.design.supply if name in nets}
 
 
 def _carrier(item: Item) -> str:

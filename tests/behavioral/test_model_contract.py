@@ -12,7 +12,7 @@ from netgen.spice.deck import Deck, Transient
 from netgen.spice.library import library
 from netgen.spice.ngspice import simulate
 
-CHIPS = [catalogue.chip(part) for part in catalogue.PARTS]
+CHIPS = [catalogue.part(part).chip for part in catalogue.PARTS]
 pytestmark = pytest.mark.parametrize(
     ("chip", "package"),
     [pytest.param(chip, package, id=package.subcircuit) for chip in CHIPS for package in chip.pin_orders],

@@ -19,7 +19,7 @@ from boards_support import (
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import random_design, reference_design
+from netgen.chips.designs import random_design, reference_design
 from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
 
@@ -150,13 +150,13 @@ def test_unknown_topology_is_refused():
 @pytest.mark.ngspice
 def test_dark_channels_add_no_time_points():
     """Whatever their references and amplifiers do, channels whose PWMD is low must not cost steps."""
-    board = catalogue.board(PART)(reference_design(PART, "typical", QUICK | {"channel.1.pwm": "low"}))
+    board = catalogue.board_of(reference_design(PART, "typical", QUICK | {"channel.1.pwm": "low"}))
     deck = Plan(board).deck(0.3e-3)
     with_chip = simulate(deck).waves.time
     deck.circuit.components[:] = [c for c in deck.circuit.components if c.name == "clk"]
     deck.circuit.resistor("load", "clk", "0", 1e3)
     deck.circuit.chip(
-        board.chip, board.package, {pin.name: "0" for pin in board.chip.pins if pin.name != "CLK"}
+        board.chip, board.setup.package, {pin.name: "0" for pin in board.chip.pins if pin.name != "CLK"}
     )
     unpowered = simulate(type(deck)("clock alone", deck.circuit, deck.transient, ["clk"])).waves.time
     assert np.sum(with_chip > 0.2e-3) == pytest.approx(np.sum(unpowered > 0.2e-3), rel=0.01)

@@ -15,7 +15,7 @@ from boards_support import (
 )
 
 import netgen
-from netgen.chips.trials import random_design, reference_design
+from netgen.chips.designs import random_design, reference_design
 
 PART = "MAP3242"
 QUICK = {"model.T_SS": "0.5ms"}

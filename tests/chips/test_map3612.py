@@ -17,7 +17,7 @@ from boards_support import (
 )
 
 import netgen
-from netgen.chips.trials import random_design, reference_design
+from netgen.chips.designs import random_design, reference_design
 
 PART = "MAP3612"
 

@@ -18,9 +18,8 @@ from boards_support import (
 
 import netgen
 from netgen.chips import catalogue
+from netgen.chips.designs import from_table, reference_design
 from netgen.chips.mp3378.trials import buck_board
-from netgen.chips.trials import reference_design
-from netgen.design.loader import from_table
 
 PART = "MP3378"
 QUICK = {"model.T_SS2": "0.2ms"}
@@ -115,7 +114,7 @@ def test_a_hot_buck_shuts_down_and_fails():
     ],
 )
 def test_a_design_beyond_the_chip_breaks_its_rule(overrides, rule):
-    board = catalogue.board(PART)(reference_design(PART, "buck", overrides))
+    board = catalogue.board_of(reference_design(PART, "buck", overrides))
     assert [c.name for c in board.rules() if not c.passed] == [rule]
 
 

@@ -17,9 +17,8 @@ from boards_support import (
 
 import netgen
 from netgen.chips import catalogue
+from netgen.chips.designs import from_table, reference_design
 from netgen.chips.mp3378.led_trials import led_board
-from netgen.chips.trials import reference_design
-from netgen.design.loader import from_table
 from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
 
@@ -179,7 +178,7 @@ def test_output_that_never_comes_up_fails_the_start_up_check():
 
 
 def board(overrides):
-    return catalogue.board(PART)(reference_design(PART, "typical", overrides))
+    return catalogue.board_of(reference_design(PART, "typical", overrides))
 
 
 @pytest.mark.parametrize(
@@ -212,5 +211,5 @@ def test_disabled_led_side_adds_no_time_points():
         design = design.model_copy(
             update={"simulation": design.simulation.model_copy(update={"max_step": FREE})}
         )
-        points.append((simulate(Plan(catalogue.board(PART)(design)).deck(0.25e-3)).waves.time > 0.1e-3).sum())
+        points.append((simulate(Plan(catalogue.board_of(design)).deck(0.25e-3)).waves.time > 0.1e-3).sum())
     assert points[0] == pytest.approx(points[1], rel=0.02)  # round-off alone moves a few steps

@@ -30,7 +30,7 @@ def test_it_finishes_and_is_judged_rightly(case):
 
 def test_a_latch_survives_events_that_come_out_of_order(monkeypatch):
     """With these steps, ngspice 39 takes a comparator's edge after the turn-on that follows it, at 367 µs."""
-    monkeypatch.setattr(catalogue.board("MAP3514D"), "truncation", 7)
+    monkeypatch.setattr(catalogue.part("MAP3514D").board, "truncation", 7)
     assert netgen.run(trial(456).design).passed
 
 

@@ -7,9 +7,8 @@ import pytest
 
 import netgen
 from behavioral.ratings import Assumption
-from netgen.chips import catalogue
+from netgen.chips import catalogue, designs
 from netgen.cli import app
-from netgen.design import loader
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -19,11 +18,11 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 @pytest.mark.parametrize("part", catalogue.PARTS)
 def test_a_parts_page_is_complete(part):
     text = (ROOT / f"docs/parts/{part.lower()}.md").read_text("utf-8")
-    names = {p.name for p in catalogue.chip(part).parameters if isinstance(p, Assumption)}
+    names = {p.name for p in catalogue.part(part).chip.parameters if isinstance(p, Assumption)}
     for example in netgen.examples():
         if example.startswith(f"{part.lower()}/"):
-            design = loader.parse(netgen.example(example), example, {})
-            names |= {example, *catalogue.board(part)(design).faults()}
+            design = designs.parse(netgen.example(example), example, {})
+            names |= {example, *catalogue.board_of(design).faults()}
     assert [name for name in sorted(names) if f"`{name}`" not in text] == []
 
 
@@ -51,4 +50,4 @@ def test_local_links_resolve(page):
 @each_page
 def test_complete_designs_load(page):
     for text in re.findall(r"```toml\n(format = .*?)```", page.read_text("utf-8"), re.DOTALL):
-        assert netgen.netlist(loader.parse(text, page.name, {}))
+        assert netgen.netlist(designs.parse(text, page.name, {}))

@@ -20,7 +20,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 @pytest.mark.parametrize("part", catalogue.PARTS)
 def test_each_package_has_a_symbol_that_fits_its_subcircuit(part):
     symbols = re.findall(r'(?ms)^  \(symbol "[^"]+"(.*?)^  \)', ledspice("symbol", part.lower()).out)
-    library, chip = netgen.model(part).replace("\n+", ""), catalogue.chip(part)
+    library, chip = netgen.model(part).replace("\n+", ""), catalogue.part(part).chip
     assert len(symbols) == len(chip.packages)
     for package in chip.packages:
         body = next(body for body in symbols if f', {package.name}"' in body)

@@ -14,7 +14,7 @@ from netgen.chips import catalogue
 from netgen.core.checks import between, unjudged
 from netgen.core.story import StoryLine
 
-TYPICAL = catalogue.folder("MAP3612") / "typical.toml"
+TYPICAL = catalogue.part("MAP3612").folder / "typical.toml"
 MARKUP = '<b id="x">&'
 
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import netgen
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.spice.ngspice import program
 
 pytestmark = pytest.mark.ngspice

@@ -9,7 +9,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.report.schematic import board_drawing, board_svg, stage_svg
 from netgen.report.schematic.drawing import LETTER, LINE, touches
 
@@ -30,7 +30,7 @@ DESIGNS = [(name, {}) for name in netgen.examples() if name.endswith(KINDS)] + V
 def board(name, overrides=None):
     part, example = name.split("/")
     design = reference_design(part.upper(), example, overrides or {})
-    return catalogue.board(design.part)(design)
+    return catalogue.board_of(design)
 
 
 def drawn_nets(sheet):

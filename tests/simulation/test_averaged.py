@@ -11,10 +11,9 @@ from cli_support import ledspice
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.simulation.plan import Plan
 from netgen.spice import ngspice
-from netgen.theory.loop.derived import derive, part_module
 
 AVERAGED = {"simulation.averaged": True}
 STARTS = [
@@ -44,7 +43,7 @@ def test_means_and_start_up_follow_the_switching_model(part, name, overrides):
     assert len(means) >= 2
     for key in means:
         assert averaged.measurements[key] == pytest.approx(switching.measurements[key], rel=0.02), key
-    converter = catalogue.board(part)(reference_design(part, name, overrides)).converters()[0]
+    converter = catalogue.board_of(reference_design(part, name, overrides)).converters()[0]
     assert rise_time(averaged, converter) == pytest.approx(rise_time(switching, converter), rel=0.1)
 
 
@@ -103,10 +102,10 @@ def test_the_pins_are_the_chips_and_the_header_says_what_is_left_out(part):
 def test_ac_gives_the_derived_loop_gain(part, name, tmp_path):
     """At crossover, or as near to it as the header promises; to the tolerances of a measurement by injection."""
     overrides = {"event": [], "buck.load": "2A"} if name == "buck" else {}
-    board = catalogue.board(part)(reference_design(part, name, overrides | AVERAGED))
+    board = catalogue.board_of(reference_design(part, name, overrides | AVERAGED))
     converter = board.converters()[0]
-    loop = derive(board, converter)
-    bench = part_module(board).bench(board, converter, loop)
+    loop = board.stage(converter.number).loop()
+    bench = board.stages[0].injection(loop)
     deck = Plan(board).deck(1e-3)
     for index, item in enumerate(deck.circuit.components):
         if (item.kind, item.name) in bench.moved:
@@ -127,7 +126,7 @@ def test_ac_gives_the_derived_loop_gain(part, name, tmp_path):
 
 @pytest.mark.ngspice
 def test_the_command_writes_a_report(tmp_path):
-    done = ledspice("run", catalogue.folder("MAP3612") / "typical.toml", "--averaged", "--out", tmp_path)
+    done = ledspice("run", catalogue.part("MAP3612").folder / "typical.toml", "--averaged", "--out", tmp_path)
     assert done.code == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "This run is averaged" in page

@@ -6,7 +6,7 @@ import pytest
 from boards_support import WARM, assert_all_held, changed, reference
 
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.simulation import plan as testbench
 from netgen.simulation.plan import Plan
 from netgen.simulation.warm_start import warm_start
@@ -52,9 +52,7 @@ def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
 
     monkeypatch.setattr(testbench, "warm_start", misplaced)
     warm, cold = changed("HV9982", "typical", WARM), reference("HV9982", "typical")
-    release = Plan.as_designed(
-        catalogue.board("HV9982")(reference_design("HV9982", "typical", WARM))
-    ).warm.release
+    release = Plan.as_designed(catalogue.board_of(reference_design("HV9982", "typical", WARM))).warm.release
     assert warm.waveforms["iled1"].between(release - 20e-6, release).mean() < 0.9 * 0.35
     assert_as_cold(warm, cold)
 
@@ -68,8 +66,6 @@ def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
     ],
 )
 def test_a_question_about_the_start_gets_a_cold_run(example, overrides, reason):
-    plan = Plan.as_designed(
-        catalogue.board("MAP3612")(reference_design("MAP3612", example, WARM | overrides))
-    )
+    plan = Plan.as_designed(catalogue.board_of(reference_design("MAP3612", example, WARM | overrides)))
     assert plan.warm is None
     assert reason in plan.warnings[0]

@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 
 import netgen
 from netgen import size
-from netgen.chips import catalogue
+from netgen.chips import catalogue, designs
 from netgen.core.units import parse
-from netgen.design import loader
 from netgen.design.fields import Parallel
 from netgen.sizing import values
 from tools.random_requirements import attempt
@@ -43,7 +42,7 @@ def test_the_map3242_sheets_example_comes_out_as_printed(tmp_path):
     assert netgen.load_design(tmp_path / "a.toml").boost.rcs == 0.22
 
     code, out, err = ledspice(*SHEET.split())
-    assert loader.parse(out, "stdout", {}).boost.l == 47e-6  # its own choice is the sheet's
+    assert designs.parse(out, "stdout", {}).boost.l == 47e-6  # its own choice is the sheet's
     for shown in ("36.9 µH", "899 mA", "1.61 A", "443 mV", "221 mΩ"):
         assert shown in out
         assert shown in err
@@ -151,11 +150,9 @@ def test_sense_resistors_are_within_half_a_percent(ohms):
 
 
 def test_a_board_reads_parallel_resistors_as_one():
-    design = loader.parse(netgen.example("map3612/typical"), "board", {"channel.1.rcs": ["3R3", "27"]})
-    assert catalogue.board("MAP3612")(design).circuit().value("resistor", "cs1") == pytest.approx(
-        2.9406, rel=1e-4
-    )
+    design = designs.parse(netgen.example("map3612/typical"), "board", {"channel.1.rcs": ["3R3", "27"]})
+    assert catalogue.board_of(design).circuit().value("resistor", "cs1") == pytest.approx(2.9406, rel=1e-4)
     assert pickle.loads(pickle.dumps(design)).channel[0].rcs.parts == (3.3, 27)
     for bad, phrase in (([], "empty list"), (["3R3", "27V"], "is a voltage")):
         with pytest.raises(netgen.InputError, match=rf"channel\.1\.rcs: .*{phrase}"):
-            loader.parse(netgen.example("map3612/typical"), "board", {"channel.1.rcs": bad})
+            designs.parse(netgen.example("map3612/typical"), "board", {"channel.1.rcs": bad})

@@ -17,7 +17,7 @@ from netgen.spice.vendor.device import pick
 
 DIODE = "* 25 °C\n.MODEL Fast1 D(IS=2n N=1.8\n* between\n+ RS=0.25 CJO=12p TT=0.02µ)\n"
 FET = "VDMOS(Vto=3 Kp=3 Rd=2 Rs=50m Rg=4 Cgs=300p Cgdmax=200p Cgdmin=4p Cjo=60p mfg=Any Vds=400 Ron=2 Qg=9n)"
-TYPICAL = catalogue.folder("MAP3612") / "typical.toml"
+TYPICAL = catalogue.part("MAP3612").folder / "typical.toml"
 
 
 def device(folder, text, kind="diode", name="fast1", section=None, pins=None):
@@ -163,7 +163,7 @@ def test_a_board_of_vendors_devices_agrees_with_theory(board, tmp_path):
     assert result.measurements["vout1.mean"] == pytest.approx(by_hand, rel=0.01)
     assert ".include" not in (tmp_path / "out/circuit.cir").read_text().lower()
     assert "FAST1 from fet.lib" in (tmp_path / "out/report.html").read_text("utf-8")
-    averaged = netgen.run(netgen.design.loader.variant(design, {"simulation.averaged": True}))
+    averaged = netgen.run(design.changed({"simulation.averaged": True}))
     assert averaged.measurements["vout1.mean"] == pytest.approx(by_hand, rel=0.01)
 
 

@@ -13,7 +13,7 @@ from netgen.sims.controllers import local_dimming, supervisor, thermal_foldback
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.spice import ngspice
 
 pytestmark = pytest.mark.ngspice
@@ -196,7 +196,7 @@ def test_the_command_writes_a_report_and_a_deck_that_replays_it(tmp_path):
         "async def main(board):\n    await board.wait('0.3ms')\n    board.drive('adim', 1.5)\n"
         "    board.log('<b>dimmed</b>')\n    print('chatter')\n"
     )
-    design = catalogue.folder("MAP3612") / "typical.toml"
+    design = catalogue.part("MAP3612").folder / "typical.toml"
     done = ledspice("cosim", design, "--controller", f"{tmp_path}/fw.py:main", "--out", tmp_path, "--json")
     result = json.loads(done.out)
     assert done.code == 0

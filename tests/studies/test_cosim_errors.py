@@ -13,11 +13,11 @@ from cli_support import ledspice
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 
 pytestmark = pytest.mark.ngspice
 
-DESIGN = catalogue.folder("MAP3612") / "typical.toml"
+DESIGN = catalogue.part("MAP3612").folder / "typical.toml"
 SHORT = reference_design("MAP3612", "typical", {"simulation.stop": "40us"})
 
 

@@ -9,14 +9,13 @@ from cli_support import ledspice
 
 from netgen import loop_gain
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.injection import Measurement
-from netgen.theory.loop.derived import derive
 
 
 def path(part, name):
-    return catalogue.folder(part) / f"{name}.toml"
+    return catalogue.part(part).folder / f"{name}.toml"
 
 
 def agrees(result, number):
@@ -107,9 +106,9 @@ def test_a_folder_that_cannot_be_written_is_bad_input(tmp_path):
     ],
 )
 def test_each_check_can_fail(overrides, error, change, failed):
-    board = catalogue.board("HV9982")(reference_design("HV9982", "typical", overrides))
+    board = catalogue.board_of(reference_design("HV9982", "typical", overrides))
     converter = board.converters()[0]
-    loop, hertz = derive(board, converter), np.geomspace(200, 90e3, 20)
+    loop, hertz = board.stage(converter.number).loop(), np.geomspace(200, 90e3, 20)
     tones = Measurement(hertz, loop.response(hertz) * error, np.full(20, 1e-3), None, {"iled1": 0.35}, [])
     checks = LoopGain(converter, "", loop, replace(tones, **change)).checks()
     assert {check.name.removeprefix("loop1.") for check in checks if check.passed is False} == failed

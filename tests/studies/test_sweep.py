@@ -19,7 +19,7 @@ from netgen.chips import catalogue
 
 pytestmark = [pytest.mark.ngspice, pytest.mark.xdist_group("sweep")]
 
-TYPICAL = (catalogue.folder("MAP3612") / "typical.toml").read_text()
+TYPICAL = (catalogue.part("MAP3612").folder / "typical.toml").read_text()
 LIMIT = '"iled1.mean" = { min = "347.5mA", max = "352.5mA" }\n'
 LED = ".model WHITE D(Is=1e-18 N=2.9 Rs=0.4)\n"
 RUNS = 16
@@ -157,7 +157,9 @@ def test_a_run_that_times_out_or_fails_counts_against_the_yield_and_is_tried_aga
 def test_corners_combine_and_an_assumption_can_decide(tmp_path):
     """Most ratings are pinned, to keep the runs few."""
     free = ("A_V", "V_FLT", "T_OD_LEVEL")
-    pinned = {f"model.{p.name}": p.typ for p in catalogue.chip("MAP3612").parameters if p.name not in free}
+    pinned = {
+        f"model.{p.name}": p.typ for p in catalogue.part("MAP3612").chip.parameters if p.name not in free
+    }
     limits = {"limits.vout1.ripple": {"max": 9}, "limits.vout1.mean": {"max": 130}, "channel.1.led.tc": "-2m"}
     design = netgen.load_design(board(tmp_path, TYPICAL), pinned | limits | {"simulation.averaged": True})
     result = netgen.run_sweep(design, tmp_path / "out", corners=True)

@@ -7,17 +7,16 @@ from scipy import stats
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
-from netgen.design.loader import variant
+from netgen.chips.designs import reference_design
 from netgen.studies.sweep.factors import Factor
 from netgen.studies.sweep.statistics import interval, variance_shares
 from netgen.studies.sweep.variants import Sweep, read_grid
 
-TYPICAL = catalogue.folder("MAP3612") / "typical.toml"
+TYPICAL = catalogue.part("MAP3612").folder / "typical.toml"
 
 
 def sweep(part="MAP3612", overrides=None, vary=None, corners=False, assumptions=False, runs=0, seed=0):
-    board = catalogue.board(part)(reference_design(part, "typical", overrides))
+    board = catalogue.board_of(reference_design(part, "typical", overrides))
     return Sweep(board, read_grid(board, vary or {}, 100), corners, assumptions, runs, seed)
 
 
@@ -65,7 +64,7 @@ def test_every_run_of_a_typical_board_can_be_built(part):
     cases = list(plan.cases())
     assert len(cases) == plan.size()
     for case in cases:
-        variant(plan.design, case.values)
+        plan.design.changed(case.values)
     origins = {factor.origin for factor in plan.factors()}
     assert origins == {"rating", "limit", "supply", "ambient", "component", "led", "assumption"}
 
@@ -83,7 +82,7 @@ def test_the_tolerances_table_sets_the_ranges(tmp_path):
     table += '"supply.vin" = { min = "150V", max = "240V" }\n"pins.adim" = "2%"\n'
     (path := tmp_path / "a.toml").write_text(TYPICAL.read_text() + table)
     design = netgen.load_design(path, {"tolerances.supply.vin.max": 250})
-    found = ranges(Sweep(catalogue.board(design.part)(design), {}, False, False, 1, 0))
+    found = ranges(Sweep(catalogue.board_of(design), {}, False, False, 1, 0))
     assert found["channel.1.rcs"] == pytest.approx((2.755, 3.045))
     assert found["channel.1.l"] == pytest.approx((1.8e-3, 2.2e-3))
     assert found["pins.adim"] == pytest.approx((1.96, 2.04))

@@ -6,16 +6,15 @@ import numpy as np
 import pytest
 
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.studies.loop.sensitivity import sensitivities
-from netgen.theory.loop.derived import derive
 from netgen.theory.loop.margins import read_margins
 
 
 def derived(part, name, overrides=None, index=0):
-    board = catalogue.board(part)(reference_design(part, name, overrides))
+    board = catalogue.board_of(reference_design(part, name, overrides))
     converter = board.converters()[index]
-    return board, converter, derive(board, converter)
+    return board, converter, board.stage(converter.number).loop()
 
 
 def test_the_buck_follows_ridleys_model():

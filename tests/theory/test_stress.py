@@ -7,12 +7,11 @@ import pytest
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.core.waveforms import Window
 from netgen.measure.peaks import peaks
 from netgen.theory.branches import Branches
 from netgen.theory.losses import budget
-from netgen.theory.stress import stresses
 
 pytestmark = pytest.mark.ngspice
 
@@ -23,18 +22,21 @@ LOSS_TOLERANCE = 0.05
 
 def board(part, example, overrides=None):
     design = reference_design(part, example, overrides or {})
-    return catalogue.board(part)(design)
+    return catalogue.board_of(design)
 
 
 @cache
+def kept(part, example):
+    return board(part, example)
+
+
 def predictions(part, example):
-    built = board(part, example)
-    return {converter.number: built.predict(converter) for converter in built.converters()}
+    return {stage.number: stage.prediction for stage in kept(part, example).stages}
 
 
 @cache
 def rows(part, example):
-    return {row.name: row for row in stresses(board(part, example), predictions(part, example))}
+    return {row.name: row for row in kept(part, example).stresses()}
 
 
 EXAMPLES = [
@@ -92,14 +94,14 @@ def test_the_rows_account_for_all_that_the_stages_draw(part, example):
 
 def test_a_gate_resistor_slows_the_edges_and_takes_some_of_the_drive():
     plain = rows("MAP3612", "typical")
-    slow = {row.name: row for row in stresses(board("MAP3612", "typical", {"channel.1.rgate": 100}))}
+    slow = {row.name: row for row in board("MAP3612", "typical", {"channel.1.rgate": 100}).stresses()}
     assert slow["Q1"].causes["switching", 1] > 2 * plain["Q1"].causes["switching", 1]
     assert slow["Rgate1"].power + slow["U1"].power == pytest.approx(plain["U1"].power, rel=0.01)
 
 
 def test_a_board_outside_the_equations_gets_no_numbers():
     built = board("MAP3612", "typical", {"supply.vin": "100V"})
-    found = stresses(built)
+    found = built.stresses()
     assert [row.name for row in found if row.power is not None] == ["Rtoff1"]
     assert all("dropout" in row.note for row in found if row.power is None)
     assert budget(found, built.converters()) is None
@@ -122,14 +124,19 @@ def test_a_board_outside_the_equations_gets_no_numbers():
 def test_the_measured_loss_is_the_sum_of_theory_s(part, example, overrides):
     built = board(part, example, overrides)
     result = netgen.run(built.design)
-    found = stresses(built)
+    found = built.stresses()
     theory, measured = budget(found, built.converters()), result.measurements
     assert measured["board.output"] == pytest.approx(theory.output, rel=0.02)  # as for the mean currents
     assert measured["board.loss"] == pytest.approx(theory.loss, rel=LOSS_TOLERANCE)
     assert 1 - measured["board.efficiency"] == pytest.approx(1 - theory.efficiency, rel=LOSS_TOLERANCE)
     if "channel.1.pwm" not in overrides:
         end = result.waveforms.end
-        shown = peaks(built, result.waveforms, Window(end - 5 * built.converters()[0].period, end))
+        shown = peaks(
+            built.as_built().circuit(),
+            built.circuit(),
+            result.waveforms,
+            Window(end - 5 * built.converters()[0].period, end),
+        )
         for row in found:
             if row.kind in ("inductor", "diode") or row.name.startswith(("Cout", "Q1")):
                 # The tolerance of the shapes that the run checks. A dead time adds a diode's drop.
@@ -161,5 +168,10 @@ def test_an_open_sense_resistor_carries_nothing_after_its_fault():
     at = built.design.event[0].at
     built = board("MAP3612", "rcs_open", {"simulation.stop": at + 0.1e-3})
     waves = netgen.run(built.design).waveforms
-    assert peaks(built, waves, Window(0, at))["Rcs1"].amperes > 0.4
-    assert peaks(built, waves, Window(at + 1e-6, waves.end))["Rcs1"].amperes < 1e-3
+    assert peaks(built.as_built().circuit(), built.circuit(), waves, Window(0, at))["Rcs1"].amperes > 0.4
+    assert (
+        peaks(built.as_built().circuit(), built.circuit(), waves, Window(at + 1e-6, waves.end))[
+            "Rcs1"
+        ].amperes
+        < 1e-3
+    )

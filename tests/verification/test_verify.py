@@ -18,7 +18,7 @@ from netgen.verification.mutation import mutate, mutations
 
 
 def cases(part):
-    return catalogue.sheet(part).cases(catalogue.chip(part))
+    return catalogue.part(part).sheet.cases(catalogue.part(part).chip)
 
 
 CASES = {case.name: case for part in catalogue.PARTS for case in cases(part)}
@@ -27,8 +27,10 @@ CASES = {case.name: case for part in catalogue.PARTS for case in cases(part)}
 @pytest.fixture
 def only(monkeypatch):
     """Gives the MAP3612 a sheet with just these benches."""
-    whole = catalogue.sheet("MAP3612")
-    return lambda *benches: monkeypatch.setattr(catalogue, "sheet", lambda _: replace(whole, benches=benches))
+    whole = catalogue.part("MAP3612").sheet
+    return lambda *benches: monkeypatch.setattr(
+        type(catalogue.part("MAP3612")), "sheet", replace(whole, benches=benches)
+    )
 
 
 @pytest.mark.ngspice
@@ -43,7 +45,7 @@ def test_bench_passes(name):
 def test_benches_are_distinct_and_cover_every_rating(part):
     assert len({case.name for case in cases(part)}) == len(cases(part))
     covered = {name for case in cases(part) for name in case.bench.covers}
-    assert {p.name for p in catalogue.chip(part).parameters if mutations(p)} <= covered
+    assert {p.name for p in catalogue.part(part).chip.parameters if mutations(p)} <= covered
 
 
 @pytest.mark.ngspice
@@ -98,7 +100,7 @@ def test_an_ngspice_warning_fails_its_bench(only):
 def test_mutation_tells_caught_from_survived_from_uncovered(only):
     only(replace(CASES["MAP3612.i_q"].bench, covers=("I_Q", "T_OD")))
     problems = {}
-    for mutant in mutate(catalogue.chip("MAP3612"), catalogue.sheet("MAP3612")):
+    for mutant in mutate(catalogue.part("MAP3612").chip, catalogue.part("MAP3612").sheet):
         problems.setdefault(mutant.parameter, []).append(mutant.problem)
     assert problems["I_Q"] == ["", ""]
     assert problems["T_OD"] == ["it survived MAP3612.i_q"] * 2
@@ -136,6 +138,6 @@ def test_needs_neither_pydantic_nor_lcapy():
     code = (
         "import sys; sys.modules.update(pydantic=None, lcapy=None); "
         "import netgen.verification.run; from netgen.chips import catalogue; "
-        "catalogue.sheet('MAP3612').cases(catalogue.chip('MAP3612'))"
+        "(part := catalogue.part('MAP3612')).sheet.cases(part.chip)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
 from tools.benchmarks import cpu_time, report
@@ -17,7 +17,7 @@ def measure(parts: Sequence[str]) -> None:
     for part in parts:
         for example in ("typical", "dimming"):
             boards = [
-                catalogue.board(part)(reference_design(part, example, {"simulation.averaged": averaged}))
+                catalogue.board_of(reference_design(part, example, {"simulation.averaged": averaged}))
                 for averaged in (False, True)
             ]
             stop = _CYCLES * boards[0].converters()[0].period

@@ -7,7 +7,7 @@ from functools import partial
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
+from netgen.chips.designs import reference_design
 from tools.benchmarks import report
 
 _CYCLES, _RUNS = 600, 50
@@ -27,7 +27,7 @@ def _seconds(job: Callable[[], object]) -> float:
 
 def measure(parts: Sequence[str]) -> None:
     for part in parts:
-        board = catalogue.board(part)(reference_design(part, "typical"))
+        board = catalogue.board_of(reference_design(part, "typical"))
         stop = board.start_delay() + _CYCLES * board.converters()[0].period
         design = reference_design(part, "typical", {"simulation.stop": stop})
         jobs = partial(netgen.cosimulate, design, _sample), partial(netgen.run, design)

@@ -4,9 +4,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from netgen.boards.stage import LoopStage
 from netgen.chips import catalogue
-from netgen.design.loader import load
-from netgen.theory.loop.derived import part_module
+from netgen.chips.designs import load
 from tools.benchmarks import command, report
 
 _TARGET = 120  # seconds, on two cores
@@ -15,11 +15,11 @@ _TARGET = 120  # seconds, on two cores
 def measure(parts: Sequence[str]) -> None:
     for part in parts:
         boards = {
-            path: catalogue.board(part)(load(path, {}))
-            for path in sorted(catalogue.folder(part).glob("*.toml"))
+            path: catalogue.board_of(load(path, {}))
+            for path in sorted(catalogue.part(part).folder.glob("*.toml"))
         }
-        typical: Path = catalogue.folder(part) / "typical.toml"
-        if part_module(boards[typical]) is None:
+        typical: Path = catalogue.part(part).folder / "typical.toml"
+        if not isinstance(boards[typical].stages[0], LoopStage):
             continue
         largest = max([typical, *boards], key=lambda path: len(boards[path].converters()))
         for path in dict.fromkeys([typical, largest]):

@@ -4,13 +4,13 @@ import dataclasses
 import tempfile
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from netgen.boards.board import Board
 from netgen.chips import catalogue
-from netgen.chips.trials import Benchmark, reference_design
+from netgen.chips.designs import reference_design
+from netgen.chips.trials import Benchmark
 from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.core.waveforms import Waveforms
 from netgen.measure.settling import turn_ons
@@ -23,12 +23,12 @@ _REPEATS = 3
 _FREE_STEP = 1e-3
 
 
-def free_deck(board: Board[Any], stop: float) -> Deck:
+def free_deck(board: Board, stop: float) -> Deck:
     deck = Plan(board).deck(stop)
     return dataclasses.replace(deck, transient=dataclasses.replace(deck.transient, max_step=_FREE_STEP))
 
 
-def bare_deck(benchmark: Benchmark, board: Board[Any], deck: Deck, waves: Waveforms) -> Deck:
+def bare_deck(benchmark: Benchmark, board: Board, deck: Deck, waves: Waveforms) -> Deck:
     """The same deck with a pulse source for the chip, at the timing that the chip settled to."""
     circuit = Circuit([c for c in deck.circuit.components if c.kind != "chip"], deck.circuit.probes)
     for c in board.converters():
@@ -47,7 +47,7 @@ def bare_deck(benchmark: Benchmark, board: Board[Any], deck: Deck, waves: Wavefo
 
 
 def against_bare_stage(part: str, benchmark: Benchmark) -> None:
-    board = catalogue.board(part)(reference_design(part, benchmark.example, benchmark.overrides))
+    board = catalogue.board_of(reference_design(part, benchmark.example, benchmark.overrides))
     deck = free_deck(board, benchmark.stop)
     waves = simulate(deck).waves
     bare = bare_deck(benchmark, board, deck, waves)
@@ -61,21 +61,21 @@ def against_bare_stage(part: str, benchmark: Benchmark) -> None:
 
 def measure(parts: Sequence[str]) -> None:
     for part in parts:
-        trials = catalogue.trials(part)
+        trials = catalogue.part(part).trials
         for benchmark in trials.benchmarks:
             against_bare_stage(part, benchmark)
         for idle in trials.idle:
-            board = catalogue.board(part)(reference_design(part, idle.example, idle.overrides))
+            board = catalogue.board_of(reference_design(part, idle.example, idle.overrides))
             deck = free_deck(board, Plan(board).horizon)
             report(f"{part}, {idle.title}", cpu_time(partial(simulate, deck)), "s", idle.seconds)
         report(f"ledspice model {part}", min(command("model", part)[0] for _ in range(_REPEATS)), "s", 0.5)
-    if catalogue.PARTS[0] not in parts:
+    if "MAP3612" not in parts:
         return
     with tempfile.TemporaryDirectory() as out:
-        demo = ("run", str(catalogue.folder(catalogue.PARTS[0]) / "typical.toml"), "--out", out)
+        demo = ("run", str(catalogue.part("MAP3612").folder / "typical.toml"), "--out", out)
         seconds, megabytes = command(*demo)
         report("The demo", seconds, "s", 20)
         report("The demo's memory", megabytes, "MB", 500)
-    board = catalogue.board(catalogue.PARTS[0])(reference_design(catalogue.PARTS[0], "typical"))
+    board = catalogue.board_of(reference_design("MAP3612", "typical"))
     short, long = (cpu_time(partial(simulate, Plan(board).deck(stop))) for stop in (2e-3, 20e-3))
     report("A run ten times as long", long / short, "x", 12)

@@ -9,7 +9,7 @@ from tools.benchmarks import command, report
 
 def _monte_carlo(runs: int, *options: str) -> tuple[float, float]:
     """The wall time, and the peak memory of the largest process."""
-    design, unlimited = catalogue.folder("MAP3612") / "typical.toml", ("--set", "limits={}")
+    design, unlimited = catalogue.part("MAP3612").folder / "typical.toml", ("--set", "limits={}")
     with tempfile.TemporaryDirectory() as out:
         return command(
             "sweep", str(design), "--monte-carlo", str(runs), "--out", out, "--json", *unlimited, *options

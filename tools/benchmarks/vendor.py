@@ -20,7 +20,7 @@ M1 1 2 3 CORE{n}
 def _pick(folder: Path, megabytes: int) -> tuple[float, float]:
     """The whole of `ledspice netlist`, Python's start included, with the last device in the file."""
     count = max(1, (megabytes << 20) // len(_ENTRY.format(n=10_000)))
-    library, design = folder / "parts.lib", catalogue.folder("MAP3612") / "typical.toml"
+    library, design = folder / "parts.lib", catalogue.part("MAP3612").folder / "typical.toml"
     with library.open("w") as file:
         file.writelines(_ENTRY.format(n=n) for n in range(count))
     setting = f"channel.1.mosfet={{file='{library}', name='FET{count - 1}'}}"

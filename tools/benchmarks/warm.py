@@ -4,9 +4,9 @@ import time
 from collections.abc import Sequence
 
 import netgen
+from netgen.boards.stage import LoopStage
 from netgen.chips import catalogue
-from netgen.chips.trials import reference_design
-from netgen.theory.loop.derived import part_module
+from netgen.chips.designs import reference_design
 from tools.benchmarks import report
 
 
@@ -20,7 +20,7 @@ def _timed(part: str, *, warm: bool) -> tuple[float, netgen.Result]:
 
 def measure(parts: Sequence[str]) -> None:
     for part in parts:
-        if part_module(catalogue.board(part)(reference_design(part, "typical"))) is None:
+        if not isinstance(catalogue.board_of(reference_design(part, "typical")).stages[0], LoopStage):
             continue  # a buck without an outer loop starts in a few cycles anyway
         _timed(part, warm=True)  # both kinds of run then find lcapy imported and its equations derived
         (quick, warm), (slow, cold) = _timed(part, warm=True), _timed(part, warm=False)

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from netgen.boards import topologies as stages
+from netgen.circuit.components import GROUND
 from netgen.design.devices import Led
 from netgen.design.fields import Farads, FaradsOrZero, Ohms, Section, whole
 from netgen.design.schema import Design
@@ -32,6 +33,13 @@ class String(Section):
 class FourStringDesign(Design):
     boost: Boost | None = None
     string: list[String] = Field(default=[], max_length=SINKS)
+
+    def sink_nets(self, sink: str) -> dict[str, str]:
+        """The net of each pin called `sink` and a number. A string's is that of its first; the rest are grounded."""
+        nets: list[str] = []
+        for string in self.string:
+            nets += [f"{sink.lower()}{len(nets) + 1}"] * string.sinks
+        return {f"{sink}{pin}": net for pin, net in enumerate(nets + [GROUND] * (SINKS - len(nets)), 1)}
 
     @model_validator(mode="after")
     def _strings_fit(self) -> Self:

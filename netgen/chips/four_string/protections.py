@@ -1,11 +1,9 @@
 """What the pins show of a four-string boost's protections."""
 
-from typing import Any
-
 import numpy as np
 
 from netgen.boards.protections import repeats
-from netgen.chips.four_string.board import FourStringBoard
+from netgen.chips.four_string.stage import FourStringBoost
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Waveforms
@@ -14,7 +12,7 @@ _BACK = 0.02  # the output is back in regulation once it stays this close to its
 
 
 def string_story(
-    board: FourStringBoard[Any],
+    stage: FourStringBoost,
     waves: Waveforms,
     *,
     open_level: float,
@@ -22,16 +20,16 @@ def string_story(
     since: float = 0.0,
 ) -> list[StoryLine]:
     """Over-voltage trips, strings dropped as open or short, and the return of the others. Trips count from `since`."""
-    chip, moments, drops = board.controller, [], []
+    chip, moments, drops = stage.controller, [], []
     trips = waves["ovp"].between(since, waves.end).rises(0.99999 * chip.ovp)
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
         moments.append(StoryLine(trips[0], text, "over-voltage protection", 1))
     lit = _lit(waves)
-    for n, string in enumerate(board.design.string, 1):
-        pin, amperes = waves[board.sink_net(n)], waves[f"iled{n}"]
-        name, flowing = board.sink_net(n).upper(), 0.5 * string.sinks * chip.amperes
+    for n, string in enumerate(stage.design.string, 1):
+        pin, amperes = waves[stage.sink_net(n)], waves[f"iled{n}"]
+        name, flowing = stage.sink_net(n).upper(), 0.5 * string.sinks * chip.amperes
         if len(
             opened := [
                 t for t in trips if pin.at(t) < open_level and amperes.at(t) < flowing and _inside(lit, t)
@@ -42,7 +40,7 @@ def string_story(
             moments.append(StoryLine(opened[0], text, "open-string protection", 1))
         for time in amperes.falls(flowing):
             # A sink that lets go of a high pin, while PWM and the other strings go on, was switched off by the chip.
-            others = [m for m in range(1, len(board.design.string) + 1) if m != n]
+            others = [m for m in range(1, len(stage.design.string) + 1) if m != n]
             going_on = not others or any(
                 waves[f"iled{m}"].at(time + 2e-6) > 0.5 * chip.amperes for m in others
             )
@@ -53,18 +51,18 @@ def string_story(
                 text = f"{name} has been above {spell}, so string {n} is switched off."
                 moments.append(StoryLine(time, text, "short-string protection", 1))
                 break
-    return moments + (_return(board, waves, max(drops), lit) if drops else [])
+    return moments + (_return(stage, waves, max(drops), lit) if drops else [])
 
 
-def _return(board: FourStringBoard[Any], waves: Waveforms, dropped: float, lit: Array) -> list[StoryLine]:
+def _return(stage: FourStringBoost, waves: Waveforms, dropped: float, lit: Array) -> list[StoryLine]:
     start, end = max(lit[-2:], key=lambda span: span[1] - span[0])
     start = max(start, end - (end - dropped) / 10)
     if end <= start:
         return []
-    chip, output = board.controller, waves["vout1"]
-    strings = range(1, len(board.design.string) + 1)
+    chip, output = stage.controller, waves["vout1"]
+    strings = range(1, len(stage.design.string) + 1)
     alive = [n for n in strings if waves[f"iled{n}"].between(start, end).mean() > 0.95 * chip.amperes]
-    headroom = min((waves[board.sink_net(n)].between(start, end).mean() for n in alive), default=np.inf)
+    headroom = min((waves[stage.sink_net(n)].between(start, end).mean() for n in alive), default=np.inf)
     if not abs(headroom - chip.headroom) < 0.25 * chip.headroom:
         return []
     final, after = output.between(start, end).mean(), output.between(dropped, end)

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips.four_string.board import FourStringBoard
+from netgen.chips.four_string.stage import FourStringBoost
 from netgen.chips.trials import spread
 from netgen.circuit.components import GROUND, Circuit
 
@@ -45,12 +45,13 @@ def four_string_board(
     return {"boost": boost, "string": strings}
 
 
-def sink_stand_ins(c: Circuit, board: Board[Any]) -> None:
+def sink_stand_ins(c: Circuit, board: Board) -> None:
     """A resistor for each sink, and a way to ground for the nets that only the chip drove."""
-    assert isinstance(board, FourStringBoard)
-    chip = board.controller
-    for n in range(1, len(board.design.string) + 1):
-        c.resistor(f"sink{n}", board.sink_net(n), GROUND, chip.headroom / chip.amperes)
+    stage = board.stage(1)
+    assert isinstance(stage, FourStringBoost)
+    chip = stage.controller
+    for n in range(1, len(stage.design.string) + 1):
+        c.resistor(f"sink{n}", stage.sink_net(n), GROUND, chip.headroom / chip.amperes)
     driven = {net for part in c.components if part.kind in ("resistor", "voltage") for net in part.nodes}
     for net in ["comp", *(net for net in c.nets if net not in driven)]:
         c.resistor(f"held_{net}", net, GROUND, 1e9)

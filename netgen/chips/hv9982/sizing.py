@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from behavioral.parts import hv9982 as part
+from netgen.chips.hv9982.board import Hv9982Board
 from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 
-STRINGS = 1  # unless the requirements say
 _FREQUENCIES = (200e3, 150e3, 100e3)
 _LED_RIPPLE, _INDUCTOR_RIPPLE = 0.1, 0.4
 _DIODE = 0.5
@@ -181,3 +182,6 @@ def _current_sense(
         note = f"its ramp is {show(_RAMP, '%')} of the down slope"
         ws.pick(key + "rsc", vdd / (slope * csc), "ohm", values.precise, note)
     return rcs
+
+
+SIZER = Sizer(part.CHIP.name, Hv9982Board, variants, draft, strings=1)

@@ -49,7 +49,7 @@ def _random_board(rng: Random) -> dict[str, Any]:
     return {"supply": {"vin": vin}, "pins": {"clk": 12 / period, "cskip": 220e-12}, "channel": [channel]}
 
 
-def _stand_ins(c: Circuit, board: Board[Any]) -> None:
+def _stand_ins(c: Circuit, board: Board) -> None:
     """The chip's supply, and the disconnect switches held on."""
     c.voltage("regulated", "vdd", GROUND, 7.75)
     for converter in board.converters():

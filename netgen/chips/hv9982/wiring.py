@@ -48,14 +48,14 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
         (f"drain{n}", f"flt{n}" + "_floating" * floating, sense),
         chosen(channel.disconnect, LOW_VOLTAGE_MOSFET),
     )
-    c.resistor(f"fb{n}", sense, bottom, channel.rfb)
-    c.resistor(f"ovp{n}_top", top, divided, channel.rovp_top)
-    c.resistor(f"ovp{n}_bottom", divided, bottom, channel.rovp_bottom)
+    c.resistor(f"fb{n}", sense, bottom, channel.rfb, key="rfb")
+    c.resistor(f"ovp{n}_top", top, divided, channel.rovp_top, key="rovp_top")
+    c.resistor(f"ovp{n}_bottom", divided, bottom, channel.rovp_bottom, key="rovp_bottom")
     if floating:  # ideal level shifters, since the pins are referred to ground and the load is not
         c.voltmeter(f"fdbk{n}", sense, bottom)
         c.voltmeter(f"ovp{n}", divided, bottom)
         c.amplifier(f"flt{n}", (f"flt{n}_shifted", bottom), (f"flt{n}", GROUND), 1)
-        c.resistor(f"flt{n}", f"flt{n}_shifted", f"flt{n}_floating", _SHIFTER_OHMS)
+        c.resistor(f"flt{n}", f"flt{n}_shifted", f"flt{n}_floating", _SHIFTER_OHMS, role="stimulus")
 
 
 @dataclass(frozen=True)

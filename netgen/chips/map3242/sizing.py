@@ -7,12 +7,13 @@ from functools import partial
 from behavioral.parts import map3242 as part
 from netgen.chips.four_string import sizing as four_string
 from netgen.chips.four_string.design import SINKS
+from netgen.chips.map3242.board import Map3242Board
 from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 
-STRINGS = SINKS  # unless the requirements say
 _FREQUENCIES = (200e3, 150e3, 100e3)
 _SINK_RANGE, _FREQUENCY_RANGE = (0.09, 0.24), (100e3, 500e3)
 
@@ -80,3 +81,6 @@ def _sheets_resistor(ws: Worksheet, chip: four_string.Boost, henries: float, lev
     ws.figure("peak_current_at_ovp", peak, "A", "Peak inductor current there")
     limit = ws.figure("current_limit", chip.limit[0] - chip.limit[1] * duty, "V", "Limit on CS at that duty")
     return ws.figure("sense_resistance", 0.8 * limit / peak, "ohm", "Sense resistor that takes 80 % of it")
+
+
+SIZER = Sizer(part.CHIP.name, Map3242Board, variants, draft, strings=SINKS)

@@ -1,38 +1,30 @@
 """What a MAP3514D did during a run, read from its pins."""
 
-from typing import Any
-
 from behavioral.parts import map3514d as part
-from netgen.boards.board import Board
-from netgen.boards.protections import lockouts, pauses, repeats, short_circuits
+from netgen.boards.protections import Pins, lockouts, pauses, repeats, short_circuits
+from netgen.circuit.converter import Converter
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Trace, Waveforms
+from netgen.core.waveforms import Trace
 from netgen.measure.settling import turn_ons
 
 _PULLED = -1.0  # FLT counts as low this far under half of VCC, to which it is pulled up
 
 
-def story(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
-    release = board.value(part.V_UVLO)
-    moments = lockouts(waves["vcc"], "VCC", release=release, lock=release - board.value(part.V_UVLO_HYS))
-    return (
-        moments
-        + _fault_pin(board, waves)
-        + _line_pin(board, waves)
-        + _standby(board, waves)
-        + _silences(board, waves)
-    )
+def whole_chip(pins: Pins) -> list[StoryLine]:
+    release = pins.value(part.V_UVLO)
+    moments = lockouts(pins["VCC"], "VCC", release=release, lock=release - pins.value(part.V_UVLO_HYS))
+    return moments + _fault_pin(pins) + _line_pin(pins) + _standby(pins)
 
 
-def _flt(waves: Waveforms) -> Trace:
-    return waves["flt"] - waves["vcc"] * 0.5
+def _flt(pins: Pins) -> Trace:
+    return pins["FLT"] - pins["VCC"] * 0.5
 
 
-def _fault_pin(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
-    moments, level = [], board.value(part.V_OVP_VCC)
-    for start, end in (_flt(waves) * -1).spans_above(-_PULLED):
-        if waves["vcc"].between(start, min(start + 1e-6, end)).max() < 0.99 * level:
+def _fault_pin(pins: Pins) -> list[StoryLine]:
+    moments, level = [], pins.value(part.V_OVP_VCC)
+    for start, end in (_flt(pins) * -1).spans_above(-_PULLED):
+        if pins["VCC"].between(start, min(start + 1e-6, end)).max() < 0.99 * level:
             text = (
                 "FLT goes low and latches, and GATE stops. The system must now cut the bus: the chip cannot."
             )
@@ -40,48 +32,51 @@ def _fault_pin(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
             continue
         text = f"VCC passes {show(level, 'V')}: FLT goes low and GATE stops."
         moments.append(StoryLine(start, text, "VCC over-voltage protection"))
-        if end < waves.end:
+        if end < pins.end:
             moments.append(StoryLine(end, "VCC is back down, and FLT is released."))
     return moments
 
 
-def _line_pin(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
+def _line_pin(pins: Pins) -> list[StoryLine]:
     moments = []
-    low, high = board.value(part.V_UVP_LINE), board.value(part.V_OVP_LINE)
-    for start, end in waves["uvp_ovp"].spans_above(board.value(part.V_FLAG) / 2):
-        if waves["line"].at(start) < (low + high) / 2:
+    low, high = pins.value(part.V_UVP_LINE), pins.value(part.V_OVP_LINE)
+    for start, end in pins["UVP/OVP"].spans_above(pins.value(part.V_FLAG) / 2):
+        if pins["LINE"].at(start) < (low + high) / 2:
             text = (
                 f"LINE is under {show(low, 'V')}: GATE stops and UVP/OVP goes high. The chip looks again "
-                f"every {show(board.value(part.T_UVP_RETRY), 's')}."
+                f"every {show(pins.value(part.T_UVP_RETRY), 's')}."
             )
             moments.append(StoryLine(start, text, "line under-voltage protection"))
         else:
             text = f"LINE is over {show(high, 'V')}: UVP/OVP goes high, and the gate goes on switching."
             moments.append(StoryLine(start, text, "line over-voltage flag"))
-        if end < waves.end:
+        if end < pins.end:
             moments.append(
-                StoryLine(end, f"UVP/OVP goes low, with LINE at {show(waves['line'].at(end), 'V', 3)}.")
+                StoryLine(end, f"UVP/OVP goes low, with LINE at {show(pins['LINE'].at(end), 'V', 3)}.")
             )
     return moments
 
 
-def _standby(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
-    wait = board.value(part.T_STANDBY)
+def _standby(pins: Pins) -> list[StoryLine]:
+    wait = pins.value(part.T_STANDBY)
     return [
         StoryLine(start + wait, f"PWM has been low for {show(wait, 's')}: the chip stands by until it rises.")
-        for start, end in (waves["pwm"] * -1).spans_above(-board.value(part.V_PWM))
+        for start, end in (pins["PWM"] * -1).spans_above(-pins.value(part.V_PWM))
         if end - start > wait
     ]
 
 
-def _silences(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
-    """The last pulse tells a short circuit from a shorted sense resistor. With no other cause, it was heat."""
-    value, cs = board.value, waves["cs"]
-    pulses, long = turn_ons(board.converters()[0], waves, 0, waves.end), 1.5 * value(part.T_ZCDTOUT)
+def silences(converter: Converter, pins: Pins, due: float) -> list[StoryLine]:
+    """The last pulse tells a short circuit from a shorted sense resistor. With no other cause, it was heat.
+
+    The first pulse is `due` at a time.
+    """
+    value, cs = pins.value, pins["CS"]
+    pulses, long = turn_ons(converter, pins.waves, 0, pins.end), 1.5 * value(part.T_ZCDTOUT)
     shorts, blind, unexplained = [], [], []
-    if (pulses[0, 0] if len(pulses) else waves.end) > board.start_delay() + long:
-        unexplained.append(board.start_delay())
-    for rise, fall, resumed in pauses(pulses, waves.end, long):
+    if (pulses[0, 0] if len(pulses) else pins.end) > due + long:
+        unexplained.append(due)
+    for rise, fall, resumed in pauses(pulses, pins.end, long):
         waited = resumed is None or resumed - fall > 0.9 * value(part.T_RESTART)
         peak = cs.between(min(rise + 0.9 * value(part.T_LEB), fall), fall).max()
         tested = fall - 0.95 * value(part.T_CSP)
@@ -98,7 +93,7 @@ def _silences(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
             f"GATE stops for the restart time{repeats(blind)}"
         )
         moments.append(StoryLine(blind[0], text, "sense-resistor short protection", 1))
-    if hot := [time for time in unexplained if _free_to_switch(board, waves, time - 1e-6, time + long)]:
+    if hot := [time for time in unexplained if _free_to_switch(pins, time - 1e-6, time + long)]:
         text = (
             f"GATE stays low although every input allows it to switch: the junction is too hot{repeats(hot)}"
         )
@@ -106,14 +101,14 @@ def _silences(board: Board[Any], waves: Waveforms) -> list[StoryLine]:
     return moments
 
 
-def _free_to_switch(board: Board[Any], waves: Waveforms, start: float, end: float) -> bool:
-    value = board.value
-    flagged = waves["uvp_ovp"].between(start, end).max() > value(part.V_FLAG) / 2
+def _free_to_switch(pins: Pins, start: float, end: float) -> bool:
+    value = pins.value
+    flagged = pins["UVP/OVP"].between(start, end).max() > value(part.V_FLAG) / 2
     return (
-        waves["pwm"].between(start, end).min() > value(part.V_PWM)
-        and waves["vcc"].between(start, end).min() > value(part.V_UVLO)
-        and _flt(waves).between(start, end).min() > _PULLED
+        pins["PWM"].between(start, end).min() > value(part.V_PWM)
+        and pins["VCC"].between(start, end).min() > value(part.V_UVLO)
+        and _flt(pins).between(start, end).min() > _PULLED
         and not flagged
         and (start > value(part.T_STANDBY))
-        <= (waves["pwm"].at(start - value(part.T_WAKE)) > value(part.V_PWM))
+        <= (pins["PWM"].at(start - value(part.T_WAKE)) > value(part.V_PWM))
     )

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 
 from behavioral.parts import map3514d as part
+from netgen.chips.map3514d.board import Map3514dBoard
 from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 from netgen.theory.quasi_resonant import Estimate, estimate
 
-STRINGS = 1  # unless the requirements say
 _FREQUENCIES = (100e3, 120e3, 80e3, 150e3, 65e3, 180e3, 50e3, 220e3, 270e3, 330e3)
 _LED_RIPPLE = 0.2
 _DEVICES = 25e-12  # about what the MOSFET and the diode add to the drain
@@ -150,3 +151,6 @@ def _line(ws: Worksheet) -> None:
             f"LINE's window spans 2 to 1, so UVP/OVP is raised above {show(ratio * over, 'V', 3)}, within the "
             "supply's range. Switching goes on."
         )
+
+
+SIZER = Sizer(part.CHIP.name, Map3514dBoard, variants, draft, strings=1)

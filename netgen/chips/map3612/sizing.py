@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from behavioral.parts import map3612 as part
+from netgen.chips.map3612.board import Map3612Board
 from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 
-STRINGS = 1  # unless the requirements say
 _FREQUENCIES = (100e3, 80e3, 130e3, 60e3, 170e3, 45e3, 220e3, 30e3, 300e3)
 _ADIM = 2.0  # leaves the pin room both ways
 _LED_RIPPLE, _INDUCTOR_RIPPLE = 0.1, 0.3
@@ -81,3 +82,6 @@ def _channel(ws: Worksheet, n: int, adim: float) -> None:
     trip = ws.rating(part.A_VSCP) * min(adim, part.ADIM_SCP_HIGH) / rcs
     why = "more trips the short-circuit protection"
     ws.require("the current at start-up", inrush, "A", None, 0.95 * trip, why, "ripple", "frequency")
+
+
+SIZER = Sizer(part.CHIP.name, Map3612Board, variants, draft, strings=1)

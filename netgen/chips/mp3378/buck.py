@@ -1,27 +1,30 @@
-"""The buck on an MP3378's board: its table, its circuit, and what to expect of it."""
+"""The MP3378's synchronous buck."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from behavioral.parts import mp3378_buck as part
-from behavioral.ratings import Parameter
 from netgen.boards import stimuli
-from netgen.boards.board import Fault
-from netgen.boards.faults import Faults
-from netgen.boards.protections import lockouts, pauses, repeats
+from netgen.boards.averaging import set_parameters
+from netgen.boards.faults import Fault, Faults
+from netgen.boards.injection import ROOM, InjectionPoint
+from netgen.boards.precharge import Precharge
+from netgen.boards.protections import Pins, lockouts, pauses, repeats
+from netgen.boards.stage import LoopStage
+from netgen.chips.mp3378.design import Buck, Mp3378Design
 from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms, Window
-from netgen.design.fields import Amperes, Farads, Henries, Hertz, Ohms, OhmsOrZero, Section
-from netgen.design.schema import LOGIC_HIGH, Design
+from netgen.design.schema import LOGIC_HIGH, Design, Event
 from netgen.theory.fixed_frequency import Regulation
+from netgen.theory.loop.control import Control, Operational
+from netgen.theory.loop.derived import Loop
+from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
 from netgen.theory.synchronous_buck import Demand, SynchronousBuck
 
@@ -31,6 +34,7 @@ FAULTS = {"buck_short": Fault("the buck's output is shorted to ground", "")}
 UNUSED = dict.fromkeys(("VIN2", "VCC2", "FB", "AAM", "SYNC"), GROUND)
 """The pins' nets on a board without the buck."""
 
+_TURN_OFF_DELAY = 35e-9  # from the current's crossing
 _SYNC_OFF_TIME = 135e-9  # from SYNC's falling edge to turn-on
 _LAW = (
     ("The divider sets the output", r"V_{out} = V_{fb}\,(1 + R_1 / R_2)"),
@@ -42,37 +46,18 @@ _LAW = (
 )
 
 
-class Buck(Section):
-    l: Henries = Field(description='the inductor, such as "10uH"')  # noqa: E741 (the file's key)
-    cout: Farads = Field(description='the output capacitor, such as "44uF"')
-    r1: Ohms = Field(description='the upper resistor of the feedback divider, such as "40k2"')
-    r2: Ohms = Field(description='the lower resistor of the feedback divider, such as "7k5"')
-    load: Amperes = Field(description='the load\'s current at the set voltage, such as "2A"')
-    rt: OhmsOrZero = 51e3
-    raam: Ohms | None = None
-    sync: Hertz | None = None
-    dcr: Ohms = 0.015
-    esr: Ohms = 0.005
-    rp: Ohms | None = None
-    cbst: Farads = 100e-9
-    rbst: OhmsOrZero = 47.0
-    cvcc: Farads = 100e-9
+class BuckSide(LoopStage):
+    design: Mp3378Design
+    faults = FAULTS
 
     @property
-    def core_loss(self) -> float:
-        """The resistance across the inductor: Q = 300 at 100 kHz, as in the other stages."""
-        return self.rp or float(f"{300 * 2 * math.pi * 100e3 * self.l:.2g}")
+    def buck(self) -> Buck:
+        assert self.design.buck is not None  # or the board would have no such stage
+        return self.design.buck
 
-
-@dataclass(frozen=True)
-class BuckSide:
-    design: Design
-    buck: Buck
-    vin: float
-    parameters: Mapping[str, float]
-
-    def value(self, parameter: Parameter) -> float:
-        return self.parameters[parameter.name]
+    @property
+    def vin(self) -> float:
+        return self.design.supply.vin
 
     @property
     def vout(self) -> float:
@@ -82,25 +67,35 @@ class BuckSide:
     def period(self) -> float:
         return 1 / max(self.buck.sync or 0.0, self.value(part.F_SW2))
 
-    def wire(self, c: Circuit) -> dict[str, str]:
-        """Everything around the buck's pins. Returns the nets of those that are not on their own."""
+    def wire(self, c: Circuit) -> None:
         buck = self.buck
         c.comment("Buck converter")
         self._filter(c, self.design)
         Faults(c, self.design).short("buck_short", "vout2", GROUND)
         if buck.rt:
-            c.resistor("t", "tap", "fb", buck.rt)
-        c.capacitor("bst", "bst", "sw2", buck.cbst, esr=buck.rbst)
-        c.capacitor("vcc2", "vcc2", GROUND, buck.cvcc)
+            c.resistor("t", "tap", "fb", buck.rt, key="buck.rt")
+        if buck.rbst:
+            c.resistor("esrbst", "esrbst", "sw2", buck.rbst, reference="Rbst", key="buck.rbst")
+        c.capacitor("bst", "bst", "esrbst" if buck.rbst else "sw2", buck.cbst, key="buck.cbst")
+        c.capacitor("vcc2", "vcc2", GROUND, buck.cvcc, key="buck.cvcc")
         if buck.raam:
-            c.resistor("aam", "aam", GROUND, buck.raam)
+            c.resistor("aam", "aam", GROUND, buck.raam, key="buck.raam")
         if buck.sync:
             period = 1 / buck.sync
             c.voltage(
                 "sync", "sync", GROUND, Pulse(0, LOGIC_HIGH, period, period / 2, edge=min(20e-9, period / 5))
             )
+        c.ammeter("iin2", "vin", "vin2")
+
+    def average(self, c: Circuit) -> None:
+        set_parameters(c, {"L_BUCK": self.buck.l})
+        if self.buck.sync:
+            c.swap(c.find("voltage", "sync"))
+
+    def pin_nets(self) -> dict[str, str]:
+        """Those that differ from their pins' names."""
+        buck = self.buck
         return {
-            "VIN2": c.ammeter("iin2", "vin", "vin2"),
             "SW": "sw2",
             "FB": "fb" if buck.rt else "tap",
             "AAM": "aam" if buck.raam else "vcc2",
@@ -110,19 +105,18 @@ class BuckSide:
     def _filter(self, c: Circuit, design: Design) -> None:
         """From the switch node on. The load is a resistance, so that it draws nothing from an empty output."""
         buck = self.buck
-        c.inductor("2", "sw2", "vout2", buck.l, dcr=buck.dcr)
-        c.resistor("p2", "sw2", "vout2", buck.core_loss)
-        c.capacitor("out2", "vout2", GROUND, buck.cout, esr=buck.esr)
-        c.resistor("fb1", "vout2", "tap", buck.r1)
-        c.resistor("fb2", "tap", GROUND, buck.r2)
+        c.inductor("2", "sw2", "vout2", buck.l, dcr=buck.dcr, core=buck.core_loss, key="buck.l")
+        c.capacitor("out2", "vout2", GROUND, buck.cout, esr=buck.esr, key="buck.cout")
+        c.resistor("fb1", "vout2", "tap", buck.r1, key="buck.r1")
+        c.resistor("fb2", "tap", GROUND, buck.r2, key="buck.r2")
         loaded, amperes = c.ammeter("iload2", "vout2"), stimuli.waveform(design, "buck.load")
         if isinstance(amperes, float):
-            c.resistor("load2", loaded, GROUND, self.vout / max(amperes, 1e-9))
+            c.resistor("load2", loaded, GROUND, self.vout / max(amperes, 1e-9), role="load", key="buck.load")
         else:
             c.voltage("load2_set", "load2_set", GROUND, amperes)
-            c.add("load", "load2", (loaded, GROUND, "load2_set"), self.vout)
+            c.add("load", "load2", (loaded, GROUND, "load2_set"), self.vout, reference="Rload2")
 
-    def converter(self) -> Converter:
+    def describe(self) -> Converter:
         duty = min(self.vout / self.vin, 1.0) if self.vin else 1.0
         return Converter(
             NUMBER,
@@ -144,7 +138,7 @@ class BuckSide:
             averaged=self.design.simulation.averaged,
         )
 
-    def predict(self, converter: Converter) -> Prediction:
+    def predict(self) -> Prediction:
         value = self.value
         if self.vin < value(part.V_IN2_UVLO):
             return Prediction(out_of_range="its supply is under the lockout level", law=_LAW)
@@ -154,11 +148,11 @@ class BuckSide:
         stage.voltage("in", "vin", GROUND, self.vin)
         stage.add("mosfet", "high", ("vin", "high", "sw2"))
         stage.add("mosfet", "low", ("sw2", "low", GROUND))
-        self._filter(stage, self.design.model_copy(update={"event": []}))
+        self._filter(stage, self.design.as_built())
         least = -math.inf if self._forced else value(part.G_CS2) * max(self._aam - value(part.V_ZERO2), 0)
         return SynchronousBuck(
             stage,
-            converter,
+            self.converter,
             Regulation("vout2", self.vout, self.period, (value(part.T_ON_MIN2), self._longest)),
             ohms=(value(part.R_HS), value(part.R_LS)),
             demand=Demand(self._slope, least, self._limit(0.0), self._loop_gain),
@@ -209,21 +203,21 @@ class BuckSide:
             return []
         return [f"The buck's current peaks at {show(peak, 'A', 3)}; some chips limit it to 4.8 A."]
 
-    def story(self, waves: Waveforms) -> list[StoryLine]:
-        release = self.value(part.V_IN2_UVLO)
+    def protections(self, pins: Pins) -> list[StoryLine]:
+        waves, release = pins.waves, self.value(part.V_IN2_UVLO)
         lock = release - self.value(part.V_IN2_HYS)
         moments = [
             StoryLine(m.time, m.text.replace("the chip", "the buck"), m.protection, NUMBER)
-            for m in lockouts(waves["vin2"], "VIN2", release=release, lock=lock)
+            for m in lockouts(pins["VIN2"], "VIN2", release=release, lock=lock)
         ]
         if self.design.simulation.averaged:
             return moments
         hiccups, overheats, silence = [], [], 8 / self.value(part.F_SW2)
-        pulses = (waves["sw2"] - waves["vin2"] * 0.75).pulses(0.0)
+        pulses = (pins["SW"] - pins["VIN2"] * 0.75).pulses(0.0)
         pulses = pulses[np.interp(pulses[:, 1], waves.time, waves["il2"].values) > 0]
         for rise, fall, resumed in pauses(pulses, waves.end, silence) if len(pulses) else ():
             end = resumed or waves.end
-            if waves["vin2"].between(rise, end).min() < lock:
+            if pins["VIN2"].between(rise, end).min() < lock:
                 continue
             limited = waves["il2"].between(rise, fall).max() > 0.9 * self._limit(fall - rise)
             before = waves["vout2"].at(fall)
@@ -247,20 +241,60 @@ class BuckSide:
         return moments
 
     def quick_start(self) -> dict[str, float]:
-        rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.converter().period)
+        rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.period)
         return {part.T_SS2.name: min(rise, self.value(part.T_SS2))}
 
     def settling_time(self) -> float:
         zero = self.value(part.R_COMP2) * self.value(part.C_COMP2)
         # Unless the current can reverse, only the load takes an overshoot away.
         draining = 0.0 if self._forced else 0.05 * self.vout * self.buck.cout / max(self.buck.load, 2e-3)
-        return self.soft_start + 16 * (self.buck.cout / self._loop_gain + zero) + draining
+        return self.soft_start() + 16 * (self.buck.cout / self._loop_gain + zero) + draining
 
-    def response_time(self) -> float:
+    def response_time(self, fault: Event) -> float:
         """One whole hiccup, and the start of the next pause."""
-        return self.value(part.T_HICCUP) + self.soft_start + 0.5e-3
+        return self.value(part.T_HICCUP) + self.soft_start() + 0.5e-3
 
-    @property
+    def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
+        """The buck would fight a precharge while its reference rises, and its network is inside the chip."""
+        return []
+
+    def control(self, orbit: Orbit) -> Control:
+        value, buck = self.value, self.buck
+        share = buck.r2 / (buck.r1 + buck.r2)
+        amplifier = Operational(
+            share,
+            buck.rt + buck.r1 * share,
+            rz=value(part.R_COMP2),
+            cz=value(part.C_COMP2),
+            cp=value(part.C_POLE2),
+            bandwidth=value(part.F_AMP2),
+        )
+        return Control(
+            self.converter.output,
+            1.0,
+            amplifier,
+            gain=value(part.G_CS2),
+            zero=value(part.V_ZERO2),
+            sense=1.0,
+            slope=self._slope,
+            delay=_TURN_OFF_DELAY,
+        )
+
+    def alone(self) -> dict[str, Any]:
+        model = self.quick_start() | {part.I_LIMIT.name: ROOM * self.value(part.I_LIMIT)}
+        bare: dict[str, Any] = {"supply.rise": 0.0, "boost": None, "pins": None, "string": []}
+        return bare | {f"model.{name}": x for name, x in model.items()}
+
+    def injection(self, loop: Loop) -> InjectionPoint:
+        return InjectionPoint(
+            self.converter,
+            self.converter.output,
+            [("resistor", "fb1")],
+            "between the output and the feedback divider",
+            reach=0.05 * self.vout,
+            running=self.soft_start() + 40 * self.period,
+        )
+
     def soft_start(self) -> float:
         return part.SOFT_START * self.value(part.T_SS2)
 

@@ -1,28 +1,26 @@
-"""The LED side of the MP3378's application circuit: a boost and up to four strings."""
+"""The LED side of the MP3378: a boost and up to four strings."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar
-
-from pydantic import Field
+from typing import Any
 
 from behavioral.parts import mp3378_led as part
 from netgen.boards import stimuli
-from netgen.boards.board import Fault
+from netgen.boards.injection import ROOM, held_on
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import lockouts
-from netgen.chips.four_string.board import FAULTS, QUICK_CYCLES, Controller, FourStringBoard
-from netgen.chips.four_string.design import SINKS, FourStringDesign
-from netgen.chips.four_string.protections import string_story
+from netgen.boards.protections import Pins
+from netgen.chips.four_string.controller import Controller
+from netgen.chips.four_string.stage import QUICK_CYCLES, FourStringBoost
+from netgen.chips.mp3378 import led_protections
+from netgen.chips.mp3378.design import LedPins, Mp3378Design
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Waveforms, Window
-from netgen.design.fields import Farads, Level, Ohms, Seconds, Section, Volts
-from netgen.design.schema import Event, Pwm, Signal
+from netgen.design.schema import Event, Pwm
+from netgen.theory.loop.control import Control
+from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
 
 _LAW = (
@@ -41,37 +39,22 @@ _LEAST_DUTY = {200: 0.003, 500: 0.0075, 1e3: 0.015, 2e3: 0.03, 5e3: 0.075, 10e3:
 _FILTER_SETTLED = 7  # time constants, to 0.1 %
 
 
-class Supply(Section):
-    vin: Volts = Field(description='the supply, such as "16V"')
-    rise: Seconds = 0.0
-
-
-class LedPins(Section):
-    riset: Ohms = Field(description='the resistor that sets the current, such as "8k06"')
-    rosc: Ohms = Field(description='the resistor that sets the frequency, such as "224k"')
-    adim: Signal = "high"
-    pwm: Signal = "high"
-    en: Level = "high"
-    cvcc1: Farads = 1e-6
-
-
-class LedDesign(FourStringDesign):
-    INPUTS: ClassVar[Mapping[str, str]] = {"vin": "supply.vin"} | {
-        name: f"pins.{name}" for name in ("adim", "en", "pwm")
-    }
-
-    supply: Supply
-    pins: LedPins
-
-
-class LedSide(FourStringBoard[LedDesign]):
-    @property
-    def vin(self) -> float:
-        return self.design.supply.vin
+class LedSide(FourStringBoost):
+    design: Mp3378Design
 
     @property
     def pins(self) -> LedPins:
+        assert self.design.pins is not None  # the design has checked that it comes with the boost
         return self.design.pins
+
+    def describe(self) -> Converter:
+        return self.boost_converter({"isense": "V"})
+
+    def average(self, c: Circuit) -> None:
+        self.average_boost(c, self.value(part.T_DELAY1))
+
+    def protections(self, pins: Pins) -> list[StoryLine]:
+        return led_protections.story(self, pins)
 
     @cached_property
     def controller(self) -> Controller:
@@ -103,25 +86,22 @@ class LedSide(FourStringBoard[LedDesign]):
             error_range=(-value(part.I_COMP_SINK) / siemens, value(part.I_COMP_SOURCE) / siemens),
         )
 
-    def wire_side(self, c: Circuit) -> dict[str, str]:
-        """Returns the nets of the chip's pins that differ from their names."""
+    def wire(self, c: Circuit) -> None:
         c.comment("The LED side's pins")
         for name in ("adim", "en", "pwm"):
             stimuli.drive(c, self.design, f"pins.{name}", name)
-        c.resistor("iset", "iset", GROUND, self.pins.riset)
-        c.resistor("osc", "osc", GROUND, self.pins.rosc)
-        c.capacitor("vcc1", "vcc1", GROUND, self.pins.cvcc1)
-        self.wire_boost(c)
-        return {"VIN1": c.ammeter("ichip", "vin", "vin1")} | self.sink_nets(unused=GROUND)
+        c.resistor("iset", "iset", GROUND, self.pins.riset, key="pins.riset")
+        c.resistor("osc", "osc", GROUND, self.pins.rosc, key="pins.rosc")
+        c.capacitor("vcc1", "vcc1", GROUND, self.pins.cvcc1, key="pins.cvcc1")
+        super().wire(c)
+        c.ammeter("ichip", "vin", "vin1")
 
-    def faults(self) -> Mapping[str, Fault]:
-        return FAULTS
+    def pin_nets(self) -> dict[str, str]:
+        """Those that differ from their pins' names."""
+        return self.design.sink_nets("LED")
 
-    def converters(self) -> list[Converter]:
-        return [self.boost_converter({"isense": "V"})]
-
-    def predict(self, converter: Converter) -> Prediction:
-        prediction = self.predict_boost(converter)
+    def predict(self) -> Prediction:
+        prediction = super().predict()
         if not self._adim_pulsed:
             return prediction
         # What ADIM's filter lets through moves the load, so no switching cycle is quite like the last.
@@ -129,9 +109,6 @@ class LedSide(FourStringBoard[LedDesign]):
             name: x for name, x in prediction.expected.items() if not name.endswith(("ripple", "_time"))
         }
         return replace(prediction, expected=steady)
-
-    def measure_extras(self, converter: Converter, waves: Waveforms, window: Window) -> dict[str, float]:
-        return self.measure_boost(waves, window)
 
     def rules(self) -> list[Check]:
         chip, recommended = self.controller, "the sheet's recommended range"
@@ -163,82 +140,12 @@ class LedSide(FourStringBoard[LedDesign]):
             found.append(
                 f"The over-voltage level, {show(trip, 'V')}, is above the 55 V that a sink can take."
             )
-        if self._unused:
+        if self.has_unused_sinks:
             found.append(
                 "The chip cannot tell an unused sink from an open string, so every start takes the output "
                 f"up to the over-voltage level, {show(trip, 'V')}."
             )
         return found
-
-    def story(self, waves: Waveforms) -> list[StoryLine]:
-        value, release = self.value, self.value(part.V_CC1_UVLO)
-        moments = lockouts(waves["vcc1"], "VCC1", release=release, lock=release - value(part.V_CC1_HYS))
-        moments = [moment for moment in moments if self._high(waves, "en", moment.time)]
-        start, since = self._unused_sinks(waves)
-        levels = {"open_level": value(part.V_LEDX_UV), "short_level": value(part.V_LEDX_OV)}
-        return [*moments, *start, *string_story(self, waves, since=since, **levels), *self._stops(waves)]
-
-    def _unused_sinks(self, waves: Waveforms) -> tuple[list[StoryLine], float]:
-        """The over-voltage that is part of such a board's start, and when the output has come down from it."""
-        chip = self.controller
-        trips = waves["ovp"].rises(0.999 * chip.ovp)
-        faulty = min((event.at for event in self.design.event if event.fault), default=waves.end)
-        if not self._unused or not len(trips) or trips[0] > faulty:
-            return [], 0.0
-        down = (
-            waves["vout1"].between(trips[0], waves.end).falls((self.vout + chip.ovp * self.boost.divider) / 2)
-        )
-        text = (
-            f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the unused sinks are dropped."
-        )
-        return [StoryLine(trips[0], text)], min([faulty, *down])
-
-    def _stops(self, waves: Waveforms) -> list[StoryLine]:
-        """Every stop empties COMP. The pins just before it tell which one it was."""
-        value, moments, pulses = self.value, [], waves["gate"].pulses(2.0, glitch=0.0)
-        for start, end in (waves["ovp"] * -1).spans_above(-value(part.V_OVP_UV)):
-            start = max([start, *waves["vcc1"].between(start, end).rises(value(part.V_CC1_UVLO))[:1]])
-            if end - start > 20e-6 and self._powered(waves, (start + end) / 2):
-                text = f"OVP is under {show(value(part.V_OVP_UV), 'V')}, so the gate and the sinks stay off."
-                moments.append(StoryLine(start, text, "start-up check", 1))
-        for time in waves["comp"].falls(0.8 * value(part.V_COMP_ZERO)):
-            if not self._powered(waves, time) or waves["ovp"].at(time) < 1.2 * value(part.V_OVP_UV):
-                continue
-            before, latch = (
-                pulses[pulses[:, 0] < time],
-                "The LED side latches off until EN or VIN1 is cycled.",
-            )
-            count, level = round(value(part.N_LMT)), value(part.V_LMT)
-            peaks = [waves["isense"].between((a + b) / 2, b).max() for a, b in before[-count:]]
-            clamp = value(part.V_COMP_ZERO) + self.controller.limit[0] / value(part.A_COMP)
-            pins = [waves[self.sink_net(n)] for n in range(1, len(self.design.string) + 1)]
-            last = before[-1] if len(before) else (time, time)
-            if len(peaks) == count and min(peaks) > level:
-                text = f"ISENSE passes {show(level, 'V')} in {count} pulses in a row, reaching {show(max(peaks), 'V')}."
-                moments.append(StoryLine(last[1], f"{text} {latch}", "over-current latch", 1))
-            elif waves["ovp"].at(last[1]) > 0.99 * self.controller.ovp and all(
-                pin.at(last[1]) < value(part.V_LEDX_UV) for pin in pins
-            ):
-                moments.append(
-                    StoryLine(last[1], f"Every string is open. {latch}", "all-strings-open latch", 1)
-                )
-            elif waves["comp"].at(last[0]) > clamp - 0.02:
-                text = f"COMP has been at its clamp for {value(part.N_COMP_HIGH):g} cycles."
-                moments.append(StoryLine(last[1], f"{text} {latch}", "overload latch", 1))
-            else:
-                text = "The gate and the sinks stop with no fault on the pins: the junction is too hot."
-                moments.append(StoryLine(time, text, "thermal shutdown", 1))
-        return moments
-
-    def _powered(self, waves: Waveforms, time: float) -> bool:
-        return self._high(waves, "en", time) and waves["vcc1"].at(time) > self.value(part.V_CC1_UVLO)
-
-    def _high(self, waves: Waveforms, pin: str, time: float) -> bool:
-        return waves[pin].at(time) > self.value(part.V_EN)
-
-    def start_delay(self) -> float:
-        charging = self.pins.cvcc1 * self.value(part.V_CC1_UVLO) / self.value(part.I_CC1_LIMIT)
-        return self.design.supply.rise + charging
 
     def quick_start(self) -> dict[str, float]:
         period = self.controller.period
@@ -246,22 +153,20 @@ class LedSide(FourStringBoard[LedDesign]):
             {} if self._adim_pulsed else {part.T_ADIM.name: period}
         )
 
-    def soft_start(self, converter: Converter) -> float:
+    def soft_start(self) -> float:
         return max(2 * self.value(part.T_SS1), self._filtering * self.controller.duty)
 
-    def precharges(
-        self, converter: Converter, out: float, comp: float | None, running: float
-    ) -> list[Precharge]:
+    def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
         """Unused sinks are only dropped at the over-voltage level, so the output then begins above that."""
-        output, *network = super().precharges(converter, out, comp, running)
-        if self._unused:
+        output, *network = super().precharges(out, comp, running)
+        if self.has_unused_sinks:
             over = 1.05 * self.controller.ovp * self.boost.divider
-            output = replace(output, volts=Pwl.steps(over, (running, out), edge=converter.period))
+            output = replace(output, volts=Pwl.steps(over, (running, out), edge=self.controller.period))
         return [output, *network]
 
     def settling_time(self) -> float:
         rising = max(self.value(part.T_SS1), self.boost.cz / self.value(part.I_COMP_SOURCE))
-        lit = rising + self._unwinding * self._unused
+        lit = rising + self._unwinding * self.has_unused_sinks
         return max(self._filtering, lit / self.controller.duty) + self.loop_time() / self.controller.duty
 
     def response_time(self, fault: Event) -> float:
@@ -270,6 +175,29 @@ class LedSide(FourStringBoard[LedDesign]):
             return (self.loop_time() + self._unwinding) / self.controller.duty
         cycles = self.value(part.T_LED_OV if fault.fault == "led_short" else part.N_COMP_HIGH)
         return (cycles * period + self.loop_time()) / self.controller.duty
+
+    def control(self, orbit: Orbit) -> Control:
+        value = self.value
+        return self.boost_control(
+            orbit,
+            siemens=value(part.G_COMP),
+            amperes=(value(part.I_COMP_SINK), value(part.I_COMP_SOURCE)),
+            gain=value(part.A_COMP),
+            zero=value(part.V_COMP_ZERO),
+            delay=value(part.T_DELAY1),
+        )
+
+    def alone(self) -> dict[str, Any]:
+        if isinstance(adim := self.pins.adim, Pwm):
+            low, high = self.value(part.V_ADIM_LOW), self.value(part.V_ADIM_HIGH)
+            adim = low + adim.duty * (min(max(stimuli.steady_volts(adim), low), high) - low)
+        model = self.quick_start() | {part.V_SENSE.name: ROOM * self.value(part.V_SENSE)}
+        held = {"supply.rise": 0.0, "pins.adim": adim, "pins.pwm": held_on(self.pins.pwm), "buck": None}
+        return held | {f"model.{name}": x for name, x in model.items()}
+
+    def loop_notes(self) -> list[str]:
+        note = "The pulses on ADIM are replaced by the level that gives the same current."
+        return [note] * isinstance(self.pins.adim, Pwm)
 
     @property
     def _filtering(self) -> float:
@@ -280,10 +208,6 @@ class LedSide(FourStringBoard[LedDesign]):
     def _unwinding(self) -> float:
         """How long the amplifier's weak sink takes to bring COMP down by a volt."""
         return self.boost.cz / self.value(part.I_COMP_SINK)
-
-    @property
-    def _unused(self) -> bool:
-        return sum(string.sinks for string in self.design.string) < SINKS
 
     @property
     def _adim_pulsed(self) -> bool:

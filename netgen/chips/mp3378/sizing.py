@@ -9,12 +9,13 @@ from behavioral.parts import mp3378_buck as buck
 from behavioral.parts import mp3378_led as part
 from netgen.chips.four_string import sizing as four_string
 from netgen.chips.four_string.design import SINKS
+from netgen.chips.mp3378.board import Mp3378Board
 from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
+from netgen.sizing.sizer import Sizer
 from netgen.sizing.worksheet import Worksheet
 
-STRINGS = SINKS  # unless the requirements say
 _FREQUENCIES = (300e3, 240e3, 180e3)
 _SINK_RANGE, _FREQUENCY_RANGE = (0.02, 0.35), (150e3, 590e3)
 _BUCK_CROSSOVER = 18e3  # between the zero of the chip's own network and the current loop's delay
@@ -139,3 +140,6 @@ def _buck(ws: Worksheet, volts: float, load: float) -> float:
     duty = volts / needs.lowest
     ohms = duty * rating(buck.R_HS) + (1 - duty) * rating(buck.R_LS)
     return (load**2 + swing**2 / 12) * ohms + 0.004 * needs.highest + 0.005 * load
+
+
+SIZER = Sizer(whole.CHIP.name, Mp3378Board, variants, draft, strings=SINKS)

@@ -39,11 +39,11 @@ def _random_board(rng: Random) -> dict[str, Any]:
     return rng.choice([buck_board, led_board])(rng)
 
 
-def _two_mosfets(c: Circuit, board: Board[Any]) -> None:
+def _two_mosfets(c: Circuit, board: Board) -> None:
     """Each under its own pulse source, at the duty that gives the set output."""
     buck = board.converters()[-1]
     period = buck.period
-    width = period * buck.targets["vout2"] / board.design.supply.vin
+    width = period * buck.targets["vout2"] / board.design.get("supply.vin")
     c.voltage("high", "high", "sw2", Pulse(0, 5, period, width, _DEAD_TIME, _EDGE))
     c.voltage("low", "low", GROUND, Pulse(5, 0, period, width + 2 * _DEAD_TIME, 0, _EDGE))
     c.add("mosfet", "high", ("vin2", "high", "sw2"), LOW_VOLTAGE_MOSFET)

@@ -53,11 +53,11 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose every component from requirements, and write a design file."""
+    from netgen.api import size
     from netgen.cli.terminal.results import plain_console, progress_bar
     from netgen.cli.terminal.sizing import show_sizing
     from netgen.design.loader import setting
     from netgen.sizing.bill import as_csv
-    from netgen.sizing.result import size
 
     if output and bom and os.path.realpath(output) == os.path.realpath(bom):
         raise InputError(f"{bom}: is the design file too; give --bom another name")

@@ -1,10 +1,7 @@
 """A board's schematic, as SVG. The layouts give only positions: parts, values and nets are the circuit's."""
 
-from typing import Any
-
 from netgen.boards.board import Board
 from netgen.circuit.converter import Converter
-from netgen.circuit.inventory import healthy
 from netgen.report.schematic.chip import draw_chip
 from netgen.report.schematic.drawing import Drawing
 from netgen.report.schematic.stages import draw_stage
@@ -12,20 +9,20 @@ from netgen.report.schematic.stages import draw_stage
 __all__ = ["board_svg", "stage_svg"]
 
 
-def board_svg(board: Board[Any]) -> str:
+def board_svg(board: Board) -> str:
     """The chip with its small networks, and under it every power stage. Equal labels are one net."""
     return board_drawing(board).svg()
 
 
-def stage_svg(board: Board[Any], converter: Converter) -> str:
+def stage_svg(board: Board, converter: Converter) -> str:
     """One converter's power stage."""
-    sheet = Drawing(healthy(board))
+    sheet = Drawing(board.as_built().circuit())
     draw_stage(sheet, converter)
     return sheet.svg()
 
 
-def board_drawing(board: Board[Any]) -> Drawing:
-    sheet = Drawing(healthy(board))
+def board_drawing(board: Board) -> Drawing:
+    sheet = Drawing(board.as_built().circuit())
     for converter in board.converters():
         sheet.block(converter.title)
         draw_stage(sheet, converter)

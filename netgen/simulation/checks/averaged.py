@@ -1,7 +1,6 @@
 """What an averaged run can and cannot show."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ def is_shown(measurement: str) -> bool:
     return what not in ("ripple", "peak") and not signal.startswith("sw")
 
 
-def as_bursts(board: Board[Any], waves: Waveforms) -> Waveforms:
+def as_bursts(board: Board, waves: Waveforms) -> Waveforms:
     """Each gate as one long pulse for every stretch of switching, which is how a board's story reads it."""
     signals = {name: waves[name].values for name in waves}
     for gate in {c.gate for c in board.converters() if c.gate != c.switch}:
@@ -29,7 +28,7 @@ def as_bursts(board: Board[Any], waves: Waveforms) -> Waveforms:
     return Waveforms(np.asarray(waves.time), signals)
 
 
-def warnings(board: Board[Any]) -> Iterator[str]:
+def warnings(board: Board) -> Iterator[str]:
     yield "This run is averaged: it shows means, and no ripple, peak or switching time."
     for c in board.converters():
         if c.dimming and (cycles := c.dimming.duty * c.dimming.period / c.period) < _FEW_CYCLES:
@@ -39,12 +38,11 @@ def warnings(board: Board[Any]) -> Iterator[str]:
             )
 
 
-def stability_checks(board: Board[Any]) -> Iterator[Check]:
+def stability_checks(board: Board) -> Iterator[Check]:
     """An averaged model is steady where the real converter oscillates at half frequency, so ask the equations."""
-    from netgen.theory.loop.derived import derive
 
     for converter in board.converters():
-        if (loop := derive(board, converter)) is not None:
+        if (loop := board.stage(converter.number).loop()) is not None:
             reason = f"{converter.title} is unstable by its derived loop gain, which averaging can hide"
             basis = "the loop gain that lcapy derives, with the current loop's sampling"
             yield condition(f"loop{converter.number}.stable", loop.margins.stable, reason, basis)

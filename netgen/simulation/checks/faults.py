@@ -1,7 +1,6 @@
 """The verdict on each fault, and the run's story in words."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from netgen.design.schema import Event, Pwm
 _HARMLESS = 0.05  # a current this close to its set value is still under control
 
 
-def judge(board: Board[Any], waves: Waveforms) -> tuple[list[Check], list[StoryLine]]:
+def judge(board: Board, waves: Waveforms) -> tuple[list[Check], list[StoryLine]]:
     events: list[Event] = sorted(board.design.event, key=lambda event: event.at)
     seen = sorted(board.story(waves), key=lambda moment: moment.time)
     first_event = events[0].at if events else math.inf
@@ -34,7 +33,7 @@ def judge(board: Board[Any], waves: Waveforms) -> tuple[list[Check], list[StoryL
     return checks, sorted(story, key=lambda moment: moment.time)
 
 
-def _narrate(board: Board[Any], event: Event) -> list[StoryLine]:
+def _narrate(board: Board, event: Event) -> list[StoryLine]:
     if event.fault:
         what = board.faults()[event.fault].description.format(event.where)
         begins, ends = (
@@ -59,10 +58,10 @@ def _describe(value: object, written: object) -> str:
 
 
 def _verdict(
-    board: Board[Any], event: Event, waves: Waveforms, seen: list[StoryLine]
+    board: Board, event: Event, waves: Waveforms, seen: list[StoryLine]
 ) -> tuple[bool | None, list[StoryLine]]:
     end = min(event.until or math.inf, waves.end)
-    converter = board.at(end).converter_of(event)
+    converter = board.at(end).stage_of(event).converter
     acted = [
         moment
         for moment in seen
@@ -91,7 +90,7 @@ def _verdict(
             text += f" The slowest protection needs {needed}, more than the run leaves it."
     moments = [StoryLine(end, text)]
     if end < waves.end:
-        state, recovered = _state(board.at(waves.end).converter_of(event), waves, end, waves.end)
+        state, recovered = _state(board.at(waves.end).stage_of(event).converter, waves, end, waves.end)
         moments.append(
             StoryLine(waves.end, f"The board has {'' if recovered else 'not '}recovered: {state}.")
         )
@@ -117,7 +116,7 @@ def _state(converter: Converter, waves: Waveforms, start: float, end: float) -> 
             begin = (rise + end) / 2
     phrases, regulated = [], True
     for name, target in converter.targets.items():
-        unit, mean = "A" if name[0] == "i" else "V", waves[name].between(begin, end).mean()
+        unit, mean = converter.unit(name), waves[name].between(begin, end).mean()
         phrases.append(f"{name} is {show(round(mean, 4) + 0.0, unit, 3)} (set: {show(target, unit, 3)})")
         regulated &= bool(target) and abs(mean - target) <= _HARMLESS * target
     peak = waves[converter.inductors[0]].between(start, end).max()

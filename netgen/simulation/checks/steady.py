@@ -1,7 +1,6 @@
 """Checks of the steady state: against theory, the sheet's limits, and the designer's own."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -90,9 +89,7 @@ def oscillates(converter: Converter, measured: Mapping[str, float]) -> bool:
     return spread > _OSCILLATING and alternation > _ALTERNATING
 
 
-def limit_checks(
-    board: Board[Any], measured: Mapping[str, float], doubts: Mapping[int, str]
-) -> Iterator[Check]:
+def limit_checks(board: Board, measured: Mapping[str, float], doubts: Mapping[int, str]) -> Iterator[Check]:
     limits = board.limits()
     for converter in board.converters():
         for name, unit in converter.measurements.items():
@@ -110,13 +107,12 @@ def limit_checks(
 
 def pin_nets(circuit: Circuit) -> dict[str, str]:
     """The net of each pin that has an absolute maximum and is not grounded."""
-    placed = next(c for c in circuit.components if c.kind == "chip")
-    nets = dict(zip(placed.value.package.pins, placed.nodes, strict=True))
+    placed, nets = circuit.placed_chip, circuit.pin_nets
     return {pin: net for pin, net in nets.items() if placed.value.chip.pin(pin).absolute and net != "0"}
 
 
 def overstressed_pins(
-    board: Board[Any], circuit: Circuit, waves: Waveforms, start: float, end: float
+    board: Board, circuit: Circuit, waves: Waveforms, start: float, end: float
 ) -> list[Check]:
     """A failed check for each pin that stays beyond its absolute maximum."""
     checks = []

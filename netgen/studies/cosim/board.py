@@ -45,7 +45,7 @@ class LiveBoard:
 
     def __init__(
         self,
-        board: Board[Any],
+        board: Board,
         simulator: Simulator,
         scheduler: Scheduler,
         record: Record,
@@ -201,7 +201,7 @@ class LiveBoard:
     def _fault(self, fault: str, **place: int | None) -> Event:
         event = _section(Event, at=0, fault=fault, **place)
         try:
-            check_fault(self._board, "fault", event)
+            check_fault(self._board.design, self._board.faults(), "fault", event)
         except InputError as error:
             raise InputError(str(error).removeprefix(f"{self._board.design.source}: fault.")) from None
         return event

@@ -1,6 +1,5 @@
 """What the controllers did, and the design that would have done the same by itself."""
 
-import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,13 +24,13 @@ class Drive:
 
 @dataclass
 class Record:
-    board: Board[Any]
+    board: Board
     drives: list[Drive] = field(default_factory=list)
     faults: list[Event] = field(default_factory=list)  # those that have begun, the design's own too
     story: list[StoryLine] = field(default_factory=list)
     signals: dict[str, None] = field(default_factory=dict)  # driven, read or waited for; in order
 
-    def replay(self, now: float, *, final: bool) -> tuple[Board[Any], str]:
+    def replay(self, now: float, *, final: bool) -> tuple[Board, str]:
         """The board with the actions up to `now` as events; and why it is not exact, if it is not."""
         kept, doubt = self._thinned(), ""
         try:
@@ -66,9 +65,9 @@ class Record:
             return False
         return True
 
-    def _board(self, drives: list[Drive], now: float, final: bool) -> Board[Any]:
+    def _board(self, drives: list[Drive], now: float, final: bool) -> Board:
         design = self.board.design
-        table, events = copy.deepcopy(design._table), []
+        table, events = design.written(), []
         taken: dict[str, float] = {}
         for drive in drives:
             name, where = _event_key(design, drive.key)

@@ -5,7 +5,6 @@ import dataclasses
 import inspect
 from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.core.errors import InputError
@@ -27,7 +26,7 @@ _SHORTEST = 1e-6  # a run that can be evaluated
 
 
 class Session:
-    def __init__(self, board: Board[Any], folder: Path, cleanup: contextlib.ExitStack) -> None:
+    def __init__(self, board: Board, folder: Path, cleanup: contextlib.ExitStack) -> None:
         self.board, plan = board, Plan(board, live=True)
         self.stop: float | None = board.design.simulation.stop
         self._patience = plan.horizon

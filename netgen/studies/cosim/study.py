@@ -5,7 +5,6 @@ import dataclasses
 import traceback
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from netgen.boards.board import Board
 from netgen.core.checks import Check, condition
@@ -30,7 +29,7 @@ def require(controllers: Sequence[Controller]) -> None:
 
 
 def run_controlled(
-    board: Board[Any], controllers: Sequence[Controller], folder: Path, progress: Progress | None
+    board: Board, controllers: Sequence[Controller], folder: Path, progress: Progress | None
 ) -> tuple[Run, AssertionError | None]:
     """The run, and the failed `assert` that ended it, if one did."""
     with contextlib.ExitStack() as cleanup:
@@ -99,7 +98,7 @@ def _verdicts(session: Session, failure: AssertionError | None) -> tuple[list[Ch
     return checks, warnings
 
 
-def _late_change(session: Session, board: Board[Any], end: float) -> str:
+def _late_change(session: Session, board: Board, end: float) -> str:
     """Why a steady state cannot be asked for, if it cannot."""
     last = max((drive.time for drive in session.record.drives), default=0.0)
     if last and Plan(board).estimate() > end:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from scipy.interpolate import UnivariateSpline
 from scipy.ndimage import uniform_filter1d
 
-from netgen.boards.injection import SENT, InjectionSetup
+from netgen.boards.board import Board
+from netgen.boards.injection import SENT
+from netgen.boards.stage import LoopStage
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.simulation.plan import Plan
 from netgen.spice.deck import Deck
@@ -79,8 +81,10 @@ class Measurement:
 class Injection:
     """The tones are odd harmonics of the record, so even-order distortion and noise show between them."""
 
-    def __init__(self, bench: InjectionSetup, loop: Loop) -> None:
-        self.bench, self.loop, self._period = bench, loop, loop.orbit.period
+    def __init__(self, board: Board, stage: LoopStage, loop: Loop) -> None:
+        self.board = board.with_parameters({}).changed({"limits": {}, "tolerances": {}} | stage.alone())
+        (alone,) = (stage for stage in self.board.stages if isinstance(stage, LoopStage))
+        self.point, self.loop, self._period = alone.injection(loop), loop, loop.orbit.period
         crossover = loop.margins.crossover * self._period
         if math.isnan(crossover):
             crossover = 0.05
@@ -89,7 +93,7 @@ class Injection:
         self._cycles = 2 * round(cycles / 2)
         self._bins = _harmonics(crossover * self._cycles, self._cycles)
         decay = max(abs(math.log(abs(loop.slowest_mode))), 1e-9)  # or growth
-        self._release = bench.running + 20 * self._period
+        self._release = self.point.running + 20 * self._period
         self._start = self._release + self._period * np.clip(_SETTLING / decay, 100, max(cycles / 2, 600))
         self.stop = float(self._start + (self._cycles + _OVERLAP + 4) * self._period)
 
@@ -99,13 +103,13 @@ class Injection:
 
     @property
     def deck(self) -> InjectedDeck:
-        bench, converter = self.bench, self.bench.converter
-        plain = Plan(bench.board).deck(self.stop)
+        point, converter = self.point, self.point.converter
+        plain = Plan(self.board).deck(self.stop)
         return InjectedDeck(
             f"{plain.title}: loop gain by injection",
-            bench.circuit(self._release),
+            point.insert(self.board.circuit(), self._release),
             replace(plain.transient, uic=False),
-            list(dict.fromkeys([bench.returned, SENT, *converter.inductors, *converter.targets])),
+            list(dict.fromkeys([point.returned, SENT, *converter.inductors, *converter.targets])),
             tones=self._tones(),
         )
 
@@ -115,15 +119,15 @@ class Injection:
         return self.read(simulation.waves, [f"ngspice: {warning}" for warning in simulation.warnings])
 
     def read(self, waves: Waveforms, warnings: Sequence[str] = ()) -> Measurement:
-        bench, bins = self.bench, self._bins
-        returned, sent = (self._spectrum(waves[net]) for net in (bench.returned, SENT))
+        point, bins = self.point, self._bins
+        returned, sent = (self._spectrum(waves[net]) for net in (point.returned, SENT))
         beside = np.abs(bins[:, None] + np.array([-3, -1, 1, 3]))
         beside[beside == 0] = 2
         stray = np.sqrt(np.mean(np.abs(returned[beside]) ** 2, axis=1))
         # The same stray signal is on both nets, since only the source lies between them.
         noise = stray * np.abs(1 / returned[bins] - 1 / sent[bins])
         record = self._start, self._start + self._cycles * self._period
-        means = {name: waves[name].between(*record).mean() for name in bench.converter.targets}
+        means = {name: waves[name].between(*record).mean() for name in point.converter.targets}
         gain = -returned[bins] / sent[bins]
         return Measurement(self.hertz, gain, noise, self._oscillation(waves), means, warnings)
 
@@ -137,7 +141,7 @@ class Injection:
         )
         current = loop.orbit.current()
         orbit = loop.orbit
-        most = 2 * self.bench.reach / len(hertz) / np.maximum(error, 0.3)  # the tones never all peak together
+        most = 2 * self.point.reach / len(hertz) / np.maximum(error, 0.3)  # the tones never all peak together
         if orbit.continuous:
             # Near the boundary the tones are smaller, so that the current seldom runs out.
             depth = np.clip(abs(current.min()) / (3 * current.max()), _DEPTH / 3, _DEPTH)
@@ -166,7 +170,7 @@ class Injection:
     def _oscillation(self, waves: Waveforms) -> tuple[float, float] | None:
         """A loop oscillates if its inductors' current has more between the tones than at them."""
         current = Trace(
-            waves.time, np.sum([waves[name].values for name in self.bench.converter.inductors], axis=0)
+            waves.time, np.sum([waves[name].values for name in self.point.converter.inductors], axis=0)
         )
         bins = np.arange(round(0.55 * self._cycles))
         power = np.abs(self._spectrum(current)[bins] / np.sinc(bins / self._cycles) ** 2) ** 2 / 2

@@ -2,13 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from behavioral.ratings import UNKNOWN_FACTOR, Assumption, Rating
 from netgen.boards.board import Board
-from netgen.boards.injection import rebuilt
-from netgen.circuit.converter import Converter
-from netgen.theory.loop.derived import Loop, part_module
+from netgen.boards.stage import LoopStage
+from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.margins import Margins
 
 _FELT = 0.01, 0.3, 0.3  # a share of the crossover, degrees and decibels: smaller changes are not listed
@@ -25,16 +23,21 @@ class Sensitivity:
         return isinstance(self.parameter, Assumption)
 
 
-def sensitivities(board: Board[Any], converter: Converter, loop: Loop) -> list[Sensitivity]:
+def sensitivities(board: Board, stage: LoopStage, loop: Loop) -> list[Sensitivity]:
     """One parameter at a time, about the same operating point. The most telling comes first."""
-    part, found = part_module(board), []
-    for parameter in [*part.RATINGS, *(p for p in board.chip.parameters if isinstance(p, Assumption))]:
+    found = []
+    open_ones: list[Assumption | Rating] = [
+        *stage.loop_ratings,
+        *(p for p in board.chip.parameters if isinstance(p, Assumption)),
+    ]
+    for parameter in open_ones:
         value = board.value(parameter)
         low = value / UNKNOWN_FACTOR if parameter.min is None else min(parameter.min, value)
         high = value * UNKNOWN_FACTOR if parameter.max is None else max(parameter.max, value)
         ends = []
         for end in (low, high):
-            control = part.control(rebuilt(board, {parameter.name: end}), converter, loop.orbit)
+            moved = type(stage)(board.with_parameters({parameter.name: end}).setup, stage.number)
+            control = moved.control(loop.orbit)
             ends.append((end, (loop if control == loop.control else replace(loop, control=control)).margins))
         found.append(Sensitivity(parameter, value, tuple(ends)))
     weighed = [(max(_distance(loop.margins, margins) for _, margins in s.ends), s) for s in found]

@@ -1,13 +1,11 @@
 """The job behind `ledspice loop`: derive each loop, measure it, and compare the two."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from netgen.boards.board import Board
-from netgen.boards.injection import changed, rebuilt
+from netgen.boards.stage import LoopStage
 from netgen.core.units import show
 from netgen.core.workers.threads import run_all
 from netgen.design.schema import Design
@@ -16,42 +14,38 @@ from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.injection import Injection, Measurement
 from netgen.studies.loop.result import LoopResult
 from netgen.studies.loop.sensitivity import sensitivities
-from netgen.theory.loop.derived import derive, part_module
 
 Progress = Callable[[float, float], None]
 
 
 @dataclass(frozen=True)
 class LoopStudy:
-    board: Board[Any]  # as it was measured
+    board: Board  # as it was measured
     result: LoopResult
     decks: Mapping[int, Deck]  # by converter
 
 
-def without_loop(board: Board[Any]) -> LoopResult | None:
+def without_loop(board: Board) -> LoopResult | None:
     """The result for a chip that has no external loop, or None if it has one."""
-    if part_module(board) is not None:
+    if any(isinstance(stage, LoopStage) for stage in board.stages):
         return None
     note = f"The {board.chip.name} has no external loop, so there is nothing to compensate or to measure."
     return LoopResult(board.chip.name, [], [], [note], [])
 
 
-def measure_loops(given: Board[Any], progress: Progress | None) -> LoopStudy:
-    design, part = given.design, part_module(given)
-    first_fault = min((event.at for event in design.event if event.fault), default=math.inf)
-    board = given.at(first_fault * (1 - 1e-9))
-    board = rebuilt(board, simulation=changed(board.design.simulation, averaged=False))
-    converters = board.converters()
-    loops = {c.number: derive(board, c) for c in converters}
-    jobs = {
-        c.number: Injection(part.bench(board, c, loop), loop) for c in converters if (loop := loops[c.number])
-    }
+def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
+    design = given.design
+    board = given.healthy().changed({"simulation.averaged": False})
+    stages = [stage for stage in board.stages if isinstance(stage, LoopStage)]
+    jobs = {s.number: Injection(board, s, loop) for s in stages if (loop := s.loop())}
     measured = dict(zip(jobs, _measure(list(jobs.values()), progress), strict=True))
     findings = [
-        LoopGain(c, "", job.loop, measured[c.number], job.bench.place, sensitivities(board, c, job.loop))
-        if (job := jobs.get(c.number))
-        else LoopGain(c, board.predict(c).out_of_range)
-        for c in converters
+        LoopGain(
+            s.converter, "", job.loop, measured[s.number], job.point.place, sensitivities(board, s, job.loop)
+        )
+        if (job := jobs.get(s.number))
+        else LoopGain(s.converter, s.prediction.out_of_range)
+        for s in stages
     ]
     checks = [check for finding in findings for check in finding.checks()]
     checks += [rule for rule in board.rules() if rule.passed is False]
@@ -59,8 +53,8 @@ def measure_loops(given: Board[Any], progress: Progress | None) -> LoopStudy:
         w for m in measured.values() for w in m.warnings
     ]
     notes = [
-        *_notes(design, board, first_fault),
-        *(note for job in jobs.values() for note in job.bench.notes),
+        *_notes(design, board),
+        *(note for s in stages if s.number in jobs for note in s.loop_notes()),
     ]
     result = LoopResult(board.chip.name, checks, warnings, notes, findings)
     return LoopStudy(board, result, {number: job.deck for number, job in jobs.items()})
@@ -78,8 +72,8 @@ def _measure(jobs: Sequence[Injection], progress: Progress | None) -> list[Measu
     return run_all(tasks, len(jobs), tick=tick)
 
 
-def _notes(design: Design, board: Board[Any], first_fault: float) -> Iterator[str]:
-    if math.isfinite(first_fault):
+def _notes(design: Design, board: Board) -> Iterator[str]:
+    if (first_fault := design.first_fault) is not None:
         yield f"The board is taken as it stands before its first fault, at {show(first_fault, 's')}."
     elif design.event:
         yield "The board is taken as it stands after its last event."

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Any, Literal
+from typing import Literal
 
 from behavioral.ratings import UNKNOWN_FACTOR, Assumption
 from netgen.boards import tolerances
@@ -45,11 +45,11 @@ class Factor:
         return rounded(middle + z / _SIGMAS * (self.high - middle if z > 0 else middle - self.low))
 
 
-def factors(board: Board[Any], gridded: Collection[str] = ()) -> list[Factor]:
+def factors(board: Board, gridded: Collection[str] = ()) -> list[Factor]:
     """A component on a grid keeps its tolerance, about each value. Any other key there stays where it is put."""
-    known = tolerances.numbers(board)
+    known = tolerances.numbers(board.setup)
     found = {factor.key: factor for factor in (*_on_the_board(board, known), *_in_the_chip(board))}
-    for key, (low, high) in tolerances.ranges(board).items():
+    for key, (low, high) in tolerances.ranges(board.setup).items():
         origin: Origin = "rating" if key.startswith("model.") else "component"
         default = found.get(key) or Factor(key, known[key].unit, known[key].value, low, high, origin)
         if key not in gridded or low < default.nominal < high:
@@ -57,7 +57,7 @@ def factors(board: Board[Any], gridded: Collection[str] = ()) -> list[Factor]:
     return [f for f in found.values() if f.low < f.high and (f.key not in gridded or f.origin == "component")]
 
 
-def assumptions(board: Board[Any], gridded: Collection[str] = ()) -> list[Factor]:
+def assumptions(board: Board, gridded: Collection[str] = ()) -> list[Factor]:
     """Each value that the sheet never gave, unless the design sets it."""
     return [
         Factor(
@@ -77,13 +77,13 @@ def rounded(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def _on_the_board(board: Board[Any], known: dict[str, Number]) -> Iterator[Factor]:
-    shares = tolerances.shares(board)
+def _on_the_board(board: Board, known: dict[str, Number]) -> Iterator[Factor]:
+    shares = tolerances.shares(board.setup)
     for key, number in known.items():
         table, *_, name = key.split(".")
         origin: Origin
         if key == "simulation.ambient":
-            yield Factor(key, number.unit, number.value, *board.ambient_range, "ambient")
+            yield Factor(key, number.unit, number.value, *board.setup.ambient_range, "ambient")
             continue
         if table == "supply" and number.unit == "V":
             origin, share = "supply", shares["supplies"]
@@ -97,7 +97,7 @@ def _on_the_board(board: Board[Any], known: dict[str, Number]) -> Iterator[Facto
         yield Factor(key, number.unit, value, value * (1 - share), value * (1 + share), origin)
 
 
-def _in_the_chip(board: Board[Any]) -> Iterator[Factor]:
+def _in_the_chip(board: Board) -> Iterator[Factor]:
     for p in board.chip.parameters:
         if not _is_set(board, p.name):
             low, high = (p.typ if end is None else end for end in (p.min, p.max))
@@ -105,5 +105,5 @@ def _in_the_chip(board: Board[Any]) -> Iterator[Factor]:
             yield Factor(f"model.{p.name}", p.unit, p.typ, low, high, origin)
 
 
-def _is_set(board: Board[Any], name: str) -> bool:
+def _is_set(board: Board, name: str) -> bool:
     return name in map(str.upper, board.design.model)

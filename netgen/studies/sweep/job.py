@@ -14,7 +14,6 @@ from netgen.core.errors import InputError, SimulationError
 from netgen.core.installation import TEMPLATES
 from netgen.core.scratch import scratch
 from netgen.core.workers.jobs import Lost
-from netgen.design.loader import variant
 from netgen.spice import ngspice
 
 Record: TypeAlias = dict[str, Any]
@@ -25,7 +24,7 @@ FINISHED, INVALID, TIMEOUT, ERROR = "finished", "invalid", "timeout", "error"
 
 @dataclass(frozen=True)
 class Job:
-    board: Board[Any]
+    board: Board
     values: Mapping[str, Any]
     timeout: float
     code: str  # the `code_mark` of the ledspice that asks
@@ -41,7 +40,7 @@ def _perform(job: Job) -> Record:
         if job.code != code_mark():
             raise SimulationError("the worker has another version of ledspice; install the same one there")
         with ngspice.time_limit(job.timeout):
-            record = _judged(type(job.board)(variant(job.board.design, job.values)))
+            record = _judged(job.board.changed(job.values))
     except InputError as error:
         record = unfinished(INVALID, str(error))
     except ngspice.TimeLimitError as error:
@@ -72,7 +71,7 @@ def code_mark() -> str:
     return hashlib.sha256(b"".join(marks)).hexdigest()
 
 
-def _judged(board: Board[Any]) -> Record:
+def _judged(board: Board) -> Record:
     from netgen.simulation.runner import run_board
 
     with scratch() as folder:

@@ -27,7 +27,7 @@ from netgen.studies.sweep.variants import Sweep, Variant, read_grid, refuse_if_l
 
 @contextlib.contextmanager
 def swept(
-    board: Board[Any],
+    board: Board,
     folder: Path,
     *,
     vary: Mapping[str, Iterable[Any]] | None,
@@ -78,7 +78,7 @@ def swept(
 
 def _journal(folder: Path, design: Design) -> Journal:
     """It is reused only while the design, its vendors' devices and ledspice are the same."""
-    table = {key: value for key, value in design._table.items() if key not in ("title", "tolerances")}
+    table = {key: value for key, value in design.written().items() if key not in ("title", "tolerances")}
     devices = sorted(repr(model) for model in design._model_files.picked.values())
     basis = [table, devices, code_mark(), os.getenv(ngspice.SETTING)]
     return Journal(folder, basis, final=lambda record: record["status"] in (FINISHED, INVALID))
@@ -89,7 +89,7 @@ class _Work:
 
     def __init__(
         self,
-        board: Board[Any],
+        board: Board,
         workers: Workers,
         journal: Journal,
         timeout: float,

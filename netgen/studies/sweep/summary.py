@@ -37,7 +37,7 @@ class Spread:
         return described | {k: float(v) for k, v in found.items()} | {"contributions": self.contributions}
 
 
-def regulated(board: Board[Any]) -> dict[str, float]:
+def regulated(board: Board) -> dict[str, float]:
     """The measurement of each thing that the board regulates, and the value that it is set to."""
     return {
         f"{name}.mean": target * c.lit_share
@@ -125,7 +125,9 @@ def warnings(sweep: Sweep, table: Table) -> Iterator[str]:
             'whatever its current. Add one, such as "iled1.mean" = { min = ..., max = ... }.'
         )
     heated = "simulation.ambient" in [*sweep.grid, *(factor.key for factor in sweep.factors())]
-    leds = [board.design.get(key[:-6]) for key in tolerances.numbers(board) if key.endswith(".led.scale")]
+    leds = [
+        board.design.get(key[:-6]) for key in tolerances.numbers(board.setup) if key.endswith(".led.scale")
+    ]
     if heated and any(led.file is None and not led.tc for led in leds):
         yield 'The ambient does not move these LEDs\' voltage; give their drift, as in led.tc = "-2mV/K".'
     for name, count in table.unjudged.items():

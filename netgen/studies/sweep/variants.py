@@ -10,7 +10,6 @@ from typing import Any, Literal
 from netgen.boards import tolerances
 from netgen.boards.board import Board
 from netgen.core.errors import InputError
-from netgen.design.loader import variant
 from netgen.design.schema import Design
 from netgen.studies.sweep.factors import CORNERS, Factor, assumptions, factors
 
@@ -29,7 +28,7 @@ class Variant:
 class Sweep:
     """What was asked for. The other kinds of run are repeated at each point of the grid."""
 
-    nominal: Board[Any]
+    nominal: Board
     grid: Mapping[str, Sequence[Any]]
     corners: bool
     assumptions: bool
@@ -52,8 +51,8 @@ class Sweep:
             values[key] = axis[place]
         return dict(reversed(values.items()))
 
-    def board(self, index: int = 0) -> Board[Any]:
-        return _board(self.nominal, self.point(index))
+    def board(self, index: int = 0) -> Board:
+        return self.nominal.changed(self.point(index))
 
     def factors(self, index: int = 0) -> list[Factor]:
         """All that vary at a point."""
@@ -89,7 +88,7 @@ class Sweep:
                 )
 
 
-def read_grid(board: Board[Any], vary: Mapping[str, Iterable[Any]], most: int) -> dict[str, list[Any]]:
+def read_grid(board: Board, vary: Mapping[str, Iterable[Any]], most: int) -> dict[str, list[Any]]:
     """Each value in SI units. One that no board can have is refused before anything runs."""
     axes: dict[str, list[Any]] = {}
     for key, values in vary.items():
@@ -110,12 +109,8 @@ def refuse_if_large(runs: int, most: int) -> None:
         )
 
 
-def _board(board: Board[Any], values: Mapping[str, Any]) -> Board[Any]:
-    return type(board)(variant(board.design, values))
-
-
-def _as_read(board: Board[Any], others: Mapping[str, Any], key: str, value: Any) -> Any:
-    number = tolerances.numbers(_board(board, {**others, key: value})).get(key)
+def _as_read(board: Board, others: Mapping[str, Any], key: str, value: Any) -> Any:
+    number = tolerances.numbers(board.changed({**others, key: value}).setup).get(key)
     return value if number is None or isinstance(value, list) else number.value
 
 

@@ -1,6 +1,6 @@
 """The loop gain that theory expects. It never simulates the board.
 
-loop = derive(board, board.converters()[0])
+loop = board.stages[0].loop()
 print(loop.margins.phase_margin, loop.with_network(rz=4.7e3, cz=22e-9).margins.phase_margin)
 """
 
@@ -12,9 +12,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netgen.boards.board import Board
-from netgen.chips import catalogue
-from netgen.circuit.converter import Converter
 from netgen.core.waveforms import Array
 from netgen.theory.loop.control import Complex, Control
 from netgen.theory.loop.margins import Margins, read_margins
@@ -93,24 +90,3 @@ class Loop:
         rise, fall = self.orbit.slopes()
         damping = (rise + self.control.slope / self.control.sense) / (rise + fall) - 0.5
         return 1 / (math.pi * damping) if damping > 0 else math.inf
-
-
-def part_module(board: Board[Any]) -> Any:
-    """The module that describes a chip's loops, or None if it has no external loop."""
-    try:
-        return catalogue.module("netgen.chips.{}.loop", board.chip.name)
-    except ModuleNotFoundError as error:
-        if error.name != f"netgen.chips.{board.chip.name.lower()}.loop":
-            raise
-        return None
-
-
-def derive(board: Board[Any], converter: Converter) -> Loop | None:
-    """None if the chip has no external loop, or if `board.predict` finds the design out of its range."""
-    if (part := part_module(board)) is None or (prediction := board.predict(converter)).waves is None:
-        return None
-    waves, inductors = prediction.waves, converter.inductors
-    # The expected ripple includes the idle ringing, which the waveforms leave out.
-    ringing = sum(prediction.expected[f"{name}.ripple"].value - waves[name].swing() for name in inductors)
-    orbit = Orbit(prediction.cycle, waves, inductors, ringing)
-    return Loop(orbit, part.control(board, converter, orbit))

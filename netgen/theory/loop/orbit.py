@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigvals, expm
 
+from netgen.circuit.converter import Converter
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.theory.equations import Phase
 from netgen.theory.loop.control import Complex
+from netgen.theory.prediction import Prediction
 
 _SWAY = 0.05  # of the time for which current flows
 
@@ -20,6 +22,7 @@ class Orbit:
     cycle: Sequence[tuple[Phase, float]]
     waves: Waveforms
     inductors: Sequence[str]
+    output: str
     ringing: float  # how far their current swings back once it has run out
 
     @property
@@ -101,3 +104,14 @@ class Orbit:
         met, weights = np.interp(self.idle + spread * self.sway, nominal, current), np.exp(-(spread**2) / 2)
         slope = (weights * spread) @ met / ((weights * spread) @ spread * self.sway)
         return float(-slope / (fall * (1 + slope / rise)))
+
+
+def orbit_of(prediction: Prediction, converter: Converter) -> Orbit | None:
+    """None if the equations do not hold for the stage."""
+    if (waves := prediction.waves) is None:
+        return None
+    # The expected ripple includes the idle ringing, which the waveforms leave out.
+    ringing = sum(
+        prediction.expected[f"{name}.ripple"].value - waves[name].swing() for name in converter.inductors
+    )
+    return Orbit(prediction.cycle, waves, converter.inductors, converter.output, ringing)

@@ -1,30 +1,33 @@
-"""What the boards of the boost controllers with four current sinks share."""
+"""The boost of the controllers with four current sinks."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import replace
 
-from scipy.optimize import brentq
-
-from netgen.boards import topologies as stages
+from netgen.boards import topologies
 from netgen.boards.averaging import Switch
-from netgen.boards.board import Board, Fault
-from netgen.boards.faults import STAGE_FAULTS, Faults
+from netgen.boards.faults import STAGE_FAULTS, Fault, Faults
+from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
+from netgen.boards.stage import LoopStage
+from netgen.chips.four_string.controller import Controller
 from netgen.chips.four_string.design import SINKS, Boost, FourStringDesign
-from netgen.circuit.components import GROUND, Circuit
-from netgen.circuit.converter import Converter, Dimming
+from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.circuit.converter import Converter
 from netgen.circuit.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 from netgen.core.checks import Check, between
 from netgen.core.waveforms import Trace, Waveforms, Window
-from netgen.design.schema import Event
 from netgen.spice.characterise import conduction
+from netgen.theory.conditions import Driver
 from netgen.theory.fixed_frequency import DiodeConverter, Regulation, beyond_limit
+from netgen.theory.loop.control import Control, Transconductance
+from netgen.theory.loop.derived import Loop
+from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Expectation, Prediction, Tolerance
 
 QUICK_CYCLES = 10  # of a soft start that is cut short
 PIN_FARADS = 20e-12  # inside COMP, in both models
+_GATE_FARADS = 1e-9  # turn-off takes about the gate's resistance times this
 _LEAST_DRIVE = 3.0  # volts; both chips are locked out below it
 _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves room for its rounding
 
@@ -39,58 +42,23 @@ FAULTS = {
 }
 
 
-@dataclass(frozen=True)
-class Controller:
-    """A chip's boost side as a design sets it, by the sheet's laws."""
-
-    sink: str  # the sink pins' name, before their number
-    sense: str  # the switch current's net
-    amperes: float  # of one sink; 0 if the strings are off
-    headroom: float  # what the lowest sink is regulated to
-    sink_ohms: float
-    period: float
-    on_times: tuple[float, float]
-    limit: tuple[float, float]  # on the sense pin: volts, less volts times the duty
-    ovp: float  # on its pin
-    gate_volts: float
-    gate_ohms: tuple[float, float]
-    dimming: Dimming | None
-    edge_time: float  # by which a dimming pulse's light may differ from the pulse
-    loop_gain: float  # from the headroom's error to the sense threshold, for each ohm on COMP
-    law: tuple[tuple[str, str], ...]
-    error_range: tuple[float, float] | None = None  # where the amplifier saturates, if unequally
-
-    @property
-    def duty(self) -> float:
-        """The share of the time for which the strings are lit."""
-        return self.dimming.duty if self.dimming else 1.0
-
-    def held_at(self, lowest: Trace) -> float:
-        """The lowest sink's mean. An amplifier that clips one side of its ripple settles off the headroom."""
-        if (limits := self.error_range) is None:
-            return self.headroom
-
-        def net(shift: float) -> float:
-            error = self.headroom - shift - lowest.values
-            return Trace(lowest.time, error.clip(*limits)).mean()
-
-        reach = lowest.swing() + self.headroom
-        return self.headroom + float(brentq(net, -reach, reach))
-
-
-F = TypeVar("F", bound=FourStringDesign)
-
-
-class FourStringBoard(Board[F]):
+class FourStringBoost(LoopStage):
     """The boost is converter 1. The chip's supply current for it is saved as `ichip`."""
+
+    design: FourStringDesign
+    faults = FAULTS
 
     @property
     @abstractmethod
     def controller(self) -> Controller: ...
 
     @property
-    @abstractmethod
-    def vin(self) -> float: ...
+    def vin(self) -> float:
+        return float(self.design.get("supply.vin"))
+
+    @property
+    def driver(self) -> Driver:
+        return Driver(self.controller.gate_volts, self.controller.gate_ohms, self.vin)
 
     @property
     def boost(self) -> Boost:
@@ -98,34 +66,34 @@ class FourStringBoard(Board[F]):
             raise self.design.error("boost", "is missing; add this table, and a [[string]]")
         return self.design.boost
 
+    @property
+    def has_unused_sinks(self) -> bool:
+        return sum(string.sinks for string in self.design.string) < SINKS
+
     def sink_net(self, n: int) -> str:
         """The net under string `n`: that of its first sink."""
         return f"{self.controller.sink.lower()}{1 + sum(s.sinks for s in self.design.string[: n - 1])}"
 
-    def sink_nets(self, unused: str | None) -> dict[str, str]:
-        """The net of each sink pin. Those without a string go to `unused`, or float."""
-        nets = [
-            self.sink_net(n) for n, string in enumerate(self.design.string, 1) for _ in range(string.sinks)
-        ]
-        nets += [unused] * (SINKS - len(nets)) if unused else []
-        return {f"{self.controller.sink}{pin}": net for pin, net in enumerate(nets, 1)}
-
-    def wire_boost(self, c: Circuit) -> None:
+    def wire(self, c: Circuit) -> None:
         boost = self.boost
         c.comment("Boost converter and strings")
-        c.resistor("z", "comp", "zero", boost.rz)
-        c.capacitor("z", "zero", GROUND, boost.cz)
+        c.resistor("z", "comp", "zero", boost.rz, key="boost.rz")
+        c.capacitor("z", "zero", GROUND, boost.cz, key="boost.cz")
         if boost.cc:
-            c.capacitor("c", "comp", GROUND, boost.cc)
-        self._stage(c)
+            c.capacitor("c", "comp", GROUND, boost.cc, key="boost.cc")
+        self._power(c)
 
-    def _stage(self, c: Circuit) -> None:
+    def _power(self, c: Circuit) -> None:
         boost, devices = self.boost, (LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE)
-        stages.boost(c, Faults(c, self.design), boost, *devices, gate="gate", sense=self.controller.sense)
-        c.resistor("ovp_top", "vout1", "ovp", boost.rovp_top)
-        c.resistor("ovp_bottom", "ovp", GROUND, boost.rovp_bottom)
+        with c.keys_in("boost"):
+            topologies.boost(
+                c, Faults(c, self.design), boost, *devices, gate="gate", sense=self.controller.sense
+            )
+        c.resistor("ovp_top", "vout1", "ovp", boost.rovp_top, key="boost.rovp_top")
+        c.resistor("ovp_bottom", "ovp", GROUND, boost.rovp_bottom, key="boost.rovp_bottom")
         for n, string in enumerate(self.design.string, 1):
-            Faults(c, self.design, n).string(string.led, "vout1", self.sink_net(n), sense_shorts=True)
+            with c.keys_in(f"string.{n}"):
+                Faults(c, self.design, n).string(string.led, "vout1", self.sink_net(n), sense_shorts=True)
 
     def average_boost(self, c: Circuit, delay: float) -> None:
         """`delay` is the current comparator's."""
@@ -134,12 +102,7 @@ class FourStringBoard(Board[F]):
         edges = switch.edges(self.vout, tuple(ohms + self.boost.rgate for ohms in chip.gate_ohms), delay)
         switch.average({"F_SW": 1 / chip.period} | edges)
 
-    def converter_of(self, fault: Event) -> Converter:
-        return self.converters()[0]
-
-    def precharges(
-        self, converter: Converter, out: float, comp: float | None, running: float
-    ) -> list[Precharge]:
+    def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
         boost = self.boost
         network = {"comp": boost.cc or PIN_FARADS, "zero": boost.cz}
         return [
@@ -164,10 +127,10 @@ class FourStringBoard(Board[F]):
             dimming=self.controller.dimming,
             extras=extras | {"boost.dissipation": "W"},
             plotted={self.sink_net(n): "V" for n in numbers} | {"comp": "V", "ichip": "A", **plotted},
-            averaged=self.averaged,
+            averaged=self.design.simulation.averaged,
         )
 
-    def measure_boost(self, waves: Waveforms, window: Window) -> dict[str, float]:
+    def measure(self, waves: Waveforms, window: Window) -> dict[str, float]:
         """Each sink's voltage while lit, and its dissipation and the chip's over the dimming period."""
         duty = self.controller.duty
         values = {}
@@ -182,8 +145,8 @@ class FourStringBoard(Board[F]):
             "boost.dissipation": sinks + self.vin * waves["ichip"].between(window.start, window.end).mean()
         }
 
-    def predict_boost(self, converter: Converter) -> Prediction:
-        chip, currents = self.controller, self._currents
+    def predict(self) -> Prediction:
+        chip, currents, converter = self.controller, self._currents, self.converter
         if not chip.amperes:
             return Prediction(out_of_range="the strings are switched off")
         if chip.gate_volts < _LEAST_DRIVE:
@@ -193,7 +156,7 @@ class FourStringBoard(Board[F]):
             return Prediction(out_of_range=reason, law=chip.law)
         stage, load = Circuit(), {}
         stage.voltage("in", "vin", GROUND, self.vin)
-        self._stage(stage)
+        self._power(stage)
         for n, amperes in enumerate(currents, 1):
             stage.current(f"sink{n}", self.sink_net(n), GROUND, amperes)
             load[f"led{n}"] = conduction(stage.value("led", f"{n}"), amperes)
@@ -284,17 +247,45 @@ class FourStringBoard(Board[F]):
             checks.append(between("sheet.on_time", on_time, None, chip.on_times[1], "s", "the longest duty"))
         return checks
 
-    def junction_check(self, watts: float, hottest: float, basis: str) -> Check:
-        """Where the junction would end up. A run is far too short to warm it, so this is worked out."""
-        theta = self.parameters["THETA_JA"]
-        basis = f"{basis}; ambient + {theta:g} K/W × {watts:.3g} W"
-        return between(
-            "junction.temperature",
-            self.design.simulation.ambient + theta * watts,
-            None,
-            hottest,
-            "degC",
-            basis,
+    def boost_control(
+        self,
+        orbit: Orbit,
+        *,
+        siemens: float,
+        amperes: tuple[float, float],
+        gain: float,
+        zero: float,
+        delay: float,
+    ) -> Control:
+        """`amperes` are the most that the amplifier sinks and sources."""
+        boost, chip = self.boost, self.controller
+        sinks = {self.sink_net(n) for n in range(1, len(self.design.string) + 1)}
+        return Control(
+            next(name for name in orbit.waves if name in sinks),
+            1.0,
+            Transconductance(siemens, PIN_FARADS, boost.cc, boost.rz, boost.cz),
+            gain=gain,
+            zero=zero,
+            sense=boost.rcs,
+            slope=chip.limit[1] / chip.period,
+            delay=delay + (chip.gate_ohms[1] + boost.rgate) * _GATE_FARADS,
+            errors=(-amperes[0] / siemens, amperes[1] / siemens),
+        )
+
+    def injection(self, loop: Loop) -> InjectionPoint:
+        converter, chip = self.converter, self.controller
+        running = 1.5 * self.setup.start_delay() + self.soft_start()
+        spare = loop.orbit.waves[loop.control.signal].min() - chip.amperes * chip.sink_ohms
+        precharges = self.precharges(loop.orbit.waves["vout1"].mean(), loop.sampled.comp(), running)
+        return InjectionPoint(
+            converter,
+            "vout1",
+            [("ammeter", f"iled{n}") for n in range(1, len(self.design.string) + 1)],
+            "between the output and the strings",
+            reach=min(0.7 * spare, 1.5 * -loop.control.errors[0]),
+            running=running
+            + 20 * chip.period * isinstance(precharges[0].volts, Pwl),  # for the output to come down
+            precharges=precharges,
         )
 
     def loop_time(self) -> float:

@@ -1,0 +1,133 @@
+"""One converter of a board."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+from behavioral.ratings import Rating
+from netgen.boards.faults import STAGE_FAULTS, Fault
+from netgen.boards.injection import InjectionPoint
+from netgen.boards.precharge import Precharge
+from netgen.boards.protections import Pins
+from netgen.boards.setup import ChipSetup
+from netgen.circuit.components import Circuit
+from netgen.circuit.converter import Converter
+from netgen.core.checks import Check
+from netgen.core.story import StoryLine
+from netgen.core.waveforms import Waveforms, Window
+from netgen.design.schema import Event
+from netgen.theory.loop.control import Control
+from netgen.theory.loop.derived import Loop
+from netgen.theory.loop.orbit import Orbit, orbit_of
+from netgen.theory.prediction import Prediction
+
+
+class Stage(ABC):
+    """Wires, predicts, times and precharges one converter.
+
+    Only `wire` knows the design's events. The rest describes the inputs as they are before any.
+    """
+
+    faults: ClassVar[Mapping[str, Fault]] = STAGE_FAULTS
+
+    def __init__(self, setup: ChipSetup, number: int) -> None:
+        self.setup, self.number = setup, number
+        self.design, self.value = setup.design, setup.value
+
+    @cached_property
+    def converter(self) -> Converter:
+        return self.describe()
+
+    @cached_property
+    def prediction(self) -> Prediction:
+        return self.predict()
+
+    @abstractmethod
+    def describe(self) -> Converter:
+        """Where it is measured, and what it is set to do."""
+
+    @abstractmethod
+    def wire(self, c: Circuit) -> None:
+        """Place its components, with the faults that the design gives them."""
+
+    @abstractmethod
+    def average(self, c: Circuit) -> None:
+        """Change what `wire` placed into its averaged form. The chip is averaged already."""
+
+    @abstractmethod
+    def predict(self) -> Prediction:
+        """The steady state from lcapy's equations and the chip's control law. It never simulates the board."""
+
+    @abstractmethod
+    def rules(self) -> list[Check]:
+        """The sheet's design rules, named `sheet.*`."""
+
+    @abstractmethod
+    def settling_time(self) -> float:
+        """A generous estimate of how long it takes from the first pulse to the steady state."""
+
+    @abstractmethod
+    def response_time(self, fault: Event) -> float:
+        """How long to watch after a fault begins, for every protection to show."""
+
+    def has(self, fault: Event) -> bool:
+        """Whether a fault is in this stage."""
+        known = self.faults.get(str(fault.fault))
+        return known is not None and (known.table != "channel" or fault.where == self.number)
+
+    def protections(self, pins: Pins) -> list[StoryLine]:
+        """Those that act on this converter alone."""
+        return []
+
+    def warnings(self) -> list[str]:
+        return []
+
+    def measure(self, waves: Waveforms, window: Window) -> dict[str, float]:
+        """The values that `Converter.extras` names."""
+        return {}
+
+    def loop(self) -> Loop | None:
+        """The derived loop gain. None if there is no loop outside the chip, or the equations do not hold."""
+        return None
+
+    def quick_start(self) -> dict[str, float]:
+        """Model parameters that cut the start-up short, and leave the steady state as it is."""
+        return {}
+
+    def soft_start(self) -> float:
+        """How long it must be lit, from the chip's `start_delay`, until it may deliver its full current."""
+        return 0.0
+
+    def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
+        """The slow capacitors, for an output of `out` and COMP at `comp`. Soft start is over at `running`."""
+        self.wire(c := Circuit())
+        capacitor = c.find("capacitor", f"out{self.number}")
+        return [Precharge(capacitor.nodes[0], capacitor.value, out, capacitor.nodes[1])]
+
+
+class LoopStage(Stage):
+    """A stage under peak-current control, whose loop can be derived and measured."""
+
+    loop_ratings: ClassVar[tuple[Rating, ...]] = ()
+    """The sheet's values whose limits move the margins."""
+
+    @abstractmethod
+    def control(self, orbit: Orbit) -> Control:
+        """What closes the loop."""
+
+    @abstractmethod
+    def alone(self) -> dict[str, Any]:
+        """Changes to the design that leave only this stage, held on, quick to start and with room for tones."""
+
+    @abstractmethod
+    def injection(self, loop: Loop) -> InjectionPoint:
+        """Where the loop is opened, on the board that `alone` gives."""
+
+    def loop_notes(self) -> list[str]:
+        """On what `alone` changes that the design's reader would not expect."""
+        return []
+
+    def loop(self) -> Loop | None:
+        orbit = orbit_of(self.prediction, self.converter)
+        return None if orbit is None else Loop(orbit, self.control(orbit))

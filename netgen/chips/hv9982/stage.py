@@ -1,0 +1,282 @@
+"""One HV9982 channel: a boost, a SEPIC or a buck."""
+
+import math
+from typing import Any
+
+from behavioral.parts import hv9982 as part
+from netgen.boards import stimuli
+from netgen.boards.averaging import Switch
+from netgen.boards.faults import Faults
+from netgen.boards.injection import InjectionPoint, held_on
+from netgen.boards.precharge import Precharge
+from netgen.boards.stage import LoopStage
+from netgen.chips.hv9982.design import Channel, Hv9982Design
+from netgen.chips.hv9982.setup import Setup
+from netgen.chips.hv9982.wiring import Estimate, wire_stage
+from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.converter import Converter, Dimming
+from netgen.core.checks import Check, between
+from netgen.core.units import show
+from netgen.design.schema import Event, Pwm
+from netgen.spice.characterise import conduction
+from netgen.theory.fixed_frequency import DiodeConverter, Regulation, beyond_limit
+from netgen.theory.loop.control import Control, Transconductance
+from netgen.theory.loop.derived import Loop
+from netgen.theory.loop.orbit import Orbit
+from netgen.theory.prediction import Prediction
+
+_LAW = (
+    ("The amplifier integrates until the mean of FDBK equals REF", r"I_{led} = \frac{V_{ref}}{R_{fb}}"),
+    ("The clock sets the period", r"T = \frac{12}{f_{clk}}"),
+)
+_MAX_DUTY = (part.DIVIDER - 1) / part.DIVIDER
+_QUICK_WAIT = 25e-6  # on SKIP, in a start that is cut short
+_QUICK_SKIP = 47e-12
+
+
+class ChannelStage(LoopStage):
+    setup: Setup
+    design: Hv9982Design
+    loop_ratings = (part.G_M,)
+
+    @property
+    def channel(self) -> Channel:
+        return self.design.channel[self.number - 1]
+
+    def wire(self, c: Circuit) -> None:
+        n, channel = self.number, self.channel
+        c.comment(f"Channel {n}: {channel.topology}")
+        with c.keys_in(f"channel.{n}"):
+            self._controls(c, n, channel)
+            wire_stage(c, Faults(c, self.design, n), channel)
+
+    def _controls(self, c: Circuit, n: int, channel: Channel) -> None:
+        if self.setup.analog_dimming and isinstance(channel.pwm, Pwm):
+            problem = "with S1 high the pin takes 0 to 2 V, not pulses; give a voltage, or set pins.s1 low"
+            raise self.design.error(f"channel.{n}.pwm", problem)
+        stimuli.drive(c, self.design, f"channel.{n}.pwm", f"pwmd{n}")
+        stimuli.drive(c, self.design, f"channel.{n}.ref", f"ref{n}")
+        c.capacitor(f"c{n}", f"comp{n}", GROUND, channel.cc, key="cc")
+        if channel.rz and channel.cz:
+            c.resistor(f"z{n}", f"comp{n}", f"zero{n}", channel.rz, key="rz")
+            c.capacitor(f"z{n}", f"zero{n}", GROUND, channel.cz, key="cz")
+        if channel.csc and channel.rsc:
+            c.resistor(f"sc{n}", "vdd", f"cs{n}", channel.rsc, key="rsc")
+            c.capacitor(f"sc{n}", f"cs{n}", f"source{n}", channel.csc, key="csc")
+
+    def average(self, c: Circuit) -> None:
+        n, channel = self.number, self.channel
+        estimate = Estimate.of(channel, self.design.supply.vin)
+        switch = Switch(c, n, estimate.amperes, self.setup.vdd)
+        blocked = {"boost": channel.volts, "buck": 0.0, "sepic": channel.volts}[channel.topology]
+        blocked += self.design.supply.vin * (channel.topology != "boost")
+        values = switch.edges(blocked, self._gate_ohms(channel), self.value(part.T_DELAY))
+        if channel.csc:
+            c.swap(c.find("capacitor", f"sc{n}"))
+            values |= {"C_SLOPE": channel.csc, "R_SLOPE": self.value(part.R_DIS)}
+        switch.average({"F_SW": 1 / self.setup.period} | values, {"CS": f"cs{n}"})
+
+    def describe(self) -> Converter:
+        n, channel = self.number, self.channel
+        duty, dimming = self._brightness(n, channel)
+        return Converter(
+            n,
+            f"Channel {n} ({channel.topology})",
+            gate=f"gate{n}",
+            switch=f"sw{n}",
+            period=self.setup.period,
+            inductors=(f"il{n}", f"il{n}b") if channel.topology == "sepic" else (f"il{n}",),
+            output=f"vout{n}",
+            targets={f"iled{n}": channel.amperes if duty else 0.0},
+            dimming=dimming,
+            plotted={f"{pin}{n}": "V" for pin in ("comp", "flt", "ovp")} | {"skip": "V"},
+            averaged=self.design.simulation.averaged,
+        )
+
+    def predict(self) -> Prediction:
+        n, channel, converter, vin = self.number, self.channel, self.converter, self.design.supply.vin
+        if not converter.targets[f"iled{n}"] or self.setup.vdd < self.value(part.UVLO):
+            return Prediction(out_of_range="the channel is switched off")
+        if channel.topology == "boost" and channel.volts <= vin:
+            return Prediction(out_of_range="a boost cannot regulate a string that is below its supply")
+        stage = Circuit()
+        stage.voltage("in", "vin", GROUND, vin)
+        wire_stage(stage, Faults(stage, self.design, n), channel)
+        estimate = Estimate.of(channel, vin)
+        shortest = self.value(part.T_BLANK) + self.value(part.T_DELAY)
+        prediction = DiodeConverter(
+            stage,
+            converter,
+            Regulation(
+                f"iled{n}", channel.amperes, self.setup.period, (shortest, _MAX_DUTY * self.setup.period)
+            ),
+            load={
+                f"led{n}": conduction(stage.value("led", f"{n}"), channel.amperes),
+                f"mosfetcut{n}": conduction(
+                    stage.value("mosfet", f"cut{n}"), channel.amperes, self.setup.vdd
+                ),
+            },
+            amperes=estimate.amperes,
+            gate_volts=self.setup.vdd,
+            gate_ohms=self._gate_ohms(channel),
+            law=_LAW,
+            edge_time=self.value(part.T_RISE_FAULT) + self.value(part.T_FALL_FAULT),
+            ground_referred=channel.topology != "buck",
+        ).predict()
+        if prediction.waves is None:
+            return prediction
+        peak = sum(prediction.waves[name].max() for name in converter.inductors) * channel.rcs
+        limited = beyond_limit(peak + self._ramp(channel, prediction.cycle[0][1]), self.setup.cs_limit)
+        return Prediction(out_of_range=limited, law=_LAW) if limited else prediction
+
+    def rules(self) -> list[Check]:
+        n, channel = self.number, self.channel
+        vin, estimate = self.design.supply.vin, Estimate.of(channel, self.design.supply.vin)
+        trip = self.value(part.V_OVP) * (1 + channel.rovp_top / channel.rovp_bottom)
+        checks = [
+            between(f"sheet.ref{n}", channel.ref, 0, 1.25, "V", "the recommended range of REF"),
+            between(
+                f"sheet.ovp{n}",
+                channel.volts,
+                None,
+                trip,
+                "V",
+                "the string must be below the over-voltage level",
+            ),
+        ]
+        if channel.topology != "sepic":
+            low, high, side = (vin, None, "above") if channel.topology == "boost" else (None, vin, "below")
+            basis = f"a {channel.topology}'s string must be {side} its supply"
+            checks.append(between(f"sheet.string{n}", channel.volts, low, high, "V", basis))
+        if checks[-1].passed:
+            on_time = estimate.duty * self.setup.period
+            half = min(estimate.rise * on_time / 2, estimate.amperes)
+            on_time = min(on_time, math.sqrt(2 * estimate.amperes * on_time / estimate.rise))  # if it empties
+            peak = max(estimate.amperes + half, estimate.rise * on_time) * channel.rcs + self._ramp(
+                channel, on_time
+            )
+            basis = "the peak on CS, with the slope network's ramp, must stay under (VDD − 1 V) / 13"
+            checks.append(between(f"sheet.current_limit{n}", peak, None, self.setup.cs_limit, "V", basis))
+            checks.append(
+                between(
+                    f"sheet.duty{n}", on_time / self.setup.period, None, _MAX_DUTY, "", "the longest duty"
+                )
+            )
+        return checks
+
+    def warnings(self) -> list[str]:
+        n, channel, warnings = self.number, self.channel, []
+        discharge = 3 * ((channel.rz or 0) * (channel.cz or 0) + self.value(part.R_COMP_DIS) * channel.cc)
+        if discharge > self.setup.hiccup:
+            warnings.append(
+                f"Channel {n}: COMP needs {show(discharge, 's')} to discharge, and the hiccup time is only "
+                f"{show(self.setup.hiccup, 's')}, so a restart is not soft. Raise pins.cskip."
+            )
+        return warnings
+
+    def quick_start(self) -> dict[str, float]:
+        return {part.I_HC.name: self.value(part.I_HC) * max(self.setup.hiccup / _QUICK_WAIT, 1)}
+
+    def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
+        n, channel = self.number, self.channel
+        network = {f"comp{n}": channel.cc, f"zero{n}": channel.cz}
+        return super().precharges(out, comp, running) + [
+            Precharge(net, farads, comp or 0.0) for net, farads in network.items() if farads
+        ]
+
+    def settling_time(self) -> float:
+        n, channel = self.number, self.channel
+        amperes, farads = max(channel.amperes, 1e-3), channel.cc + (channel.cz or 0)
+        estimate, gm = Estimate.of(channel, self.design.supply.vin), self.value(part.G_M)
+        slewing = (
+            farads * self.setup.vdd / (gm * amperes * channel.rfb) + channel.cout * channel.volts / amperes
+        )
+        gain = (
+            gm * channel.rfb * amperes / max(estimate.amperes, 1e-3) / (self.value(part.K_CS) * channel.rcs)
+        )
+        filtering = channel.cout * (channel.led.slope(amperes) + channel.rfb)
+        lit = self._brightness(n, channel)[0] or 1
+        return (slewing + 12 * (farads / gain + filtering) + 40 * self.setup.period) / lit
+
+    def response_time(self, fault: Event) -> float:
+        return 1.2 * self.setup.hiccup + 0.3e-3
+
+    def control(self, orbit: Orbit) -> Control:
+        value, supply, channel = self.value, self.design.supply, self.channel
+        amplifier = Transconductance(
+            value(part.G_M),
+            value(part.C_COMP),
+            channel.cc,
+            channel.rz,
+            channel.cz,
+            value(part.A_V) / value(part.G_M),
+        )
+        slope, discharge = 0.0, Control.discharge
+        if channel.csc and channel.rsc:
+            vdd = supply.vdd or min(value(part.V_DD), supply.vin - value(part.V_DROPOUT))
+            sensed = channel.rcs * orbit.current().max()
+            # The resistor has VDD less the pin's voltage across it, and the ramp is a part of that voltage.
+            slope = (vdd - sensed) / (channel.rsc * channel.csc + orbit.on_time)
+            discharge = value(part.R_DIS) * channel.csc
+        return Control(
+            f"iled{self.number}",
+            channel.rfb,
+            amplifier,
+            gain=1 / value(part.K_CS),
+            zero=0.0,
+            sense=channel.rcs,
+            slope=slope,
+            delay=value(part.T_DELAY) + value(part.T_FALL),
+            discharge=discharge,
+        )
+
+    def alone(self) -> dict[str, Any]:
+        """The channel takes the place of channel 1, since all three are alike."""
+        return {
+            "channel": [self.design.written()["channel"][self.number - 1]],
+            "channel.1.pwm": "high" if self.setup.analog_dimming else held_on(self.channel.pwm),
+            "pins.s1": "low",
+            "pins.cskip": _QUICK_SKIP,
+            "supply.rise": 0.0,
+            f"model.{part.V_COMP_DROP.name}": 1e-3,  # the current limit, as high as COMP can go
+        }
+
+    def injection(self, loop: Loop) -> InjectionPoint:
+        running = 1.5 * self.setup.start_delay()
+        return InjectionPoint(
+            self.converter,
+            "fdbk1",
+            [("chip", "chip")],
+            "between the LED current's sense voltage and FDBK",
+            reach=0.5 * self.channel.ref,  # short-circuit protection acts at twice REF
+            running=running,
+            precharges=self.precharges(
+                loop.orbit.waves[loop.orbit.output].mean(), loop.sampled.comp(), running
+            ),
+        )
+
+    def _gate_ohms(self, channel: Channel) -> tuple[float, ...]:
+        return tuple(self.value(edge) / 2.2e-9 + channel.rgate for edge in (part.T_RISE, part.T_FALL))
+
+    def _ramp(self, channel: Channel, on_time: float) -> float:
+        """What the slope network adds to CS by the end of an on-time."""
+        if not (channel.csc and channel.rsc):
+            return 0.0
+        return self.setup.vdd / channel.rsc * (self.value(part.R_DIS) + on_time / channel.csc)
+
+    def _brightness(self, n: int, channel: Channel) -> tuple[float, Dimming | None]:
+        """The share of the time for which a channel is lit, and its pulses if it is not 0 or 1."""
+        volts = stimuli.steady_volts(channel.pwm)
+        if stimuli.steady_volts(self.design.pins.en) < self.value(part.V_EN):
+            return 0.0, None
+        if not self.setup.analog_dimming:
+            dimming = stimuli.dimming(channel.pwm, f"pwmd{n}")
+            return (
+                (0.0, None)
+                if volts < self.value(part.V_PWMD)
+                else (dimming.duty if dimming else 1.0, dimming)
+            )
+        share = (volts / self.value(part.V_RAMP) - part.RAMP_MARGIN) / (1 - 2 * part.RAMP_MARGIN)
+        duty = min(max(1 - share if self.setup.analog_dimming == "inverted" else share, 0.0), 1.0)
+        period = (self.design.pins.cramp + part.PIN_CAPACITANCE) / self.value(part.K_RAMP)
+        return duty, Dimming(period, duty, f"flt{n}", self.setup.vdd / 2) if 0 < duty < 1 else None

@@ -1,0 +1,50 @@
+"""What a MAP3242 did during a run, read from its pins."""
+
+from behavioral.parts import map3242 as part
+from netgen.boards.protections import Pins, lockouts
+from netgen.chips.four_string.protections import string_story
+from netgen.chips.four_string.stage import FourStringBoost
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+
+
+def story(stage: FourStringBoost, pins: Pins, *, open_level: float, short_level: float) -> list[StoryLine]:
+    release, value = pins.value(part.V_UVLO), pins.value
+    moments = [
+        moment
+        for moment in lockouts(pins["VDD"], "VDD", release=release, lock=release - value(part.V_UVLO_HYS))
+        if pins["EN"].at(moment.time) > value(part.V_EN)
+    ]
+    moments += string_story(stage, pins.waves, open_level=open_level, short_level=short_level)
+    dropped = [moment.time for moment in moments if moment.protection.endswith("string protection")]
+    for time in (pins["VLDO"] - pins["PGOOD"]).rises(2.0):
+        if any(abs(time - drop) < 50e-6 for drop in dropped):
+            moments.append(StoryLine(time, "PGOOD goes low, until EN or the supply is cycled."))
+        elif pins["GATE"].between(time + 1e-6, min(time + 50e-6, pins.end + 2e-6)).max() < 1:
+            moments.append(
+                StoryLine(time, "PGOOD goes low, and the gate and the sinks stop.", "thermal shutdown")
+            )
+    return moments + _abnormal_pins(pins)
+
+
+def _abnormal_pins(pins: Pins) -> list[StoryLine]:
+    """A pin past its level while the chip is powered, confirmed by a silent gate."""
+    moments, vdd = [], pins["VDD"]
+    for pin, level, sign, name in (
+        ("ovp", part.V_SBDOPEN, -1, "open-diode protection"),
+        ("iset", part.V_ISET_LOW, -1, "ISET protection"),
+        ("fsw", part.V_FSW_LOW, -1, "FSW protection"),
+        ("adim", part.V_ADIM_HIGH, 1, "ADIM protection"),
+    ):
+        for start, end in (pins[pin.upper()] * sign).spans_above(sign * pins.value(level)):
+            start = max([start, *(vdd.between(start, end).rises(pins.value(part.V_UVLO))[:1])])
+            middle = (start + end) / 2
+            powered = vdd.at(middle) > pins.value(part.V_UVLO) and pins["EN"].at(middle) > pins.value(
+                part.V_EN
+            )
+            if end - start > 20e-6 and powered and pins["GATE"].between(middle, end).max() < 1:
+                where = f"{'above' if sign > 0 else 'under'} {show(pins.value(level), 'V')}"
+                text = f"{pin.upper()} is {where}, and the gate stays off."
+                moments.append(StoryLine(start, text, name))
+                break
+    return moments

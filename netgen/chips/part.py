@@ -1,0 +1,54 @@
+"""What a chip's folder gives the rest of ledspice."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from behavioral.chip import Chip
+    from netgen.boards.board import Board
+    from netgen.chips.trials import Trials
+    from netgen.sizing.sizer import Sizer
+    from netgen.verification.bench import Sheet
+
+
+class Part(ABC):
+    """Each property imports its piece when first used, so that the quick commands stay quick.
+
+    A part that lacks one cannot be entered in the catalogue.
+    """
+
+    name: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def chip(self) -> Chip:
+        """Its pins, parameters and macromodel."""
+
+    @property
+    @abstractmethod
+    def board(self) -> type[Board]:
+        """Its application circuit, with the tables of its design files."""
+
+    @property
+    @abstractmethod
+    def sizer(self) -> Sizer:
+        """Chooses its components from requirements."""
+
+    @property
+    @abstractmethod
+    def sheet(self) -> Sheet:
+        """Its datasheet as benches."""
+
+    @property
+    @abstractmethod
+    def trials(self) -> Trials:
+        """Its random boards and benchmarks."""
+
+    @property
+    def folder(self) -> Path:
+        """Where its reference designs are."""
+        return Path(str(files("netgen.sims"))) / self.name.lower()
