@@ -1,7 +1,11 @@
 """Running reference designs, as they are or in decks that a user might write."""
 
 import dataclasses
+import json
 from functools import cache
+
+import pytest
+from marks import long
 
 import netgen
 from netgen.chips import catalogue
@@ -13,9 +17,14 @@ from netgen.simulation.plan import Plan
 from netgen.spice.ngspice import simulate
 
 
+def reference(part, name, overrides=None):
+    """A run that tests share. Give them the same `marks.sharing`, and change nothing in the result."""
+    return _run(part, name, json.dumps(overrides or {}, sort_keys=True))
+
+
 @cache
-def reference(part, name):
-    return netgen.run(reference_design(part, name))
+def _run(part, name, overrides):
+    return changed(part, name, json.loads(overrides))
 
 
 def changed(part, name, overrides):
@@ -62,9 +71,23 @@ def measured_with(design, stop, *, lift=0.0, **transient):
 
 FREE = 1e-3
 WARM = {"simulation.warm_start": True}
+SHORT_START = {  # each board's shared run from dark, with a soft start that is still there to see
+    ("MAP3612", "typical"): {},
+    ("MAP3514D", "typical"): {},
+    ("HV9982", "typical"): {},
+    ("MAP3242", "typical"): {"model.T_SS": "0.5ms"},
+    ("MP3378", "typical"): {"model.T_SS1": "0.3ms"},
+    ("MP3378", "buck"): {"model.T_SS2": "0.2ms", "event": []},
+}
 _AIDS = {"gmin": 1e-9, "rshunt": 1e9, "cshunt": 1e-13}
 USERS_DECKS = {
     "trapezoidal, with uic": {"options": {"abstol": 1e-6, "method": "trap"}, "uic": True},
     "gear, with convergence aids": {"options": {"abstol": 1e-6, "method": "gear"} | _AIDS},
     "lifted ground": {"lift": 50.0},
 }
+
+
+def decks(*kept):
+    """Our deck and the users', as a test's cases. `make test` runs those whose names begin with a word in `kept`."""
+    cases = {"ours": {}} | USERS_DECKS
+    return [(pytest.param if name.startswith(kept) else long)(deck, id=name) for name, deck in cases.items()]

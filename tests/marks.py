@@ -1,4 +1,7 @@
-"""Keeps the `ngspice` mark true: a test without it finds a trap in place of the program and the library."""
+"""The tests' marks, and the order in which tests run.
+
+A test without the `ngspice` mark finds a trap in place of the program and the library, so the mark stays true.
+"""
 
 import os
 import shlex
@@ -13,14 +16,33 @@ ADVICE = "This test reached ngspice or its library; give it @pytest.mark.ngspice
 _SPRUNG = pytest.StashKey[Path]()
 
 
+def long(*values, id=None):
+    """A case of a parametrised test that only `make long` runs."""
+    return pytest.param(*values, id=id, marks=pytest.mark.long)
+
+
+def long_but(kept, cases):
+    """The cases, of which `make test` runs only those in `kept`."""
+    assert set(kept) <= set(cases)
+    return [case if case in kept else long(case) for case in cases]
+
+
+def sharing(name):
+    """Tests that share a cached run go to the same worker."""
+    return pytest.mark.xdist_group(name)
+
+
 def needs_ngspice(item):
     return item.get_closest_marker("ngspice") is not None
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Unmarked tests go first, so that no cache can hand them what a marked one has simulated."""
-    items.sort(key=needs_ngspice)
+    """Unmarked tests go first, so that no cache can hand them what a marked one has simulated.
+
+    Groups follow, since each is one long job. The benches are many and short, and fill the end evenly.
+    """
+    items.sort(key=lambda item: (needs_ngspice(item), not item.get_closest_marker("xdist_group")))
 
 
 @pytest.hookimpl(wrapper=True)

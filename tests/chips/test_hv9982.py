@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 from boards_support import (
     FREE,
-    USERS_DECKS,
     WARM,
     assert_all_held,
     changed,
     check,
+    decks,
     failures,
     measured_with,
     protections,
     reference,
 )
+from marks import long, long_but, sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -28,7 +29,7 @@ QUICK = {"pins.cskip": "47pF"}
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("HV9982")
+@sharing("HV9982")
 def test_boost_at_60_percent_is_steady_with_its_slope_network():
     result = reference(PART, "typical")
     assert_all_held(result)
@@ -54,7 +55,7 @@ def test_three_topologies_run_a_third_of_a_period_apart():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", ["dimming", "analog_dimming"])
+@pytest.mark.parametrize("name", [long("dimming"), long("analog_dimming")])
 def test_dimming_gives_its_share_of_the_current(name):
     result = reference(PART, name)
     assert_all_held(result)
@@ -62,7 +63,7 @@ def test_dimming_gives_its_share_of_the_current(name):
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", [0, 1, 5])
+@pytest.mark.parametrize("seed", long_but([5], [0, 1, 5]))
 def test_random_board_holds(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
 
@@ -90,8 +91,8 @@ def finely_stepped():
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("hv9982 steps")
-@pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
+@sharing("hv9982 steps")
+@pytest.mark.parametrize("deck", decks())
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     assert stepped(max_step=FREE, **deck)["iled1.mean"] == pytest.approx(
         finely_stepped()["iled1.mean"], rel=0.003
@@ -103,6 +104,7 @@ def test_on_times_are_steady_at_a_20_ns_step():
     assert stepped(max_step=20e-9)["sw1.on_spread"] < 0.02
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_open_string_trips_at_the_dividers_level():
     result = reference(PART, "led_open")

@@ -5,14 +5,15 @@ from functools import cache
 import pytest
 from boards_support import (
     FREE,
-    USERS_DECKS,
     WARM,
     assert_all_held,
     changed,
     check,
+    decks,
     measured_with,
     protections,
 )
+from marks import long_but, sharing
 
 import netgen
 from netgen.chips.designs import random_design, reference_design
@@ -23,6 +24,7 @@ FAULT_AT = 2e-3
 EARLY = QUICK | {"event.1.at": FAULT_AT}
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_typical_board_starts_softly_and_reports_its_heat(tmp_path):
     result = netgen.run(reference_design(PART, "typical"), tmp_path)
@@ -59,7 +61,7 @@ def test_dimming_with_a_grounded_sink_never_reaches_over_voltage():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", [0, 2])
+@pytest.mark.parametrize("seed", long_but([], [0, 2]))
 def test_random_board_holds(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
 
@@ -77,14 +79,15 @@ def finely_stepped():
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("map3242 steps")
-@pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
+@sharing("map3242 steps")
+@pytest.mark.parametrize("deck", decks())
 def test_free_time_step_gives_the_results_of_a_fine_one(deck):
     free = stepped(max_step=FREE, **deck)
     for name in ("iled1.mean", "vout1.mean", "il1.mean", "sw1.frequency"):
         assert free[name] == pytest.approx(finely_stepped()[name], rel=0.003)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     result = changed(PART, "led_open", EARLY | {"simulation.stop": "4ms"})
@@ -99,6 +102,7 @@ def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     assert waves["pgood"].at(4e-3) < 0.1
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     """257 cycles carry through eight bits. The benches run the real 4096."""
@@ -124,6 +128,7 @@ def test_abnormal_pin_stops_the_gate(name, overrides, protection):
     assert list(protections(result)) == [protection]
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_overheating_is_told():
     overrides = {"simulation.ambient": 85, "model.T_THERMAL": "0.3ms", "simulation.stop": "1.6ms"}

@@ -6,15 +6,16 @@ from functools import cache
 import pytest
 from boards_support import (
     FREE,
-    USERS_DECKS,
     assert_all_held,
     changed,
     check,
+    decks,
     failures,
     measured_with,
     protections,
     reference,
 )
+from marks import long, long_but, sharing
 
 import netgen
 from netgen.chips.designs import random_design, reference_design
@@ -29,14 +30,15 @@ def header(overrides):
     )
 
 
+@sharing("MAP3514D")
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", ["typical", "dimming", "line_sag"])
+@pytest.mark.parametrize("name", ["typical", long("dimming"), "line_sag"])
 def test_healthy_reference_design_holds(name):
     assert_all_held(reference(PART, name))
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", long_but([0], range(5)))
 def test_random_board_agrees_with_theory(seed):
     assert_all_held(netgen.run(random_design(PART, seed)))
 
@@ -47,8 +49,8 @@ def stepped(step):
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("map3514d steps")
-@pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
+@sharing("map3514d steps")
+@pytest.mark.parametrize("deck", decks())
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     free = measured_with(reference_design(PART, "typical"), 0.9e-3, max_step=FREE, **deck)
     assert free["iled1.mean"] == pytest.approx(stepped(5e-9)["iled1.mean"], rel=0.01)
@@ -79,6 +81,7 @@ def test_valley_of_a_low_string_is_the_bus_less_twice_its_voltage():
     )
 
 
+@sharing("MAP3514D")
 @pytest.mark.ngspice
 def test_comp_resistor_raises_the_current():
     """2 V / 12 kΩ / 10 into 5 kΩ adds 5 % to ADIM; the longer cycle dilutes the ring a little more."""
@@ -92,17 +95,17 @@ def test_comp_resistor_raises_the_current():
 @pytest.mark.parametrize(
     ("name", "protection", "within"),
     [
-        (
+        long(
             "led_short",
             "short-circuit protection",
             500e-6,
         ),  # the current climbs by one shortest pulse a time-out
         ("inductor_short", "short-circuit protection", 26e-6),  # at the next pulse
-        ("diode_short", "short-circuit protection", 26e-6),
-        ("rcs_open", "drain-source short detection", 26e-6),  # a pulse lifts CS, and it stays up
+        long("diode_short", "short-circuit protection", 26e-6),
+        long("rcs_open", "drain-source short detection", 26e-6),  # a pulse lifts CS, and it stays up
         ("ds_short", "drain-source short detection", 25e-6),  # 10 us to reach the level, and 5 us there
         ("rcs_short", "sense-resistor short protection", 16e-6),
-        (
+        long(
             "led_open",
             "sense-resistor short protection",
             200e-6,
@@ -116,6 +119,7 @@ def test_fault_is_caught(name, protection, within):
     assert "thermal shutdown" not in protections(result)
 
 
+@sharing("MAP3514D")
 @pytest.mark.ngspice
 def test_line_sag_stops_the_gate_until_the_retry():
     result = reference(PART, "line_sag")
@@ -141,7 +145,7 @@ def test_run_waits_for_the_real_retry_and_the_real_power_good_delay():
     ("overrides", "protection"),
     [
         ({"event": [{"at": "1ms", "until": "1.2ms", "vcc": "17V"}]}, "VCC over-voltage protection"),
-        ({"event": [{"at": "1ms", "until": "1.2ms", "vcc": "6V"}]}, "under-voltage lockout"),
+        long({"event": [{"at": "1ms", "until": "1.2ms", "vcc": "6V"}]}, "under-voltage lockout"),
         (
             {"event": [{"at": "1ms", "until": "1.2ms", "vin": "320V", "ramp": "0.1ms"}]},
             "line over-voltage flag",
@@ -183,6 +187,7 @@ def test_supply_below_the_string_never_lights():
     assert {"iled1.lights", "sheet.headroom1"} <= failures(changed(PART, "typical", {"supply.vin": 100}))
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_a_wrong_model_fails_the_theory(monkeypatch):
     """The expected values must not follow the simulation."""

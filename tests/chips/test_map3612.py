@@ -15,6 +15,7 @@ from boards_support import (
     protections,
     reference,
 )
+from marks import long_but, sharing
 
 import netgen
 from netgen.chips.designs import random_design, reference_design
@@ -23,13 +24,15 @@ PART = "MAP3612"
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", ["typical", "dimming", "supply_steps"])
+@pytest.mark.parametrize(
+    "name", ["typical", pytest.param("dimming", marks=sharing("MAP3612")), "supply_steps"]
+)
 def test_healthy_reference_design_holds(name):
     assert_all_held(reference(PART, name))
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", long_but([0, 1], range(8)))
 def test_random_board_follows_the_sheets_law(seed):
     design = random_design(PART, seed)
     result = netgen.run(design)
@@ -45,7 +48,7 @@ def finely_stepped():
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("map3612 steps")
+@sharing("map3612 steps")
 @pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
 def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     free = measured_with(reference_design(PART, "typical"), 0.6e-3, max_step=FREE, **deck)

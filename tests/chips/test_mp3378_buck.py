@@ -15,6 +15,7 @@ from boards_support import (
     measured_with,
     protections,
 )
+from marks import long_but, sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -27,6 +28,7 @@ STEADY = QUICK | {"event": []}
 VOUT = 0.791 * (1 + 40.2 / 7.5)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_soft_start_and_load_steps():
     result = netgen.run(reference_design(PART, "buck"))
@@ -90,6 +92,7 @@ def test_a_ramped_supply_dip_locks_it_out():
     assert result.measurements["vout2.mean"] == pytest.approx(VOUT, rel=0.005)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_a_hot_buck_shuts_down_and_fails():
     hot = {
@@ -124,7 +127,7 @@ def test_a_board_needs_a_side():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", [0, 1, 5])
+@pytest.mark.parametrize("seed", long_but([0], [0, 1, 5]))
 def test_random_buck_holds(seed):
     table = {"format": 1, "part": PART} | buck_board(Random(seed))
     assert_all_held(netgen.run(from_table(table, f"random buck {seed}")))
@@ -136,8 +139,9 @@ def stepped(max_step, variant=None):
     return measured_with(design, 0.5e-3, max_step=max_step, **USERS_DECKS.get(variant, {}))
 
 
+@sharing("mp3378 buck steps")
 @pytest.mark.ngspice
-@pytest.mark.parametrize("variant", [None, *USERS_DECKS])
+@pytest.mark.parametrize("variant", long_but([None], [None, *USERS_DECKS]))
 def test_a_free_step_gives_what_a_fine_one_does(variant):
     fine, free = stepped(20e-9), stepped(FREE, variant)
     for name in ("vout2.mean", "il2.mean", "il2.ripple", "sw2.frequency"):

@@ -6,14 +6,15 @@ from random import Random
 import pytest
 from boards_support import (
     FREE,
-    USERS_DECKS,
     WARM,
     assert_all_held,
     changed,
     check,
+    decks,
     measured_with,
     protections,
 )
+from marks import long, sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -51,6 +52,7 @@ def test_both_sides_regulate_and_heat_one_junction(tmp_path):
     assert "junction.temperature" in page
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_lower_strings_burn_the_difference_and_can_overheat_the_chip():
     result = changed(PART, "mismatched", QUICK | {"simulation.ambient": 85})
@@ -59,6 +61,7 @@ def test_lower_strings_burn_the_difference_and_can_overheat_the_chip():
     assert [c.name for c in result.checks if not c.passed] == ["junction.temperature"]
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_pwm_and_adim_multiply():
     result = changed(PART, "dimming", QUICK | {"pins.pwm.frequency": "2.5kHz"})
@@ -66,6 +69,7 @@ def test_pwm_and_adim_multiply():
     assert result.measurements["iled1.mean"] == pytest.approx(0.6 * 0.75 * AMPERES, rel=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_pulses_on_adim_give_their_duty():
     """The filter is ten times faster than the real one, and so are the pulses."""
@@ -76,7 +80,7 @@ def test_pulses_on_adim_give_their_duty():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize(("seed", "discontinuous"), [(7, False), (2, True)])
+@pytest.mark.parametrize(("seed", "discontinuous"), [long(7, False), (2, True)])
 def test_random_board_holds(seed, discontinuous):
     table = {"format": 1, "part": PART, "simulation": {"warm_start": discontinuous}}
     result = netgen.run(from_table(table | led_board(Random(seed)), "random"))
@@ -98,8 +102,8 @@ def finely_stepped():
 
 
 @pytest.mark.ngspice
-@pytest.mark.xdist_group("mp3378 led steps")
-@pytest.mark.parametrize("deck", [{}, *USERS_DECKS.values()], ids=["ours", *USERS_DECKS])
+@sharing("mp3378 led steps")
+@pytest.mark.parametrize("deck", decks())
 def test_free_time_step_gives_the_results_of_a_fine_one(deck):
     free = stepped(max_step=FREE, **deck)
     for name in ("iled1.mean", "vout1.mean", "il1.mean", "sw1.frequency"):
@@ -128,6 +132,7 @@ def test_unused_sink_takes_the_start_to_over_voltage_which_is_no_fault():
     assert any("unused sink" in warning for warning in result.warnings)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_all_strings_open_latches_off():
     events = {f"event.{n}.at": 0.3e-3 for n in (1, 2, 3, 4)}
@@ -148,7 +153,7 @@ def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", ["inductor_short", "diode_short"])
+@pytest.mark.parametrize("name", ["inductor_short", long("diode_short")])
 def test_short_in_the_stage_latches_after_four_pulses(name):
     result = changed(PART, name, QUICK | {"event.1.at": "0.2ms", "simulation.stop": "0.4ms"})
     assert result.passed

@@ -2,6 +2,7 @@
 
 import pytest
 from boards_support import changed
+from marks import long_but
 
 import netgen
 from netgen.chips import catalogue
@@ -22,7 +23,9 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", long_but(["a supply that drops to nothing", "a gate that the bus kicks under uic"], CASES)
+)
 def test_it_finishes_and_is_judged_rightly(case):
     one = trial(CASES[case])
     assert problems(one, netgen.run(one.design).to_json() | {"status": "finished"}) == []

@@ -6,6 +6,7 @@ import sys
 
 import nbformat
 import pytest
+from marks import long_but
 from nbclient.exceptions import CellExecutionError
 
 from tools import notebooks
@@ -34,7 +35,7 @@ def test_every_notebook_is_tested_and_in_the_index():
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", long_but(["constant_off_time_buck"], NAMES))
 def test_it_runs_and_derives_the_stored_equations(name):
     def equations(notebook):
         return [o.data["text/latex"] for o in outputs(notebook) if "text/latex" in o.get("data", {})]

@@ -6,8 +6,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from boards_support import changed, failures, protections, reference
+from boards_support import SHORT_START, changed, failures, protections, reference
 from cli_support import ledspice
+from marks import sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -16,14 +17,6 @@ from netgen.simulation.plan import Plan
 from netgen.spice import ngspice
 
 AVERAGED = {"simulation.averaged": True}
-STARTS = [
-    ("MAP3612", "typical", {}),
-    ("MAP3514D", "typical", {}),
-    ("HV9982", "typical", {"pins.cskip": "47pF"}),
-    ("MAP3242", "typical", {"model.T_SS": "1ms"}),
-    ("MP3378", "typical", {"model.T_SS1": "1ms"}),
-    ("MP3378", "buck", {"event": [], "model.T_SS2": "0.3ms"}),
-]
 
 
 def rise_time(result, converter):
@@ -35,9 +28,10 @@ def rise_time(result, converter):
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize(("part", "name", "overrides"), STARTS, ids=[f"{p}-{n}" for p, n, _ in STARTS])
-def test_means_and_start_up_follow_the_switching_model(part, name, overrides):
-    switching, averaged = changed(part, name, overrides), changed(part, name, overrides | AVERAGED)
+@pytest.mark.parametrize(("part", "name"), [pytest.param(*key, marks=sharing(key[0])) for key in SHORT_START])
+def test_means_and_start_up_follow_the_switching_model(part, name):
+    overrides = SHORT_START[part, name]
+    switching, averaged = reference(part, name, overrides), changed(part, name, overrides | AVERAGED)
     assert averaged.passed, failures(averaged)
     means = [key for key in averaged.measurements if key.endswith(".mean")]
     assert len(means) >= 2
@@ -48,7 +42,13 @@ def test_means_and_start_up_follow_the_switching_model(part, name, overrides):
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("part", ["MAP3612", "MAP3514D"])
+@pytest.mark.parametrize(
+    "part",
+    [
+        pytest.param("MAP3612", marks=sharing("MAP3612")),
+        pytest.param("MAP3514D", marks=[sharing("MAP3514D"), pytest.mark.long]),
+    ],
+)
 def test_a_dimmed_buck_gives_the_switching_models_light(part):
     switching, averaged = reference(part, "dimming"), changed(part, "dimming", AVERAGED)
     assert averaged.measurements["iled1.mean"] == pytest.approx(

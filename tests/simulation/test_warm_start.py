@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import pytest
-from boards_support import WARM, assert_all_held, changed, reference
+from boards_support import SHORT_START, WARM, assert_all_held, changed, reference
+from marks import sharing
 
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
@@ -27,21 +28,22 @@ def assert_as_cold(warm, cold):
     ("part", "overrides"),
     [
         ("MAP3612", {"channel.1.cout": "2.2uF"}),
-        pytest.param("HV9982", {}, marks=pytest.mark.xdist_group("HV9982")),
-        ("MAP3242", {"model.T_SS": "0.5ms"}),
-        ("MP3378", {"model.T_SS1": "0.3ms"}),
+        *(
+            pytest.param(part, SHORT_START[part, "typical"], marks=sharing(part))
+            for part in ("HV9982", "MAP3242", "MP3378")
+        ),
     ],
 )
 def test_it_gives_the_cold_result_sooner(part, overrides):
     warm = changed(part, "typical", WARM | overrides)
-    cold = changed(part, "typical", overrides) if overrides else reference(part, "typical")
+    cold = reference(part, "typical", overrides)
     assert_as_cold(warm, cold)
     assert warm.waveforms.end < cold.waveforms.end
     assert any("says nothing of how the board starts" in warning for warning in warm.warnings)
     assert not [name for name in warm.measurements if name.endswith(".peak")]
 
 
-@pytest.mark.xdist_group("HV9982")
+@sharing("HV9982")
 def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
     def misplaced(board):
         start = warm_start(board)

@@ -9,6 +9,7 @@ import pytest
 from cli_support import ledspice
 from hypothesis import given
 from hypothesis import strategies as st
+from marks import long
 
 import netgen
 from netgen import size
@@ -50,7 +51,7 @@ def test_the_map3242_sheets_example_comes_out_as_printed(tmp_path):
 
 @pytest.mark.ngspice
 @pytest.mark.parametrize(
-    ("part", "seed"), [("MAP3612", 1), ("MAP3514D", 1), ("HV9982", 1), ("MAP3242", 1), ("MP3378", 1)]
+    ("part", "seed"), [("MAP3612", 1), ("MAP3514D", 1), ("HV9982", 1), long("MAP3242", 1), long("MP3378", 1)]
 )
 def test_random_requirements_give_a_board_that_works(part, seed):
     outcome = attempt(part, seed)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from boards_support import changed, check, failures, protections
 from cli_support import ledspice
+from marks import long, long_but
 from netgen.sims.controllers import local_dimming, supervisor, thermal_foldback
 
 import netgen
@@ -19,7 +20,9 @@ from netgen.spice import ngspice
 pytestmark = pytest.mark.ngspice
 
 AVERAGED = {"simulation.averaged": True}
-both_models = pytest.mark.parametrize("model", [{}, AVERAGED], ids=["switching", "averaged"])
+both_models = pytest.mark.parametrize(
+    "model", [long({}, id="switching"), pytest.param(AVERAGED, id="averaged")]
+)
 
 
 def typical(stop=None, **overrides):
@@ -41,7 +44,7 @@ REPLAYS = {  # a quick start, the pin that dims, where a supply step goes to, an
 }
 
 
-@pytest.mark.parametrize("part", catalogue.PARTS)
+@pytest.mark.parametrize("part", long_but(["MAP3612", "MAP3242"], catalogue.PARTS))
 def test_a_replay_matches_the_batch_run(part):
     quick, pin, volts, stop = REPLAYS[part]
     quick = quick | {"simulation.stop": stop}
@@ -124,9 +127,13 @@ def test_a_pin_is_taken_over_from_the_designs_events():
 
 
 FAULTS = ["led_open", "led_short", "inductor_short", "diode_short", "ds_short", "rcs_open", "rcs_short"]
+KEPT = ("led_open", "inductor_short")
 
 
-@pytest.mark.parametrize(("fault", "count"), [*((fault, None) for fault in FAULTS), ("led_short", 10)])
+@pytest.mark.parametrize(
+    ("fault", "count"),
+    [*((pytest.param if fault in KEPT else long)(fault, None) for fault in FAULTS), ("led_short", 10)],
+)
 def test_an_injected_fault_acts_as_the_designs_does(fault, count):
     async def inject(board):
         await board.wait("0.3ms")

@@ -45,6 +45,7 @@ def test_a_dimmed_boost_with_an_unused_sink(tmp_path):
     assert (tmp_path / "report.html").read_text() == (tmp_path / "results.json").read_text() == "a run's"
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_the_buck_is_loop_two_and_is_taken_after_its_events():
     seen = []
@@ -55,6 +56,7 @@ def test_the_buck_is_loop_two_and_is_taken_after_its_events():
     assert seen == sorted(seen) and seen[0] < 0.5 and seen[-1] == pytest.approx(1)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_a_sepic():
     sepic = {"topology": "sepic", "led.count": 7, "l": "100uH", "ccouple": "470nF", "rcs": 0.3, "cc": "8n2"}
@@ -62,6 +64,7 @@ def test_a_sepic():
     agrees(loop_gain(design).to_json(), 1)
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_subharmonic_oscillation_is_named_and_gives_no_margin(tmp_path):
     code, out, _ = ledspice("loop", path("HV9982", "no_slope"), "--out", tmp_path)

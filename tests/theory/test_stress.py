@@ -4,6 +4,8 @@ import math
 from functools import cache
 
 import pytest
+from boards_support import SHORT_START, reference
+from marks import sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -112,18 +114,15 @@ def test_a_board_outside_the_equations_gets_no_numbers():
     [
         ("MAP3612", "typical", {}),
         ("MAP3612", "typical", {"channel.1.pwm": {"frequency": "1kHz", "duty": "60%"}}),
-        ("MAP3514D", "typical", {}),
-        (
-            "MAP3242",
-            "typical",
-            {"model.T_SS": "0.2ms", "boost.cout": "3.3uF", "boost.rz": "1k5", "pins.cvdd": "0.47uF"},
+        *(
+            pytest.param(*key, SHORT_START[key], marks=sharing(key[0]))
+            for key in [("MAP3514D", "typical"), ("MAP3242", "typical"), ("MP3378", "buck")]
         ),
-        ("MP3378", "buck", {"model.T_SS2": "0.2ms", "event": []}),
     ],
 )
 def test_the_measured_loss_is_the_sum_of_theory_s(part, example, overrides):
     built = board(part, example, overrides)
-    result = netgen.run(built.design)
+    result = reference(part, example, overrides)
     found = built.stresses()
     theory, measured = budget(found, built.converters()), result.measurements
     assert measured["board.output"] == pytest.approx(theory.output, rel=0.02)  # as for the mean currents
