@@ -3,7 +3,7 @@
     import netgen
     result = netgen.run(netgen.load_design("board.toml"))
 
-The names in `__all__` are the stable API. Submodules are internal.
+The names in `__all__`, and those in `netgen.notebook.__all__`, are the stable API. Other submodules are internal.
 """
 
 from importlib import import_module

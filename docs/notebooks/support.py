@@ -13,10 +13,7 @@ from IPython.display import SVG, Markdown, Math, display
 from sympy.printing.latex import LatexPrinter
 
 import netgen
-from netgen.chips import catalogue
-from netgen.core.units import show
-from netgen.measure.settling import turn_ons
-from netgen.report.schematic import board_svg, stage_svg
+from netgen.notebook import Theory, show
 
 plt.rcParams.update({"figure.dpi": 90, "font.size": 9, "axes.grid": True, "grid.alpha": 0.3})
 plt.rcParams.update({"figure.constrained_layout.use": True, "axes.formatter.useoffset": False})
@@ -42,18 +39,10 @@ class Example:
     def __init__(self, name: str, changes: Mapping[str, Any] | None = None) -> None:
         self.name, self.changes = name, dict(changes or {})
         self.design = netgen.load_design(Path(__file__).parents[2] / "sims" / f"{name}.toml", self.changes)
-        self.board = catalogue.board_of(self.design)
-        self.converter = self.board.converters()[0]
+        self.theory = Theory(self.design)
 
     def but(self, changes: Mapping[str, Any]) -> "Example":
         return Example(self.name, self.changes | dict(changes))
-
-    @cached_property
-    def prediction(self) -> Any:
-        """The exact periodic solution that `ledspice run` checks against."""
-        prediction = self.board.stage(self.converter.number).prediction
-        assert not prediction.out_of_range, prediction.out_of_range
-        return prediction
 
     @cached_property
     def result(self) -> Any:
@@ -61,21 +50,18 @@ class Example:
         return netgen.run(self.design)
 
     def exact(self, name: str) -> float:
-        return float(self.prediction.expected[name].value)
+        return self.theory.expected[name]
 
     def measured(self, name: str) -> float:
         return float(self.result.measurements[name])
 
     def cycle(self, signal: str) -> Any:
         """A signal over the last whole simulated cycle, with time counted from turn-on."""
-        waves = self.result.waveforms
-        start, end = turn_ons(self.converter, waves, 0.9 * waves.end, waves.end)[-2:, 0]
-        trace = waves[signal].between(start, end)
-        return type(trace)(trace.time - start, trace.values)
+        return self.theory.last_cycle(self.result)[signal]
 
     def drawing(self, *, whole: bool = False) -> Any:
         """The power stage, or the whole board."""
-        text = board_svg(self.board) if whole else stage_svg(self.board, self.converter)
+        text = self.theory.schematic(whole=whole)
         return SVG(re.sub(r'(?<= )(width|height)="([\d.]+)pt"', r'\1="\2px"', text, count=2))  # to fit a page
 
 
@@ -156,7 +142,7 @@ def one_cycle(example: Example, labels: Mapping[str, str]) -> list[Any]:
     """A panel for each signal, with ngspice's last cycle and the exact solution; time is in µs."""
     axes = panels("Time from turn-on (µs)", *labels.values())
     for axis, signal in zip(axes, labels, strict=True):
-        for trace, style in ((example.cycle(signal), SPICE), (example.prediction.waves[signal], EXACT)):
+        for trace, style in ((example.cycle(signal), SPICE), (example.theory.waveforms[signal], EXACT)):
             axis.plot(trace.time * 1e6, trace.values, **style)
     return axes
 

@@ -18,6 +18,9 @@ class Trace:
     time: Array
     values: Array
 
+    def __add__(self, other: "Trace | float") -> "Trace":
+        return Trace(self.time, self.values + (other.values if isinstance(other, Trace) else other))
+
     def __sub__(self, other: "Trace | float") -> "Trace":
         return Trace(self.time, self.values - (other.values if isinstance(other, Trace) else other))
 

@@ -1,5 +1,6 @@
 """The derivation notebooks run, and what is stored of them can be read without running."""
 
+import ast
 import json
 import re
 import sys
@@ -9,6 +10,8 @@ import pytest
 from marks import long_but
 from nbclient.exceptions import CellExecutionError
 
+import netgen
+import netgen.notebook
 from tools import notebooks
 
 NAMES = ["boost", "constant_off_time_buck", "current_mode_control", "quasi_resonant_buck", "sepic"]
@@ -26,6 +29,49 @@ def scratch(folder, *sources):
     path = folder / "scratch.ipynb"
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(s) for s in sources]), path)
     return path
+
+
+@pytest.mark.parametrize("name", [*NAMES, "support"])
+def test_it_uses_only_public_names(name):
+    public = {"netgen": netgen.__all__, "netgen.notebook": netgen.notebook.__all__}
+    if name == "support":
+        source = (notebooks.FOLDER / "support.py").read_text("utf-8")
+    else:
+        source = "\n".join(cell.source for cell in stored(name).cells if cell.cell_type == "code")
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            assert all(
+                x.name == "netgen" or not x.name.startswith(("netgen", "behavioral")) for x in node.names
+            )
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith(("netgen", "behavioral")):
+            assert {x.name for x in node.names} <= set(public.get(node.module, ())), ast.unparse(node)
+        elif isinstance(node, ast.Attribute):
+            owner = ast.unparse(node.value)
+            assert owner != "netgen" or node.attr in netgen.__all__, ast.unparse(node)
+            assert owner == "super()" or not node.attr.startswith("_"), ast.unparse(node)
+
+
+def test_the_index_describes_all_that_is_public():
+    index = (notebooks.FOLDER / "README.md").read_text("utf-8")
+    names = [*netgen.notebook.__all__, *(name for name in vars(netgen.notebook.Theory) if name[0] != "_")]
+    assert [name for name in names if not re.search(rf"`{name}[`(]", index)] == []
+
+
+@pytest.mark.ngspice
+def test_the_index_has_a_working_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "board.toml").write_text(netgen.example("map3612/typical"), "utf-8")
+    exec(
+        re.findall(r"```python\n(.*?)```", (notebooks.FOLDER / "README.md").read_text("utf-8"), re.DOTALL)[
+            -1
+        ],
+        {},
+    )
+    assert capsys.readouterr().out == "D*V_in\n"
+    with pytest.raises(netgen.InputError, match="has no converter 2"):
+        netgen.notebook.Theory(netgen.load_design("board.toml"), 2)
+    with pytest.raises(netgen.InputError, match="the equations do not hold"):
+        netgen.notebook.Theory(netgen.load_design("board.toml", {"supply.vin": 100})).symbolic({})
 
 
 def test_every_notebook_is_tested_and_in_the_index():
