@@ -17,10 +17,11 @@ setup: ## Create .venv, and install ngspice if it is missing
 demo: setup ## Simulate a typical MAP3612 board and write its report
 	$(BIN)/ledspice run sims/map3612/typical.toml --out out/demo
 
-lint: setup ## Lint and check types
+lint: setup ## Lint, and check types and layers
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 quick: lint ## Lint, check types, and run the tests that need no ngspice
 	$(PYTEST) -m "not ngspice" $(ARGS)

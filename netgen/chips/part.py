@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -51,4 +50,6 @@ class Part(ABC):
     @property
     def folder(self) -> Path:
         """Where its reference designs are."""
+        from importlib.resources import files
+
         return Path(str(files("netgen.sims"))) / self.name.lower()
