@@ -9,6 +9,7 @@ from behavioral.chip import Chip
 from behavioral.ratings import Parameter
 from netgen.boards import tolerances, validation
 from netgen.boards.averaging import average_chip
+from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
 from netgen.boards.protections import Pins
 from netgen.boards.setup import ChipSetup
@@ -37,7 +38,7 @@ class Board(ABC):
     truncation: ClassVar[float] = 7  # ngspice's xtrtol under Gear's method: lower for shorter steps
 
     def __init__(self, design: Design) -> None:
-        self.design = design
+        self.design, self.bus = design, Bus(design)
         self.setup, self.stages = self.assemble()
 
     @abstractmethod
@@ -56,6 +57,7 @@ class Board(ABC):
         for number, event in enumerate(design.event, 1):
             if event.fault is not None:
                 validation.check_fault(design, board.faults(), f"event.{number}", event)
+        board.bus.check()
         board.circuit()
         board.limits()
         tolerances.ranges(board.setup)
@@ -125,17 +127,22 @@ class Board(ABC):
             stage.average(c)
 
     def rules(self) -> list[Check]:
+        return self.bus.rules(lambda design: (self if design is self.design else type(self)(design))._rules())
+
+    def _rules(self) -> list[Check]:
         return self.setup.rules() + [rule for stage in self.stages for rule in stage.rules()]
 
     def warnings(self) -> list[str]:
-        return [warning for stage in self.stages for warning in stage.warnings()]
+        return self.bus.warnings() + [warning for stage in self.stages for warning in stage.warnings()]
 
     def story(self, waves: Waveforms) -> list[StoryLine]:
         """The protections that acted, judged from the pins."""
         pins = Pins(waves, self.circuit().pin_nets, self.setup.parameters)
-        return self.setup.protections(pins) + [
-            line for stage in self.stages for line in stage.protections(pins)
-        ]
+        return (
+            self.bus.story(waves)
+            + self.setup.protections(pins)
+            + [line for stage in self.stages for line in stage.protections(pins)]
+        )
 
     def stresses(self) -> list[Stress]:
         """What each component has to stand in the steady state, by theory."""
@@ -148,10 +155,10 @@ class Board(ABC):
         return self.setup.start_delay()
 
     def settling_time(self) -> float:
-        return max(stage.settling_time() for stage in self.stages)
+        return self.bus.charging_time + max(stage.settling_time() for stage in self.stages)
 
     def response_time(self, fault: Event) -> float:
-        return self.stage_of(fault).response_time(fault)
+        return self.stage_of(fault).response_time(fault) + self.bus.delay
 
     def quick_start(self) -> dict[str, float]:
         return {name: x for stage in self.stages for name, x in stage.quick_start().items()}

@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 from behavioral.ratings import Rating
+from netgen.boards.bus import Bus
 from netgen.boards.faults import STAGE_FAULTS, Fault
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
@@ -37,7 +39,7 @@ class Stage(ABC):
 
     @cached_property
     def converter(self) -> Converter:
-        return self.describe()
+        return replace(self.describe(), bus_period=Bus(self.design).ripple_period)
 
     @cached_property
     def prediction(self) -> Prediction:

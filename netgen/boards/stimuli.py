@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netgen.boards import bus
 from netgen.circuit.components import GROUND, Circuit, Pulse, Pwl, Role, Waveform
 from netgen.circuit.converter import Dimming
 from netgen.design.schema import LOGIC_HIGH, Design, Pwm
@@ -31,11 +32,19 @@ def dimming(value: Any, net: str) -> Dimming | None:
 
 def supply(c: Circuit, design: Design, name: str) -> None:
     """The supply at `supply.<name>`, on the net of that name."""
-    drive(c, design, f"supply.{name}", name, rise=design.get("supply.rise"), role="supply")
+    minus = bus.Bus(design).wire(c) if name == bus.NET else GROUND
+    drive(c, design, f"supply.{name}", name, rise=design.get("supply.rise"), role="supply", minus=minus)
 
 
 def drive(
-    c: Circuit, design: Design, key: str, net: str, *, rise: float = 0.0, role: Role = "stimulus"
+    c: Circuit,
+    design: Design,
+    key: str,
+    net: str,
+    *,
+    rise: float = 0.0,
+    role: Role = "stimulus",
+    minus: str = GROUND,
 ) -> None:
     """Drive a net from the design's value at `key`, through all its events. A floating pin gets no source."""
     changes = list(_changes(design, key))
@@ -49,7 +58,7 @@ def drive(
             c.voltage(net, f"{net}_free", GROUND, 0.0)
             c.transconductor(f"{net}_link", (f"{net}_free", net), (f"{net}_free", net), UNLINKED)
         return
-    c.voltage(net, net, GROUND, *_waveforms(design, key, changes, rise), role=role)
+    c.voltage(net, net, minus, *_waveforms(design, key, changes, rise), role=role)
 
 
 def waveform(design: Design, key: str) -> Waveform:

@@ -36,6 +36,12 @@ def check_length(design: Design, converters: Sequence[Converter]) -> None:
             f"{show(end, 's')} is {end / period:,.0f} switching cycles, and the limit is {_MOST_CYCLES:,}; "
             f"stay under {show(_MOST_CYCLES * period, 's', 2)}, or use --averaged",
         )
+    for c in converters if not (simulation.averaged or simulation.stop) else ():
+        if (cycles := 2 * c.ripple_window / c.period) > _MOST_CYCLES:
+            problem = (
+                f"it takes {cycles:,.0f} switching cycles to see it repeat, and the limit is {_MOST_CYCLES:,}"
+            )
+            raise design.error("supply.ripple.frequency", f"{problem}; raise it, or use --averaged")
     if simulation.max_step and end / simulation.max_step > _MOST_STEPS:
         problem = f"the run would take over {_MOST_STEPS:,} steps; lengthen it, or shorten the run"
         raise design.error("simulation.max_step", problem)

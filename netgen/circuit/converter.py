@@ -1,7 +1,11 @@
 """Where a converter is measured, and what it is set to do."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+_WINDOW_CYCLES = 100  # the cycles that a window's ends cut then move a mean by under 0.1 %
+_LONGEST_BEAT, _IN_STEP = 12, 0.02  # periods of the slower of ripple and dimming; a share of a ripple period
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,24 @@ class Converter:
     ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
     watched: Mapping[str, float] = field(default_factory=dict)  # must settle too: name -> scale of its drift
     averaged: bool = False  # its waveforms are means over a period, and its gate has no pulses
+    bus_period: float = 0.0  # of the ripple on its supply, if there is any
+
+    @property
+    def ripple_window(self) -> float:
+        """The shortest stretch of whole ripple periods to measure over; 0 without ripple.
+
+        With dimming it is whole dimming periods, and as near to whole ripple periods as a short beat allows.
+        """
+        if not (ripple := self.bus_period):
+            return 0.0
+        if self.dimming is None:
+            return ripple * math.ceil(_WINDOW_CYCLES * self.period / ripple)
+        dimming = self.dimming.period
+        spans = (n * dimming for n in range(1, int(_LONGEST_BEAT * max(ripple / dimming, 1)) + 1))
+        return min(
+            (span for span in spans if span > ripple / 2),
+            key=lambda span: max(abs(span / ripple - round(span / ripple)), _IN_STEP),
+        )
 
     @property
     def lit_share(self) -> float:

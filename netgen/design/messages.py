@@ -42,7 +42,10 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
             return f"is missing; add {last} = ... ({field.description or 'a value with its unit'})"
         case "model_type" | "dict_type":
             section = _section(model, detail["loc"])
-            keys = f" with keys from: {', '.join(section.model_fields)}" if section is not model else ""
+            names = sorted(
+                section.model_fields, key=lambda name: not section.model_fields[name].is_required()
+            )
+            keys = f" with keys from: {', '.join(names)}" if section is not model else ""
             return f"must be a table, not {detail['input']!r}; write {{ key = value, ... }}{keys}"
         case "list_type":
             return f"must be a list of tables; write [[{last}]], with double brackets"

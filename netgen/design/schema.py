@@ -9,7 +9,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Discriminator,
-    Field,
     PrivateAttr,
     Tag,
     ValidationError,
@@ -30,20 +29,12 @@ from netgen.design.fields import (
     Ratio,
     Seconds,
     Section,
-    Volts,
     choice,
 )
 from netgen.design.messages import problems
+from netgen.design.supply import Flag
 
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
-
-
-class BusAndVcc(Section):
-    """The supplies of a chip that does not run from its power stage's bus."""
-
-    vin: Volts = Field(description='the bus, such as "200V"')
-    vcc: Volts = Field(description='the chip\'s supply, such as "12V"')
-    rise: Seconds = 20e-6
 
 
 class Pwm(Section):
@@ -121,6 +112,9 @@ class Design(Section, Displayed):
 
     INPUTS: ClassVar[Mapping[str, str]] = {}
     """What an event may change: its key there -> the key in the design, with {} for a channel's number."""
+
+    FLAG: ClassVar[Flag | None] = None
+    """The chip's fault output, on which `supply.cutoff` can act."""
 
     format: int
     part: str

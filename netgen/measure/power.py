@@ -61,7 +61,7 @@ def power(
 ) -> dict[str, float]:
     """What the capacitors and inductors gain meanwhile is no loss, so it comes off the input.
 
-    Converters with different frequencies share no whole period. Without dimming, a window with smooth ends
+    Converters with different frequencies share no whole period. Without dimming or ripple, a window with smooth ends
     makes the cut cycles count for nothing.
     """
     length = span.end - span.start
@@ -70,8 +70,8 @@ def power(
     waves = Waveforms(waves.time[near], {name: waves[name].values[near] for name in waves})
     time = Trace(waves.time, waves.time).between(span.start, span.end).time
     middle = ((time[1:] + time[:-1]) / 2 - span.start) / length
-    dimmed = any(converter.dimming for converter in converters)
-    weights = np.ones_like(middle) if dimmed else np.sin(np.pi * middle) ** 2
+    periodic = any(converter.dimming or converter.bus_period for converter in converters)
+    weights = np.ones_like(middle) if periodic else np.sin(np.pi * middle) ** 2
     total = weights @ np.diff(time)
 
     def mean(power: Trace) -> float:

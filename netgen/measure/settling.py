@@ -1,6 +1,6 @@
 """When a converter has settled, and where in the run its steady state is measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ TOLERANCE = 1e-3
 CRITERION = (
     "The means of the regulated currents and the output voltage agree to 0.1 % over three windows in a row. "
     "Each is an eighth of the time since the last change, and at least 10 switching cycles; with dimming, "
-    "two windows of whole dimming periods are compared."
+    "two windows of whole dimming periods are compared, and with ripple on the supply, two of whole ripple periods."
 )
 _FLAT = 5e-3  # the drift within a dimming pulse that still leaves its end within a mean's tolerance
 _PLUGGING = 1e-6  # a bus that is there at once, under uic, kicks the gate far above its drive
@@ -25,6 +25,8 @@ class Steadiness:
     cycles: Window | None  # whole switching cycles, while lit
     periods: Window | None  # whole dimming periods; without dimming, the same as `cycles`
     flat: bool = True  # a dimming pulse is long enough to reach a steady state of its own
+    # With both dimming and ripple, each pulse finds another bus: the end of every pulse in `periods`.
+    tails: tuple[Window, ...] = ()
 
     @property
     def settled(self) -> bool:
@@ -34,7 +36,7 @@ class Steadiness:
 def steadiness(converter: Converter, waves: Waveforms, since: float, end: float) -> Steadiness:
     """Judge the stretch from the last change to `end`."""
     if converter.dimming is None:
-        return _while_lit(converter, waves, since, end)
+        return (_over_ripple if converter.bus_period else _while_lit)(converter, waves, since, end)
     dimming = converter.dimming
     signal = waves[dimming.net].between(min(since, end), end + 1e-6 * dimming.period)
     lit = signal.spans_above(dimming.level)
@@ -47,18 +49,21 @@ def steadiness(converter: Converter, waves: Waveforms, since: float, end: float)
     rises = lit[lit[:, 0] > since, 0]
     if len(rises) and end - rises[-1] > 0.9999 * dimming.period:
         rises = np.append(rises, min(end, rises[-1] + dimming.period))
-    if len(rises) < 3:
+    beat = max(1, round(converter.ripple_window / dimming.period))  # dimming periods in a window, at least
+    if len(rises) <= 2 * beat:
         whole = (
             Window(rises[0], rises[1]) if len(rises) == 2 and _has_lit(converter, waves, rises[0]) else None
         )
-        return Steadiness(inside.drift, inside.allowed, inside.cycles, whole)
-    edges = rises[:: -max(1, len(rises) // 6)][:3][::-1]
+        return Steadiness(
+            None if converter.bus_period else inside.drift, inside.allowed, inside.cycles, whole
+        )
+    edges = rises[:: -beat * max(1, len(rises) // (6 * beat))][:3][::-1]
     # A pulse may hold one switching cycle more or less than the one before.
     allowed = TOLERANCE + 0.1 * converter.period / length
     flat = inside.drift is not None and inside.drift < _FLAT
-    return Steadiness(
-        _drift(converter, waves, edges), allowed, inside.cycles, Window(edges[1], edges[2]), flat
-    )
+    periods = Window(edges[1], edges[2])
+    tails = _tails(converter, lit, periods, inside.cycles) if converter.bus_period else ()
+    return Steadiness(_drift(converter, waves, edges), allowed, inside.cycles, periods, flat, tails)
 
 
 def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -> Array:
@@ -72,6 +77,26 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
 def _has_lit(converter: Converter, waves: Waveforms, time: float) -> bool:
     """The first pulse of all charges the output, however late it comes."""
     return all(waves[name].between(0, time).max() >= x / 2 for name, x in converter.targets.items())
+
+
+def _over_ripple(converter: Converter, waves: Waveforms, since: float, end: float) -> Steadiness:
+    least = converter.ripple_window
+    if end - since < least:
+        return replace(_while_lit(converter, waves, since, end), drift=None)
+    width = least * max(1, int((end - since) / (4 * least)))
+    window, edges = Window(end - width, end), end - width * np.arange(2, -1, -1)
+    drift = _drift(converter, waves, edges) if edges[0] >= since else None
+    return Steadiness(drift, TOLERANCE + 0.1 * converter.period / width, window, window)
+
+
+def _tails(converter: Converter, lit: Array, periods: Window, last: Window | None) -> tuple[Window, ...]:
+    """Each is as long as the `last` pulse's, or half a pulse if the bus moves much within one."""
+    tails = []
+    for start, stop in lit[(lit[:, 0] >= periods.start) & (lit[:, 1] <= periods.end)]:
+        brief = last is not None and stop - start < converter.bus_period / 4
+        length = last.end - last.start if last and brief else (stop - start) / 2
+        tails.append(Window(max(start, stop - length), stop))
+    return tuple(tails)
 
 
 def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float) -> Steadiness:

@@ -9,6 +9,7 @@ from netgen.core.waveforms import Array, Trace, Waveforms, Window
 from netgen.measure.settling import Steadiness, turn_ons
 
 _LEAST_PULSES = 8  # fewer seem to alternate by chance, and two always do
+_HARMONICS = 6  # of the supply's ripple, with which an on-time may follow the bus
 _RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too few for drift to count
 
 
@@ -26,8 +27,12 @@ def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: flo
     )
     marks = np.append(gates[:, 0], window.end)[::_RIPPLE_CYCLES]
     for name in signals:
-        trace = waves[name].between(window.start, window.end)
-        mean, ripple = trace.mean(), _ripple(trace, marks)
+        traces = [waves[name].between(lit.start, lit.end) for lit in steady.tails or (window,)]
+        mean = float(np.mean([trace.mean() for trace in traces]))
+        if converter.bus_period:
+            ripple = max(trace.max() for trace in traces) - min(trace.min() for trace in traces)
+        else:
+            ripple = _ripple(traces[0], marks)
         if name not in converter.strings:
             values |= {f"{name}.mean": mean, f"{name}.ripple": ripple}
             continue
@@ -41,6 +46,16 @@ def _ripple(trace: Trace, marks: Array) -> float:
     if len(marks) < 3:
         return trace.swing()
     return float(np.median([trace.between(a, b).swing() for a, b in pairwise(marks)]))
+
+
+def _unexplained(excess: Array, times: Array, bus_period: float) -> Array:
+    """On-times less what repeats with the supply's ripple: a converter that follows its bus is not unsteady."""
+    if not bus_period or len(times) < _LEAST_PULSES:
+        return excess
+    pulses = min(len(times), bus_period / np.diff(times).mean())  # in a ripple period, or in all
+    angles = np.outer(times, 2 * np.pi / bus_period * np.arange(1, np.clip(pulses // 5, 1, _HARMONICS) + 1))
+    basis = np.column_stack([np.ones(len(times)), np.sin(angles), np.cos(angles)])
+    return np.asarray(excess - basis @ np.linalg.lstsq(basis, excess, rcond=None)[0])
 
 
 def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array) -> dict[str, float]:
@@ -62,8 +77,8 @@ def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array
     on, period = float(np.mean(on_times)), float(np.diff(gates[:, 0]).mean())
     timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}
     # 1 if long and short pulses take turns, and about 0 for jitter: minus the correlation of neighbours.
-    excess = np.array(on_times) - on
+    excess = _unexplained(np.array(on_times) - on, gates[:, 0], converter.bus_period)
     correlation = float((excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
     timing["alternation"] = -correlation if len(on_times) >= _LEAST_PULSES else 0.0
-    timing["on_spread"] = float(np.ptp(on_times)) / on
+    timing["on_spread"] = float(np.ptp(excess)) / on
     return {f"sw{converter.number}.{name}": value for name, value in timing.items()}

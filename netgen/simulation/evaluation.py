@@ -47,7 +47,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
             values = {name: value for name, value in values.items() if averaged.is_shown(name)}
         if plan.warm:  # a peak covers the start-up
             values = {name: value for name, value in values.items() if not name.endswith(".peak")}
-        prediction = stage.prediction
+        prediction = board.bus.qualified(stage.prediction, waves, state.cycles)
         stopped = [
             m.protection
             for m in story

@@ -21,6 +21,7 @@ from netgen.spice.deck import Deck, Measure, Transient
 _OPTIONS = {"abstol": 1e-6}
 _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
 _CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
+_STEPS_A_RIPPLE = 50  # in a period of the supply's ripple
 _STEPS_WAITING = 30_000
 _PATIENCE = 4  # times the board's own generous estimate
 _GROWTH = 1.05  # from one look at a run to the next
@@ -91,7 +92,8 @@ class Plan:
         final = self.warm.board if self.warm else self.board.at(since)
         settling = max(final.settling_time(), 2 * self.warm.least if self.warm else 0.0)
         periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
-        return _rounded(since + patience * (settling + 3 * periods))
+        ripple = max(c.ripple_window for c in final.converters())
+        return _rounded(since + patience * (settling + 3 * periods + 2 * ripple))
 
     def steadiness(self, converter: Converter, waves: Waveforms, end: float) -> Steadiness:
         """A board that is steady but dark may yet start. It has not settled until its estimated time is over."""
@@ -117,6 +119,7 @@ class Plan:
         circuit, converters = self.circuit(), board.converters()
         saved = [
             *pin_nets(circuit).values(),
+            *board.bus.signals(),
             *([] if board.averaged else signals(board.as_built().circuit(), circuit)),
         ]
         for c in converters:
@@ -128,6 +131,7 @@ class Plan:
             min(c.period for c in converters) * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
             waiting / _STEPS_WAITING,
         )
+        step = min(step, board.bus.ripple_period / _STEPS_A_RIPPLE or step)
         tight = board.averaged or simulation.method == "trap"
         options = {**_OPTIONS, "xtrtol": 1 if tight else board.truncation, "method": simulation.method}
         transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
@@ -137,10 +141,10 @@ class Plan:
         return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, self.warnings)
 
     def _measures(self, converter: Converter, end: float) -> list[Measure]:
-        """Means over the end of the healthy run: whole dimming periods, or its last fifth."""
+        """Means over the end of the healthy run: whole dimming or ripple periods, or its last fifth."""
         span = (end - min(self.last_change(end), 0.9 * end)) / 5
-        if converter.dimming:
-            span = min(end, converter.dimming.period * max(1, int(span / converter.dimming.period)))
+        if period := converter.ripple_window or (converter.dimming and converter.dimming.period):
+            span = min(end, period * max(1, int(span / period)))
         names = dict.fromkeys([*converter.targets, converter.output, *converter.inductors])
         return [
             Measure(name if converter.unit(name) == "A" else f"{name}_mean", "AVG", name, end - span, end)
@@ -160,6 +164,7 @@ class Settled:
         self._overdue = plan.estimate()
         dimming = [c.dimming.period for c in self._converters if c.dimming]
         self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
+        self._wait = max([self._wait] + [2.02 * c.ripple_window for c in self._converters])
         self._wait = max(self._wait, plan.warm.least if plan.warm else 0.0)
 
     def __call__(self, waves: Waveforms) -> float | None:

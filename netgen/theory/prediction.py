@@ -1,7 +1,7 @@
 """What theory expects of one converter, with the tolerance of each value and its reason."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from netgen.circuit.converter import Converter
 from netgen.core.units import show
@@ -31,6 +31,13 @@ class Prediction:
     law: Sequence[tuple[str, str]] = ()  # the control law: (in words, in TeX)
     cycle: Sequence[tuple[Phase, float]] = ()  # each phase and its duration
     waves: Waveforms | None = None  # one period, from turn-on
+    # Expected values that something outside the equations moves: name -> that cause. They are shown, not judged.
+    unjudged: Mapping[str, str] = field(default_factory=dict)
+
+    def leaving(self, cause: str, names: Iterable[str] | None = None) -> "Prediction":
+        """With these values unjudged; by default, all."""
+        moved = dict.fromkeys(self.expected if names is None else names, cause)
+        return replace(self, unjudged=moved | dict(self.unjudged))
 
 
 def from_cycle(

@@ -14,20 +14,19 @@ from netgen.design.fields import (
     Hertz,
     Level,
     Ohms,
-    Seconds,
     Section,
     SenseOhms,
     Volts,
     choice,
 )
 from netgen.design.schema import Design, Signal
+from netgen.design.supply import Supply
 
 
-class Supply(Section):
+class BusAndVdd(Supply):
     vin: Volts = Field(description='the supply of the power stages, such as "24V"')
     vdd: Volts | None = None  # an external supply for the chip; VIN is then left open
     cvdd: Farads = 470e-9
-    rise: Seconds = 0.0
 
 
 class Pins(Section):
@@ -92,6 +91,6 @@ class Hv9982Design(Design):
         **{name: f"channel.{{}}.{name}" for name in ("pwm", "ref")},
     }
 
-    supply: Supply
+    supply: BusAndVdd
     pins: Pins
     channel: list[Channel] = Field(min_length=1, max_length=3)

@@ -10,16 +10,11 @@ from netgen.design.fields import (
     Farads,
     Level,
     Ohms,
-    Seconds,
     Section,
     Volts,
 )
 from netgen.design.schema import Signal
-
-
-class Supply(Section):
-    vin: Volts = Field(description='the supply of the boost and the chip, such as "24V"')
-    rise: Seconds = 0.0
+from netgen.design.supply import Flag, Supply
 
 
 class Pins(Section):
@@ -37,6 +32,7 @@ class Map3242Design(FourStringDesign):
     INPUTS: ClassVar[Mapping[str, str]] = {"vin": "supply.vin"} | {
         name: f"pins.{name}" for name in ("adim", "vls", "en", "pwm")
     }
+    FLAG = Flag("pgood", "vldo", "pgood", 2.0)
 
     supply: Supply
     pins: Pins

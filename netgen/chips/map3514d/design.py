@@ -13,7 +13,8 @@ from netgen.design.fields import (
     Ohms,
     Section,
 )
-from netgen.design.schema import BusAndVcc, Design, Signal
+from netgen.design.schema import Design, Signal
+from netgen.design.supply import BusAndVcc, Flag
 
 _LINE = 1.3  # on the default divider: the chip stops at 77 % of the bus, and flags 154 %
 
@@ -41,6 +42,7 @@ class Map3514dDesign(Design):
         "ana_dim": "pins.ana_dim",
         "pwm": "channel.{}.pwm",
     }
+    FLAG = Flag("flt", "vcc", "flt", 4.0)
 
     supply: BusAndVcc
     pins: Pins = Pins()

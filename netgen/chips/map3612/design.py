@@ -6,6 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from netgen.boards.topologies import PowerStage
+from netgen.circuit.components import GROUND
 from netgen.design.devices import Led
 from netgen.design.fields import (
     Level,
@@ -13,7 +14,8 @@ from netgen.design.fields import (
     Section,
     Volts,
 )
-from netgen.design.schema import BusAndVcc, Design, Signal
+from netgen.design.schema import Design, Signal
+from netgen.design.supply import BusAndVcc, Flag
 
 
 class Pins(Section):
@@ -34,6 +36,7 @@ class Map3612Design(Design):
         **{name: f"pins.{name}" for name in ("adim", "mode", "sel")},
         "pwm": "channel.{}.pwm",
     }
+    FLAG = Flag("flt", "flt", GROUND, 2.0)
 
     supply: BusAndVcc
     pins: Pins

@@ -15,16 +15,10 @@ from netgen.design.fields import (
     Level,
     Ohms,
     OhmsOrZero,
-    Seconds,
     Section,
-    Volts,
 )
 from netgen.design.schema import Signal
-
-
-class Supply(Section):
-    vin: Volts = Field(description='the supply, such as "16V"')
-    rise: Seconds = 0.0
+from netgen.design.supply import Supply
 
 
 class LedPins(Section):

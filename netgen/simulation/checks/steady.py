@@ -44,6 +44,8 @@ def theory_checks(
                 (".peak", ".duty", ".on_spread", ".alternation")
             ):
                 yield unjudged(name, value, unit, prediction.out_of_range)
+        elif name in prediction.unjudged:
+            yield Check(name, value, expectation.value, unit=unit, reason=prediction.unjudged[name])
         elif doubt or (value is None and converter.dimming) or not (flat or name in over_periods):
             reason = doubt or "the dimming pulses are too short or too few to show a steady state"
             yield Check(name, value, expectation.value, unit=unit, reason=reason)

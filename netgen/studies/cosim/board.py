@@ -11,6 +11,7 @@ from behavioral.chip import net_name
 from netgen.boards.board import Board
 from netgen.boards.stimuli import STEP, UNLINKED, steady_volts
 from netgen.boards.validation import check_fault
+from netgen.circuit.components import GROUND
 from netgen.core.errors import InputError, suggestion
 from netgen.core.story import StoryLine
 from netgen.core.units import parse, show
@@ -89,7 +90,7 @@ class LiveBoard:
             )
         volts, slope = steady_volts(level), 0.0 if ramp is None else _duration("ramp", ramp)
         supply = self._circuit.inputs.get(net, "").startswith("supply.")
-        before = self.read(net) if self._simulator.started or slope else volts
+        before = self._level(net) if self._simulator.started or slope else volts
         duration = max(slope, EDGE) if ramp is not None or not supply else STEP
         self._take(net, Ramp(self.now, before, volts, duration), volts, slope)
         self._tell(f"{net} to {show(volts, 'V')}" + f" over {show(slope, 's')}" * bool(slope))
@@ -103,7 +104,7 @@ class LiveBoard:
         if not pulses.switching:
             self.drive(net, steady_volts(pulses))
             return
-        before, period = self.read(net) if self._simulator.started else 0.0, 1 / pulses.frequency
+        before, period = self._level(net) if self._simulator.started else 0.0, 1 / pulses.frequency
         train = Train(self.now, before, pulses.level, period, pulses.duty * period, pulses.delay)
         self._take(net, train, pulses.model_dump(), 0.0)
         self._tell(f"{net} to {show(pulses.duty, '%')} at {show(pulses.frequency, 'Hz')}")
@@ -184,6 +185,11 @@ class LiveBoard:
         if (net := net_name(str(name))) not in self._inputs:
             raise InputError(f'"{name}" is not an input or a supply here; {suggestion(net, self._inputs)}')
         return self._signal(net)
+
+    def _level(self, net: str) -> float:
+        """Of an input's source. A bus differs from that by its ripple, its sag or its open switch."""
+        minus = next((c.nodes[1] for c in self._circuit.having("supply") if c.name == net), GROUND)
+        return self.read(net) - (0.0 if minus == GROUND else float(self._simulator.waves[minus].values[-1]))
 
     def _take(self, net: str, change: Change, value: Any, ramp: float) -> None:
         if net not in self._taken and f"{net}_1" in self._sources:  # the design's pulses, in series

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from netgen.boards.board import Board
+from netgen.boards.bus import Bus
 from netgen.boards.stage import LoopStage
 from netgen.core.units import show
 from netgen.core.workers.threads import run_all
@@ -36,6 +37,9 @@ def without_loop(board: Board) -> LoopResult | None:
 def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     design = given.design
     board = given.healthy().changed({"simulation.averaged": False})
+    broken = [rule for rule in board.rules() if rule.passed is False]
+    if board.bus.ripple_period:
+        board = board.changed({"supply.ripple": None})
     stages = [stage for stage in board.stages if isinstance(stage, LoopStage)]
     jobs = {s.number: Injection(board, s, loop) for s in stages if (loop := s.loop())}
     measured = dict(zip(jobs, _measure(list(jobs.values()), progress), strict=True))
@@ -48,7 +52,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
         for s in stages
     ]
     checks = [check for finding in findings for check in finding.checks()]
-    checks += [rule for rule in board.rules() if rule.passed is False]
+    checks += broken
     warnings = [w for finding in findings for w in finding.warnings()] + [
         w for m in measured.values() for w in m.warnings
     ]
@@ -83,5 +87,7 @@ def _notes(design: Design, board: Board) -> Iterator[str]:
                 f"{converter.title} is measured with its LEDs held on. COMP is held in the dark, "
                 "so this is the loop that acts within each dimming pulse."
             )
+    if Bus(design).ripple_period:
+        yield "The loop is measured on the mean bus, without the supply's ripple, which would hide the tones."
     if design.simulation.averaged:
         yield "The switching model is measured, although the design selects the averaged one."

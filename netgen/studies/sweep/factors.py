@@ -85,7 +85,7 @@ def _on_the_board(board: Board, known: dict[str, Number]) -> Iterator[Factor]:
         if key == "simulation.ambient":
             yield Factor(key, number.unit, number.value, *board.setup.ambient_range, "ambient")
             continue
-        if table == "supply" and number.unit == "V":
+        if key == f"supply.{name}" and number.unit == "V":
             origin, share = "supply", shares["supplies"]
         elif key.endswith(".led.scale"):
             origin, share = "led", shares["leds"]
