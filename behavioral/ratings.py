@@ -38,6 +38,13 @@ class Assumption(Parameter):
     why: str
     min: float | None = None
     max: float | None = None
+    plausible: tuple[float, float] | None = None  # where UNKNOWN_FACTOR would give a chip that cannot work
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The values to try, to see what rests on it."""
+        low, high = self.plausible or (self.typ / UNKNOWN_FACTOR, self.typ * UNKNOWN_FACTOR)
+        return low if self.min is None else self.min, high if self.max is None else self.max
 
 
 def parameters_in(namespace: Mapping[str, object]) -> tuple[Rating | Assumption, ...]:

@@ -7,7 +7,7 @@ switch at the other end is in `behavioral.switches`.
 from dataclasses import dataclass
 
 from behavioral.blocks.analog import integrator, low_pass
-from behavioral.blocks.mean_current import PEAK_LIMIT, MeanCurrent
+from behavioral.blocks.mean_current import MeanCurrent, half_ripple_limit
 from behavioral.blocks.power import programming_pin
 from behavioral.blocks.sensing import above
 from behavioral.builder import Builder
@@ -96,6 +96,7 @@ def mean_current_modulator(
     limits: tuple[Value, Value],
     sensing_share: Analog,
     tau: Analog,
+    peak_limit: Value,
 ) -> MeanCurrent:
     """`mean_current_control`, averaged. Its integrator works for the `sensing_share` of each period."""
     error = m.node("mean_error")
@@ -106,7 +107,7 @@ def mean_current_modulator(
         tau,
         reset=reset,
         floor=m.ground,
-        ceiling=m.signal("half_ripple_limit", (PEAK_LIMIT - 1) * reference),
+        ceiling=half_ripple_limit(m, reference, peak_limit),
     )
     averaging = m.level("averaging", enabled & ~peak_mode)
     margin = reference + averaging * half_ripple - cs
@@ -115,4 +116,4 @@ def mean_current_modulator(
     weighted = averaging * maximum(sensing_share, 0.01) * (reference - share * cs) - 1e-6 * half_ripple
     m.current("mean_error_in", m.ground, error, m.formula("mean_lack", analog(weighted)))
     m.resistor("mean_error_r", error, m.ground, 1.0)
-    return MeanCurrent(LOW, enabled, low_pass(m, "cs_smooth", cs, 100e-9))
+    return MeanCurrent(LOW, enabled, enabled, cs, low_pass(m, "cs_smooth", cs, 100e-9))

@@ -62,15 +62,15 @@ def error_amplifier(
     discharge: Logic,
     discharge_ohms: Value,
     capacitance: Value,
-    floor: Node,
+    floor: Node | None,
     ceiling: Node,
     clamp_ohms: Value = 10.0,
     limits: tuple[Value, Value] | None = None,
 ) -> None:
     """Drives `amperes` into `comp` while `connected`; otherwise the pin's capacitors hold their charge.
 
-    The pin stays between `floor` and `ceiling`, and has a `capacitance` of its own, without which a series
-    RC alone would make runs abort. The current saturates at `limits`.
+    The pin stays under `ceiling` and over any `floor`. It has a `capacitance` of its own, without which a
+    series RC alone would make runs abort. The current saturates at `limits`.
     """
     if limits is not None:
         saturated = clamp(amperes, *limits)
@@ -80,5 +80,6 @@ def error_amplifier(
     m.current(name, ground, comp, m.level(f"{name}_connected", connected) * amperes)
     m.capacitor(f"{name}_c", comp, ground, capacitance)
     m.switch(f"{name}_discharge", comp, ground, discharge, discharge_ohms)
-    m.diode(f"{name}_floor", floor, comp, clamp_ohms)
+    if floor is not None:
+        m.diode(f"{name}_floor", floor, comp, clamp_ohms)
     m.diode(f"{name}_ceiling", comp, ceiling, clamp_ohms)

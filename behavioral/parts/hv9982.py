@@ -14,7 +14,7 @@ from behavioral.blocks.timing import STROBE
 from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Package, Pin, RelativeMaximum, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
-from behavioral.signals import Analog, Logic, Node, any_of, maximum, minimum
+from behavioral.signals import Analog, Logic, any_of, maximum, minimum
 
 R_EN = Rating("R_EN", 130e3, min=75e3, max=160e3, unit="ohm", source="Input: EN pull-down")
 V_DD = Rating("V_DD", 7.75, min=7.25, max=8.25, unit="V", source="Regulator: output")
@@ -23,7 +23,7 @@ R_PWMD = Rating("R_PWMD", 130e3, min=75e3, max=160e3, unit="ohm", source="PWM di
 V_OVP = Rating("V_OVP", 5.0, min=4.5, max=5.5, unit="V", source="Over-voltage: rising level")
 V_OVP_HYST = Rating("V_OVP_HYST", 0.5, unit="V", source="Over-voltage: hysteresis")
 G_M = Rating("G_M", 600e-6, min=500e-6, max=700e-6, unit="A/V", source="Amplifier: transconductance")
-V_O_MIN = Rating("V_O_MIN", 0.7, unit="V", source="Amplifier: lowest output")
+V_O_MIN = Rating("V_O_MIN", 0.7, unit="V", source="Amplifier: lowest output at full strength")
 K_CS = Rating("K_CS", 13, unit="", source="Current sense: COMP over the CS threshold")
 V_COMP_DROP = Rating("V_COMP_DROP", 1.0, unit="V", source="Current sense: COMP counts up to VDD less this")
 G_SC = Rating("G_SC", 2.0, min=1.85, max=2.15, unit="", source="Short circuit: FDBK level over REF")
@@ -72,6 +72,7 @@ RAMP_MARGIN = (
     0.005  # of full scale: the ramp turns this early, so that both ends of the input give steady levels
 )
 PIN_CAPACITANCE = 5e-12
+LARGEST_ERROR = 1.25  # FDBK over REF: with the highest REF, any more is a short circuit
 _FAULT_LOAD = 330e-12 * math.log(
     9
 )  # the test capacitor of FLT's edges, times a 10 to 90 % edge's time constants
@@ -84,7 +85,6 @@ class _Shared:
     running: Logic
     dimming_level: Analog
     inverted: Logic
-    comp_floor: Node
 
 
 def _build(m: Builder) -> None:
@@ -114,9 +114,7 @@ def _build(m: Builder) -> None:
         analog = logic_input(m, "s1_high", m.pin("S1"), V_SELECT)
         inverted = m.logic("inverted", analog & ~logic_input(m, "s2_high", m.pin("S2"), V_SELECT))
         level = _ramp(m, m.logic("ramping", analog & awake))
-        shared = _Shared(
-            running, level, inverted, m.signal("comp_floor", V_O_MIN * m.level("running", running))
-        )
+        shared = _Shared(running, level, inverted)
     faults = []
     for n, rest in zip(CHANNELS, rests, strict=True):
         with m.function(f"CHANNEL {n}", prefix=f"ch{n}"):
@@ -205,17 +203,19 @@ def _channel(m: Builder, n: int, rest: Logic | None, shared: _Shared) -> Logic:
         source, sink = (Drive(edge / _FAULT_LOAD) for edge in (T_RISE_FAULT, T_FALL_FAULT))
         gate_driver(m, "disconnect", lit, gate=flt, supply=vdd, ground=ground, source=source, sink=sink)
     with m.function("Transconductance amplifier"):
+        # Under V_O_MIN its output stage is a resistance, which can take COMP to ground but never lifts it.
+        most_sunk = G_M * LARGEST_ERROR / V_O_MIN * comp
         error_amplifier(
             m,
             "amplifier",
-            G_M * (ref + V_OFFSET - fdbk - comp / A_V),
+            maximum(G_M * (ref + V_OFFSET - fdbk - comp / A_V), -most_sunk),
             comp=comp,
             ground=ground,
             connected=lit,
             discharge=~shared.running,
             discharge_ohms=R_COMP_DIS,
             capacitance=C_COMP,
-            floor=shared.comp_floor,
+            floor=None,
             ceiling=vdd,
         )
     with m.function("Peak-current control, slope capacitor's discharge, and gate driver"):

@@ -3,7 +3,12 @@
 from behavioral import switches
 from behavioral.blocks.analog import low_pass
 from behavioral.blocks.averaged import HERTZ_A_VOLT, ON_TIME_A_VOLT, cycles, mean_current_modulator
-from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_control, short_circuit_pause
+from behavioral.blocks.mean_current import (
+    GATE_LAG,
+    MeanCurrent,
+    mean_current_control,
+    short_circuit_protection,
+)
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.thermal import junction_temperature, overheated
@@ -75,6 +80,13 @@ T_AVERAGE = Assumption(
 T_DRIVE = Assumption(
     "T_DRIVE", 20e-9, unit="s", signed=True, why="The driver's delay, which the current loop allows for."
 )
+K_PEAK = Assumption(
+    "K_PEAK",
+    2.5,
+    plausible=(2.25, 3.0),
+    unit="",
+    why="The ceiling on the peak, over the set mean; a triangle needs 2.",
+)
 
 ANA_DIM_FULL = 3.3  # where REF reaches its top
 _RAIL = 5.0  # the internal supply
@@ -85,7 +97,7 @@ _ZCD_FLOOR, _CLAMP_OHMS = -0.3, 2.0  # the clamp holds ZCD within its absolute m
 
 def _build(m: Builder) -> None:
     vcc = m.pin("VCC")
-    on, stopped = m.forward("on"), m.forward("stopped")
+    on, stopped, tripping = m.forward("on"), m.forward("stopped"), m.forward("tripping")
     with m.function("Under-voltage lockout and the power-good delay"):
         good = schmitt(m, "vcc_good", vcc, rising=V_UVLO, falling=V_UVLO - V_UVLO_HYS, within=0.01)
         powered = m.logic("powered", good & m.started)
@@ -104,10 +116,12 @@ def _build(m: Builder) -> None:
         m.drive(on, allowed & pwm)
         loop, driving = _averaged(m, A_V * adim, on=on, allowed=allowed), analog(0)
     else:
-        loop, driving = _switching(m, A_V * adim, on=on, pwm=pwm, allowed=allowed, powered=powered)
+        loop, driving = _switching(
+            m, A_V * adim, on=on, pwm=pwm, allowed=allowed, powered=powered, tripping=tripping
+        )
     with m.function("Short circuit and sense-resistor short: each stops the gate for the restart time"):
-        too_high = above(m, "over_scp", loop.smooth_cs, V_SCP, within=0.03)
-        paused = short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=~powered)
+        scp = short_circuit_protection(m, loop, V_SCP, delay=T_DELAY, restart=T_RESTART, reset=~powered)
+        m.drive(tripping, scp.timing)
         flat = on & ~above(m, "over_csp", loop.smooth_cs, V_CSP, within=0.02)
         flat = LOW if m.averaged else flat  # the test is of a pulse's shape
         blind = one_shot(m, "csp", m.held("cs_flat", flat, T_CSP, breaks=31), T_RESTART, reset=~powered)
@@ -119,11 +133,11 @@ def _build(m: Builder) -> None:
         watts = vcc * (quiescent + driving)
         junction = junction_temperature(m, "junction", watts, theta_ja=THETA_JA, tau=T_THERMAL)
         hot = overheated(m, "too_hot", junction, shutdown=T_SHUTDOWN, hysteresis=T_SHUTDOWN_HYS)
-        m.drive(stopped, paused | blind | faulty | line_low | hot)
+        m.drive(stopped, scp.paused | blind | faulty | line_low | hot)
 
 
 def _switching(
-    m: Builder, reference: Analog, *, on: Wire, pwm: Logic, allowed: Logic, powered: Logic
+    m: Builder, reference: Analog, *, on: Wire, pwm: Logic, allowed: Logic, powered: Logic, tripping: Logic
 ) -> tuple[MeanCurrent, Analog]:
     """Also returns the gate driver's supply current."""
     pgnd = m.pin("PGND")
@@ -139,11 +153,12 @@ def _switching(
             blanking=T_LEB,
             drive_delay=T_DRIVE,
             tau=T_AVERAGE,
+            peak_limit=K_PEAK,
         )
     with m.function("Zero-current detection, its time-out and the frequency limit"):
         due = _next_cycle(m, on, powered)
     with m.function("Switching latch and gate driver"):
-        finished = loop.pulse_done | m.held("on_max", on, T_ON_MAX, breaks=63)
+        finished = (loop.pulse_done & ~tripping) | m.held("on_max", on, T_ON_MAX, breaks=63)
         m.drive(on, m.latch("cycle", set=due, reset=finished | ~allowed | ~pwm))
         return loop, gate_driver(
             m,
@@ -174,6 +189,7 @@ def _averaged(m: Builder, reference: Analog, *, on: Logic, allowed: Logic) -> Me
             limits=(T_LEB / ON_TIME_A_VOLT, T_ON_MAX / ON_TIME_A_VOLT),
             sensing_share=(pulse * ON_TIME_A_VOLT - T_LEB) * hertz,
             tau=T_AVERAGE,
+            peak_limit=K_PEAK,
         )
 
 

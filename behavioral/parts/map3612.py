@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from behavioral import switches
 from behavioral.blocks.analog import integrator, low_pass
 from behavioral.blocks.averaged import cycles, mean_current_modulator
-from behavioral.blocks.mean_current import GATE_LAG, MeanCurrent, mean_current_control, short_circuit_pause
+from behavioral.blocks.mean_current import (
+    GATE_LAG,
+    MeanCurrent,
+    mean_current_control,
+    short_circuit_protection,
+)
 from behavioral.blocks.power import Drive, gate_driver, programming_pin, supply_current
 from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
@@ -58,6 +63,13 @@ T_AVERAGE = Assumption(
 )
 T_DRIVE = Assumption(
     "T_DRIVE", 18e-9, unit="s", signed=True, why="The driver's delay, which the current loop allows for."
+)
+K_PEAK = Assumption(
+    "K_PEAK",
+    2.5,
+    plausible=(2.25, 2.75),
+    unit="",
+    why="The ceiling on the peak, over the set mean; a triangle needs 2.",
 )
 
 R_TOFF_TEST = 52e3  # the resistor that T_OFF is given at
@@ -119,25 +131,38 @@ def _channel(m: Builder, n: int, shared: _Shared) -> Logic:
         bias = V_TOFF * m.level("powered", shared.powered)
         amperes = programming_pin(m, "toff_source", m.pin(f"TOFF{n}"), bias)
         rate = amperes / V_TOFF * R_TOFF_TEST / T_OFF
-    control = _averaged if m.averaged else _switching
-    loop = control(m, n, shared, rate, on=on, pwm=pwm, allowed=allowed)
+    tripping = m.forward("tripping")
+    if m.averaged:
+        loop = _averaged(m, n, shared, rate, on=on, pwm=pwm, allowed=allowed)
+    else:
+        loop = _switching(m, n, shared, rate, on=on, pwm=pwm, allowed=allowed, tripping=tripping)
     with m.function("Short-circuit protection"):
-        too_high = above(m, "over_scp", loop.smooth_cs, shared.scp_level, within=0.03)
-        reset = ~shared.powered
-        m.drive(paused, short_circuit_pause(m, loop, too_high, delay=T_DELAY, restart=T_RESTART, reset=reset))
+        scp = short_circuit_protection(
+            m, loop, shared.scp_level, delay=T_DELAY, restart=T_RESTART, reset=~shared.powered
+        )
+        m.drive(tripping, scp.timing)
+        m.drive(paused, scp.paused)
     with m.function("Drain-source short: before the first pulse, with PWM high, with PWM low"):
         fresh = shared.powered & ~m.latch("has_switched", set=on, reset=~shared.powered)
         at_start = above(m, "over_start", loop.smooth_cs, shared.start_short_level, within=0.01, during=fresh)
         while_dark = above(m, "over_dark", loop.smooth_cs, V_SCPDS_LOW, within=0.05) & ~pwm
         return (
             m.held("short_at_start", at_start, T_SCPDS_START, breaks=7)
-            | m.held("short_lit", too_high & pwm, T_SCPDS_HIGH, breaks=63)
+            | m.held("short_lit", scp.too_high & pwm, T_SCPDS_HIGH, breaks=63)
             | m.held("short_dark", while_dark, T_SCPDS_LOW, breaks=7)
         )
 
 
 def _switching(
-    m: Builder, n: int, shared: _Shared, rate: Analog, *, on: Wire, pwm: Logic, allowed: Logic
+    m: Builder,
+    n: int,
+    shared: _Shared,
+    rate: Analog,
+    *,
+    on: Wire,
+    pwm: Logic,
+    allowed: Logic,
+    tripping: Logic,
 ) -> MeanCurrent:
     pgnd = m.pin(f"PGND{n}")
     with m.function("Soft start: peak-mode cycles after every stop, and at each PWM edge"):
@@ -154,13 +179,14 @@ def _switching(
             blanking=T_LEB,
             drive_delay=T_DRIVE,
             tau=T_AVERAGE,
+            peak_limit=K_PEAK,
         )
         driven = m.delayed("driven", on, GATE_LAG)
     with m.function("Off-time"):
         waited = ramp_timer(m, "off_time", rate, restart=driven, expire=~shared.powered)
         rested = waited & m.held("off_min", ~on, T_OFF_MIN, breaks=1)
     with m.function("Switching latch and gate driver"):
-        finished = loop.pulse_done & m.held("on_min", on, T_ON_MIN, breaks=0)
+        finished = loop.pulse_done & ~tripping & m.held("on_min", on, T_ON_MIN, breaks=0)
         finished |= m.held("on_max", on, T_ON_MAX, breaks=63)
         # A PWM edge waits for the verdict on the period that it ends, or a trip would leave a runt pulse.
         judged = m.delayed("pwm_judged", pwm, 2 * DUTY_READ)
@@ -202,6 +228,7 @@ def _averaged(
             limits=(shortest, longest),
             sensing_share=duty - T_LEB * hertz,
             tau=T_AVERAGE,
+            peak_limit=K_PEAK,
         )
 
 

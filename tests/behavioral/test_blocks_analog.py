@@ -174,7 +174,7 @@ def test_mean_current_control_on_a_fixed_ramp(peak_mode, on_time):
         cs = 0.8 + integrator(m, "ramp", Number(0.05), 1e-6, reset=~on)
         timing = {"blanking": Number(300e-9), "drive_delay": 0.0, "tau": 15e-6}
         modes = {"on": on, "peak_mode": peak_mode, "reset": ~m.started}
-        loop = mean_current_control(m, cs, Number(1.0), **modes, **timing)
+        loop = mean_current_control(m, cs, Number(1.0), **modes, **timing, peak_limit=2.5)
         m.drive(on, m.latch("cycle", set=read(m, "A"), reset=loop.pulse_done))
         return on
 

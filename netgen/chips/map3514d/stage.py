@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from behavioral.blocks.mean_current import PEAK_LIMIT
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
@@ -109,7 +108,7 @@ class Buck(Stage):
             converter,
             sense="cs",
             reference=self.setup.reference(),
-            highest_peak=min(PEAK_LIMIT * self.setup.reference(), value(part.V_SCP)),
+            highest_peak=min(value(part.K_PEAK) * self.setup.reference(), value(part.V_SCP)),
             on_times=(value(part.T_LEB), value(part.T_ON_MAX)),
             gate_volts=supply.vcc,
             detector=self._detector(),

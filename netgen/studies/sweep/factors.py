@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Literal
 
-from behavioral.ratings import UNKNOWN_FACTOR, Assumption
+from behavioral.ratings import Assumption
 from netgen.boards import tolerances
 from netgen.boards.board import Board
 from netgen.boards.tolerances import Number
@@ -60,14 +60,7 @@ def factors(board: Board, gridded: Collection[str] = ()) -> list[Factor]:
 def assumptions(board: Board, gridded: Collection[str] = ()) -> list[Factor]:
     """Each value that the sheet never gave, unless the design sets it."""
     return [
-        Factor(
-            f"model.{p.name}",
-            p.unit,
-            p.typ,
-            p.typ / UNKNOWN_FACTOR if p.min is None else p.min,
-            p.typ * UNKNOWN_FACTOR if p.max is None else p.max,
-            "assumption",
-        )
+        Factor(f"model.{p.name}", p.unit, p.typ, *p.span, "assumption")
         for p in board.chip.parameters
         if isinstance(p, Assumption) and not _is_set(board, p.name) and f"model.{p.name}" not in gridded
     ]

@@ -31,15 +31,26 @@ def g_m(rig: Rig) -> Checks:
                 yield within(f"i_bias_{pin}", abs(bias), None, 1e-9, "A")
 
 
-@bench("A_V", "V_O_MIN", channels=ALL)
+@bench("A_V", channels=ALL)
 def open_loop(rig: Rig) -> Checks:
     """COMP is open, and REF creeps past FDBK at 0.2 mV/ms."""
     waves = rig.run(0.1, pwmd=HIGH, fdbk=1.0, ref=Pwl.of((0, 0.99), (0.1, 1.01)))
     comp, ref = waves["comp"], waves["ref"]
     needed = ref.at(measure.first(comp.rises(6.0))) - ref.at(measure.first(comp.rises(2.0)))
     yield within("a_v", 20 * math.log10(4.0 / needed), 65, None, "dB")
-    yield typical("lowest_output", comp.at(5e-3), 0.7, "V")
+    yield within("lowest_output", comp.at(5e-3), 0, 0.7, "V")
     yield typical("highest_output", comp.at(waves.end), VDD, "V")
+
+
+@bench("V_O_MIN", channels=ALL)
+def lowest_output(rig: Rig) -> Checks:
+    """FDBK is as far above the highest REF as it can be. The sinking current fades once COMP is under 0.7 V."""
+    rig.max_step = 0.2e-6
+    comp = Pwl.of((0, 1.0), (2 * READY, 1.0), (2 * READY + 100e-6, 0))
+    waves = rig.run(2 * READY + 100e-6, pwmd=HIGH, ref=1.25, fdbk=2.49, comp=comp)
+    sunk = waves["i_comp"].between(2.2 * READY, waves.end)
+    half = measure.first(sunk.falls(sunk.at(2.2 * READY) / 2))
+    yield typical("", 2 * waves["comp"].at(half), 0.7, "V")
 
 
 @bench(channels=ALL)

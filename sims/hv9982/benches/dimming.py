@@ -38,6 +38,20 @@ def pwm_dimming(rig: Rig) -> Checks:
 
 
 @bench(channels=ALL)
+def pwm_edges_between_clocks(rig: Rig) -> Checks:
+    """FLT follows both edges at once. GATE waits for its next period to start, but stops at once."""
+    free = rig.run(READY + 2 * PERIOD, clk=clock(), pwmd=HIGH)["gate"]
+    start = measure.first(free.rises(ON))
+    rise, fall = start + 0.3 * PERIOD, start + 1.5 * PERIOD
+    waves = rig.run(start + 3 * PERIOD, clk=clock(), pwmd=Pwl.steps(0, (rise, HIGH), (fall, 0)))
+    gate, flt = waves["gate"], waves["flt"]
+    yield within("flt_rises", measure.first(flt.rises(ON)) - rise, 0, 450e-9, "s")
+    yield typical("gate_waits", measure.first(gate.rises(ON)) - start, PERIOD, "s")
+    yield within("gate_stops", measure.first(gate.falls(ON)) - fall, 0, 45e-9, "s")
+    yield exactly("pulses", len(gate.rises(ON)), 1)
+
+
+@bench(channels=ALL)
 def narrow_pulses(rig: Rig) -> Checks:
     """Dimming of 5000 to 1 at 200 Hz: FLT repeats each 1 µs pulse, however long the wait before it."""
     flt = rig.run(14e-3, pwmd=Pulse(0, HIGH, 5e-3, 1e-6, 3e-3, 10e-9))["flt"]

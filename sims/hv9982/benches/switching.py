@@ -76,6 +76,33 @@ def shortest_pulse(rig: Rig) -> Checks:
     yield typical("frequency", measure.frequency(waves["gate"], ON), 500e3, "Hz")
 
 
+_RAMP = (
+    Load(-10e-6),
+    Farads(100e-12),
+)  # CS climbs at 0.1 V/µs in a pulse: 0.7 V on COMP would end it at 0.6 µs
+
+
+@bench(channels=ALL)
+def starts_at_the_least_duty(rig: Rig) -> Checks:
+    """Section 3.9: COMP is released at ground, and only the amplifier's current charges it."""
+    waves = rig.run(READY + 3 * PERIOD, clk=clock(), pwmd=HIGH, cs=_RAMP, comp=Farads(47e-9))
+    yield within("on_time", measure.mean(measure.on_times(waves["gate"], ON)), 100e-9, 450e-9, "s")
+    charging = waves.end - measure.first(waves["flt"].rises(ON))
+    yield typical("comp", waves["comp"].at(waves.end), 600e-6 * 0.5 * charging / 47e-9, "V")
+
+
+@bench(channels=ALL)
+def ref_at_ground(rig: Rig) -> Checks:
+    """Section 3.7: linear dimming comes down to the shortest pulse, and skips none."""
+    dimmed = READY + 2 * PERIOD
+    ref = Pwl.steps(1.0, (dimmed, 0))
+    gate = rig.run(dimmed + 6 * PERIOD, clk=clock(), pwmd=HIGH, cs=_RAMP, ref=ref, fdbk=0.15)["gate"]
+    yield within("before", measure.first(measure.on_times(gate, ON)), 1e-6, None, "s")
+    gate = gate.between(dimmed + 2 * PERIOD, dimmed + 6 * PERIOD)
+    yield within("on_time", measure.mean(measure.on_times(gate, ON)), 100e-9, 450e-9, "s")
+    yield typical("frequency", measure.frequency(gate, ON), 500e3, "Hz")
+
+
 def _trip_level(rig: Rig, comp: float, vdd: float = VDD) -> float:
     """CS climbs at 5 mV/µs in each pulse of a slow clock, so the delay adds 1 mV at most."""
     ramp = (Load(-0.5e-6), Farads(100e-12))

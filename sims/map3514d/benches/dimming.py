@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from netgen.circuit.components import Circuit, Pwl
 from netgen.core.checks import between, near
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
@@ -63,6 +64,41 @@ def v_cs_lowest_adim(rig: Rig) -> Checks:
 @bench("A_V")
 def v_cs_highest_adim(rig: Rig) -> Checks:
     yield from _regulates(rig, 1.65, 0.825)
+
+
+@bench()
+def peak_limit(rig: Rig) -> Checks:
+    """With CS low the loop asks for all that it can. Equation 13 needs more than twice the mean."""
+    start = measure.last(run(rig, 1e-3, cs=0.25)["gate"].rises(ON)) + 1e-6
+    waves = run(rig, start + 2e-6, cs=Pwl.of((0, 0.25), (start, 0.25), (start + 2e-6, 2.3)))
+    peak = waves["cs"].at(measure.first(waves["gate"].falls(ON), start))
+    yield between("", peak / 0.825, 2.0, 2.3 / 0.825, "", "enough for a triangle, and under the SCP level")
+
+
+def _led_current(rig: Rig, ana_dim: float, henries: float) -> tuple[float, float]:
+    """The string's mean current with the sheet's equal divider, and the share of a cycle that the ring takes."""
+    rig.board = Circuit()
+    buck(rig, henries)
+    waves = run(rig, 700e-6, ana_dim=ana_dim, adim=(Ohms(10e3, "ref"), Ohms(10e3)))
+    starts, current = waves["gate"].between(600e-6, 700e-6).rises(ON), waves["ilbuck"]
+    ring = measure.last(starts) - measure.last(current.falls(0), measure.last(starts))
+    return measure.cycle_mean(current, starts), ring / measure.mean(np.diff(starts))
+
+
+@bench()
+def led_current(rig: Rig) -> Checks:
+    """Equation 1. The sheet asks for a large inductance for accuracy, so each pulse lasts 10 µs."""
+    for name, ana_dim in (("0v", 0.0), ("1v65", 1.65), ("3v3", 3.3)):
+        amperes = 0.5 * (0.66 + 0.3 * ana_dim) / R_CS
+        yield typical(name, _led_current(rig, ana_dim, 100 * 10e-6 / (2 * amperes))[0], amperes, "A")
+
+
+@bench()
+def led_current_with_short_cycles(rig: Rig) -> Checks:
+    """Equation 1 leaves out the ring, in which the string gets nothing. With 2.5 µs pulses that is a tenth."""
+    amperes, ring = _led_current(rig, 3.3, 300e-6)
+    basis = "equation 1 less the ring's share of a cycle, to the CS accuracy of ±2 %"
+    yield near("", amperes, 0.825 / R_CS * (1 - ring), 0.02, "A", basis)
 
 
 @bench("N_SOFT_START")

@@ -7,7 +7,7 @@ from netgen.verification.fixtures import sense_while_on
 from netgen.verification.limits import behaves, exactly, typical, within
 from netgen.verification.rig import Load, Rig
 
-from .setup import HIGH, ON, PULLED, buck, run
+from .setup import HIGH, ON, PULLED, READY, buck, run
 
 
 def _trips(rig: Rig, volts: float) -> bool:
@@ -25,10 +25,15 @@ def v_scp(rig: Rig) -> Checks:
 
 @bench("T_DELAY")
 def t_delay(rig: Rig) -> Checks:
-    """CS rises at 20 V/µs, so that the comparator resolves the crossing to 2 ns."""
-    rig.parameters["A_V"] = 4.0  # lifts the regulating comparator, which would end the pulse first
-    waves = run(rig, 17e-6, cs=Pwl.of((0, 0.4), (15e-6, 0.4), (15.2e-6, 4.4)))
-    yield typical("", measure.delay(waves["cs"].rises(2.5), waves["gate"].falls(ON)), 300e-9, "s")
+    """CS jumps past the level, in the middle of a pulse and during blanking. A smaller jump only ends it."""
+    for name, jump in (("mid_pulse", 2e-6), ("while_blanked", 200e-9)):
+        cs = Pwl.steps(0.4, (READY + jump, 4.4), (READY + 3e-6, 0.4), edge=10e-9)
+        waves = run(rig, 45e-6, cs=cs)
+        yield typical(name, measure.delay(waves["cs"].rises(2.5), waves["gate"].falls(ON)), 300e-9, "s")
+        yield exactly(f"{name}.pulses", len(waves["gate"].rises(ON)), 1)
+    waves = run(rig, 45e-6, cs=Pwl.steps(0.4, (READY + 2e-6, 2.2), edge=10e-9))
+    ended = measure.delay(waves["cs"].rises(1.3), waves["gate"].falls(ON))
+    yield behaves("under_the_level", ended < 100e-9 and len(waves["gate"].rises(ON)) > 1, "regulation waited")
 
 
 def _retries(rig: Rig, faulty: float, pulse: float) -> Checks:

@@ -44,6 +44,17 @@ def a_v(rig: Rig) -> Checks:
     yield between("steady", spread, None, 0.02, "", "no period doubling: on-times agree to 2 %")
 
 
+@bench(channels=BOTH)
+def peak_limit(rig: Rig) -> Checks:
+    """With CS at zero the loop asks for all that it can. Continuous conduction needs up to twice the mean."""
+    start = measure.last(rig.run(500e-6, pwm=HIGH, adim=1.0)["gate"].rises(ON)) + 1e-6
+    waves = rig.run(start + 2e-6, pwm=HIGH, adim=1.0, cs=Pwl.of((0, 0), (start, 0), (start + 2e-6, 1.6)))
+    peak = waves["cs"].at(measure.first(waves["gate"].falls(ON), start))
+    yield between(
+        "", peak / 0.5075, 2.0, 1.615 / 0.5075, "", "enough for a triangle, and under the SCP level"
+    )
+
+
 def _peak_cycles(waves: Waveforms, start: float, end: float, reference: float) -> int:
     """How many cycles from `start` on peak at the reference.
 

@@ -7,7 +7,7 @@ from netgen.core.waveforms import Waveforms
 from netgen.verification import measure
 from netgen.verification.bench import Checks, bench
 from netgen.verification.fixtures import sense_while_on
-from netgen.verification.limits import behaves, typical, within
+from netgen.verification.limits import behaves, exactly, typical, within
 from netgen.verification.rig import Rig
 
 from .setup import BOTH, FLAGGED, HIGH, ON, buck
@@ -43,10 +43,15 @@ def v_scp_range(rig: Rig) -> Checks:
 
 @bench("T_DELAY", channels=BOTH)
 def t_delay(rig: Rig) -> Checks:
-    """CS rises at 17 V/µs, so that the comparator resolves the crossing to 2 ns."""
-    rig.parameters["A_V"] = 4.0  # lifts the regulating comparator, which would end the pulse first
-    waves = rig.run(20e-6, pwm=HIGH, adim=1.0, cs=Pwl.of((0, 0), (15e-6, 0), (15.2e-6, 3.4)))
-    yield typical("", measure.delay(waves["cs"].rises(1.7), waves["gate"].falls(ON)), 300e-9, "s")
+    """CS jumps to twice the level, in the middle of a pulse and during blanking. A smaller jump only ends it."""
+    start = measure.first(rig.run(12e-6, pwm=HIGH)["gate"].rises(ON))
+    for name, jump in (("mid_pulse", 2e-6), ("while_blanked", 150e-9)):
+        waves = rig.run(25e-6, pwm=HIGH, adim=1.0, cs=Pwl.steps(0, (start + jump, 3.4), edge=10e-9))
+        yield typical(name, measure.delay(waves["cs"].rises(1.7), waves["gate"].falls(ON)), 300e-9, "s")
+        yield exactly(f"{name}.pulses", len(waves["gate"].rises(ON)), 1)
+    waves = rig.run(25e-6, pwm=HIGH, adim=1.0, cs=Pwl.steps(0, (start + 2e-6, 1.5), edge=10e-9))
+    ended = measure.delay(waves["cs"].rises(0.75), waves["gate"].falls(ON))
+    yield behaves("under_the_level", ended < 100e-9 and len(waves["gate"].rises(ON)) > 1, "regulation waited")
 
 
 @bench("T_RESTART", channels=BOTH)
