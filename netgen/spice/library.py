@@ -14,6 +14,7 @@ PASSES: tuple[Pass, ...] = (
     lowering.share_one_bridge,
     lowering.gate_inverted_inputs,
     lowering.lower_expressions,  # after every pass that reads a signal or a comparator
+    lowering.hide_names,
 )
 """What happens to a model between its builder and the template, in order."""
 

@@ -7,10 +7,10 @@ A G source costs 0.02 µs and the `limit` and `mult` code models 0.1 µs, so B i
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import mul
-from typing import Literal
+from typing import Any, Literal
 
 from behavioral.model import Element, Model, comment
 from behavioral.passes import resistor
@@ -18,6 +18,9 @@ from behavioral.signals import HIGH, Analog, Level, Node, Number, Operation, Wir
 
 LEVEL_VOLTS = 0.05
 """A high level's voltage. Neither a code model's input limiting nor a switch's step control notices it."""
+
+PRIVATE = "ls__"
+"""Starts every name inside a model. A user's `.global` captures the nodes of its name in every subcircuit."""
 
 _ONE, _ZERO, _UNBOUNDED = Number(1), Number(0), 1e9
 
@@ -56,6 +59,31 @@ def gate_inverted_inputs(model: Model) -> Model:
 def lower_expressions(model: Model) -> Model:
     """Replaces each analog expression by sources and code models."""
     return model.with_elements(part for element in model.elements for part in _lowered(model, element))
+
+
+def hide_names(model: Model) -> Model:
+    """Puts `PRIVATE` before every name but the ports', which KiCad's symbols refer to."""
+    ports = {port.name for port in model.ports}
+
+    def hidden(name: str) -> str:
+        return name if name in ports else PRIVATE + name
+
+    def within(value: Any) -> Any:
+        match value:
+            case Node() | Level():
+                return replace(value, name=hidden(value.name), reference=hidden(value.reference))
+            case Wire():
+                return replace(value, name=hidden(value.name))
+            case Operation():
+                return replace(value, operands=within(value.operands))
+            case list() | tuple():
+                return tuple(map(within, value))
+        return value
+
+    return model.with_elements(
+        Element(e.kind, e.name and hidden(e.name), {key: within(value) for key, value in e.fields.items()})
+        for e in model.elements
+    )
 
 
 def _lowered(model: Model, element: Element) -> Iterator[Element]:

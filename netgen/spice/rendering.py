@@ -24,7 +24,11 @@ def _environment() -> Environment:
     environment.filters |= {name: getattr(syntax, name) for name in names} | {
         "with_unit": show_ascii,
     }
-    environment.globals |= {"version": VERSION, "LEVEL_VOLTS": lowering.LEVEL_VOLTS}
+    environment.globals |= {
+        "version": VERSION,
+        "LEVEL_VOLTS": lowering.LEVEL_VOLTS,
+        "PRIVATE": lowering.PRIVATE,
+    }
     environment.globals |= {"GATE_DELAY": GATE_DELAY, "EDGE": EDGE, "TERMINALS": TERMINALS}
     return environment
 

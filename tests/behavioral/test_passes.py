@@ -64,4 +64,4 @@ def test_a_timers_inverted_input_goes_through_a_gate():
 def test_a_current_becomes_the_cheapest_element(function, averaged, kind):
     m = Builder("PART", PORTS, "G", averaged=averaged)
     m.current("load", m.pin("A"), m.ground, function(m.pin("A")))
-    assert [e.kind for e in elaborate(m.finish({})).elements if e.name == "load"] == [kind]
+    assert [e.kind for e in elaborate(m.finish({})).elements if e.name == f"{lowering.PRIVATE}load"] == [kind]
