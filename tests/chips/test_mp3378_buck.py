@@ -28,7 +28,6 @@ STEADY = QUICK | {"event": []}
 VOUT = 0.791 * (1 + 40.2 / 7.5)
 
 
-@pytest.mark.long
 @pytest.mark.ngspice
 def test_soft_start_and_load_steps():
     result = netgen.run(reference_design(PART, "buck"))
@@ -70,6 +69,7 @@ def test_discontinuous_current_agrees_with_theory_even_if_the_node_rings_to_the_
     assert result.measurements["il2.ripple"] > 2 * result.measurements["il2.mean"]
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_a_short_hiccups_and_recovers():
     event = {"at": "0.6ms", "until": "1.8ms", "fault": "buck_short"}
