@@ -26,6 +26,7 @@ class Device:
     elements: tuple[tuple[str, ...], ...] = ()  # of a vendor's device: the words of each line
     # From a vendor's card: the "voltage" that it blocks, and its lasting "current" and its "peak", where given.
     ratings: Mapping[str, float] = field(default_factory=dict, hash=False)
+    notes: tuple[str, ...] = ()  # where it differs from what its vendor's file says
 
 
 HIGH_VOLTAGE_MOSFET = Device(

@@ -9,11 +9,15 @@ from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.devices import Device
 from netgen.core.errors import SimulationError
 from netgen.core.waveforms import Trace, Waveforms
+from netgen.spice import remedies
 from netgen.spice.deck import Deck, Transient
-from netgen.spice.ngspice import simulate
 
 _TURN_ON, _TURN_OFF = 1e-6, 5e-6
 _CURVE = np.geomspace(1e-4, 10, 101)  # amperes
+
+
+class CharacterisationError(SimulationError):
+    """A test of a device alone failed with every remedy. What rests on it is unknown, but a run can go on."""
 
 
 @dataclass(frozen=True)
@@ -166,6 +170,6 @@ def energies(
 
 def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
     try:
-        return simulate(Deck(f"Characterisation of {device.name}", c, transient, saved)).waves
+        return remedies.alone(Deck(f"Characterisation of {device.name}", c, transient, saved)).waves
     except SimulationError as error:
-        raise SimulationError(f"while characterising {device.name}: {error}") from None
+        raise CharacterisationError(f"{device.description} fails a test on its own ({error})") from None

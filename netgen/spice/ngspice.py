@@ -36,6 +36,9 @@ _LARGEST_RAW = 8 << 30
 _FAILURE = re.compile(
     r"\berror\b|too small|aborted|singular|fatal|unknown|could not|undefined", re.IGNORECASE
 )
+_UNSOLVED = re.compile(
+    r"too small|singular matrix|stepping failed|iteration limit|out of range for", re.IGNORECASE
+)
 _NO_CODE_MODEL = re.compile(r"unknown model type (adc_bridge|d_\w+|limit)|MIF-ERROR", re.IGNORECASE)
 _logger = logging.getLogger(__name__)
 _limit: ContextVar[tuple[float, float] | None] = ContextVar("limit", default=None)  # its start and its length
@@ -43,6 +46,10 @@ _limit: ContextVar[tuple[float, float] | None] = ContextVar("limit", default=Non
 
 class TimeLimitError(LedspiceError):
     """The simulations inside `time_limit` took too long."""
+
+
+class ConvergenceError(SimulationError):
+    """ngspice read the deck, but could not solve it to the end. Other options may help."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +108,7 @@ def keep_evidence(error: SimulationError, folder: Path, destination: Path | None
     destination.mkdir(parents=True, exist_ok=True)
     for name in (DECK, LOG):
         shutil.copyfile(folder / name, destination / name)
-    return SimulationError(f"{error}. {_KEPT} {destination}")
+    return type(error)(f"{error}. {_KEPT} {destination}")
 
 
 def prepare(folder: Path, deck: str) -> None:
@@ -131,7 +138,7 @@ class Headway:
         if reached > self._mark + _STALL_ADVANCE:
             self._mark, self._marked_at = reached, time.monotonic()
         if time.monotonic() - self._marked_at > STALL_SECONDS:
-            raise SimulationError(f"ngspice stalled at {show(self._mark, 's')}")
+            raise ConvergenceError(f"ngspice stalled at {show(self._mark, 's')}")
         if reached and raw.stat().st_size > _LARGEST_RAW:
             raise SimulationError(f"the waveforms outgrew 8 GB at {show(reached, 's')}; shorten the run")
 
@@ -160,7 +167,8 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
             if waves
             else "gave no result"
         )
-        raise SimulationError(f"ngspice {when}: {cause(lines, process.returncode)}")
+        failure = ConvergenceError if _UNSOLVED.search("\n".join(lines)) else SimulationError
+        raise failure(f"ngspice {when}: {cause(lines, process.returncode)}")
     if cut is None and process.returncode:
         raise SimulationError(f"ngspice exited with code {process.returncode}")
     if cut is None and watch is not None:

@@ -1,0 +1,62 @@
+"""What to try when ngspice gives up on a sound circuit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from netgen.core.units import show
+from netgen.core.waveforms import Waveforms
+from netgen.spice import ngspice
+from netgen.spice.deck import Deck
+from netgen.spice.ngspice import ConvergenceError, Simulation, Watcher
+
+
+@dataclass(frozen=True)
+class Remedy:
+    options: Mapping[str, float | str]
+    effect: str = ""
+
+    def applied(self, deck: Deck) -> Deck:
+        options = {**deck.transient.options, **self.options}
+        return replace(deck, transient=replace(deck.transient, options=options))
+
+    @property
+    def words(self) -> str:
+        return " ".join(
+            f"{name}={x if isinstance(x, str) else format(x, 'g')}" for name, x in self.options.items()
+        )
+
+
+_MOST_POINTS = 200_000
+_LOOSE = {"abstol": 1e-6, "vntol": 1e-4, "reltol": 1e-3, "itl4": 100}
+_SHUNTED = _LOOSE | {"gmin": 1e-9, "rshunt": 1e10, "cshunt": 1e-14}
+REMEDIES = (
+    Remedy(_LOOSE, "resolves voltages to 0.1 mV"),
+    Remedy(_SHUNTED, "puts 10 Gohm and 10 fF on every node"),
+)
+
+
+def alone(deck: Deck) -> Simulation:
+    """For a test of one device, which needs a few thousand time points unless ngspice is only creeping."""
+
+    def watch(waves: Waveforms) -> None:
+        if len(waves.time) > _MOST_POINTS:
+            raise ConvergenceError(f"ngspice took over {_MOST_POINTS} steps to reach {show(waves.end, 's')}")
+
+    return simulate(deck, None, lambda: watch)[0]
+
+
+def simulate(
+    deck: Deck, folder: Path | None = None, watcher: Callable[[], Watcher] | None = None
+) -> tuple[Simulation, Remedy]:
+    """Run a deck as it is, and then with each remedy until one finishes. `watcher` gives each attempt its own."""
+    if folder is None:
+        with ngspice.private_folder() as private:
+            return simulate(deck, private, watcher)
+    failures = []
+    for remedy in (Remedy({}), *REMEDIES):
+        try:
+            return ngspice.simulate(remedy.applied(deck), folder, watcher() if watcher else None), remedy
+        except ConvergenceError as error:
+            failures.append(error)
+    raise failures[-1]
