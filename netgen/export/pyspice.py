@@ -1,6 +1,7 @@
 """The chips in PySpice's own circuits."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,11 +11,13 @@ from PySpice.Unit import u_A, u_Hz, u_s, u_V
 
 from behavioral.chip import Chip, net_name
 from netgen.circuit import placing
-from netgen.core.errors import InputError, suggestion
+from netgen.core.errors import InputError, SimulationError, suggestion
 from netgen.core.scratch import scratch
 from netgen.spice import shared_library
 from netgen.spice.library import library
 from netgen.spice.syntax import number
+from netgen.spice.vendor.cards import ModelError
+from netgen.spice.vendor.includes import Includes
 
 _KINDS = ("time", "voltage", "current", "frequency")
 
@@ -70,11 +73,14 @@ class _Simulator(NgSpiceCircuitSimulator):  # type: ignore[misc]
         super()._run(analysis_method, *args, **kwargs)
         deck = str(self)
         self.reset_analysis()
-        with (
-            scratch() as folder,
-            shared_library.child("netgen.spice.engine", deck, folder) as child,
-        ):
-            name, vectors = child.ask("run")
+        with scratch() as folder:
+            includes = Includes(folder)
+            try:
+                deck = includes.redirected(deck, Path("the circuit"))
+            except ModelError as error:
+                raise SimulationError(str(error)) from None
+            with shared_library.child("netgen.spice.engine", deck, folder) as child:
+                name, vectors = child.ask("run as PSpice" if includes.pspice else "run")
         # PySpice's vectors ask the library, which is gone, for their kinds and units.
         gone = SimpleNamespace(
             simulation_type=SimpleNamespace(**dict(zip(_KINDS, _KINDS, strict=True))),

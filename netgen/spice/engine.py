@@ -79,7 +79,9 @@ def connect() -> Connection:
 
 def main() -> None:
     connection, engine = connect(), Engine()
-    if connection.recv() == "version":
+    if (order := connection.recv()) == "run as PSpice":
+        engine.exec_command("set ngbehavior=ps")  # for the included files
+    elif order == "version":
         connection.send(engine.ngspice_version)
         connection.recv()
     engine.load()

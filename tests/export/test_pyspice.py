@@ -57,3 +57,29 @@ def test_a_deck_that_fails_never_gives_the_previous_result():
 def test_unknown_names(arguments, message):
     with pytest.raises(netgen.InputError, match=message):
         netgen.place_chip(Circuit("x"), "MAP3612", **arguments)
+
+
+@pytest.mark.ngspice
+def test_a_vendors_file_in_pspices_dialect_from_a_path_with_a_space(tmp_path):
+    folder = tmp_path / "my parts"
+    folder.mkdir()
+    touch = f"shell touch {tmp_path}/ran"
+    (folder / "inner file.lib").write_text(
+        f"*#{touch}\n.control\n{touch}\n.endc\n.SUBCKT CLAMP a b PARAMS: top=1\n"
+        "E1 n 0 VALUE={IF(V(a)>0, LIMIT(V(a), 0, top), 0)}\nS1 n b a 0 closes\n"
+        ".MODEL closes VSWITCH(RON=1k ROFF=1G VON=2 VOFF=1)\n.ENDS\n",
+        "utf-16",
+    )
+    (folder / "parts.lib").write_text('.lib "Inner File.lib"\n')
+    (folder / "corners.lib").write_text(".lib a\n.param load=3k\n.endl\n.lib b\n.param load=1k\n.endl\n")
+    circuit = Circuit("included")
+    circuit.include(folder / "parts.lib")
+    circuit.lib(folder / "corners.lib", "b")
+    circuit.V("in", "a", circuit.gnd, 5)
+    circuit.X("1", "CLAMP", "a", "b", top=3)
+    circuit.R(1, "b", circuit.gnd, "{load}")
+    assert np.array(netgen.simulator(circuit).operating_point()["b"]) == pytest.approx(1.5, rel=1e-3)
+    assert not (tmp_path / "ran").exists()
+    circuit.include(folder / "absent.lib")
+    with pytest.raises(netgen.SimulationError, match=r"absent\.lib is missing"):
+        netgen.simulator(circuit).operating_point()
