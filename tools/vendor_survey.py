@@ -139,7 +139,7 @@ def next_suitable(folder: Path, entries: Iterator[Entry], job: Job) -> Entry:
 def board(folder: Path, job: Job, devices: Sequence[Entry]) -> str:
     """A typical design with these devices, from a warm start. They suit it, so it ought to pass."""
     settings = {f"{job.key}.{x.kind}": {"file": str(folder / x.file), "name": x.name} for x in devices}
-    design = catalogue.folder(job.part) / "typical.toml"
+    design = catalogue.part(job.part).folder / "typical.toml"
     try:
         result = netgen.run(netgen.load_design(design, {**settings, "simulation.warm_start": True}))
     except netgen.LedspiceError as error:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from netgen.circuit.components import GROUND, Circuit, Component, Placed
-from netgen.spice.characterise import conduction, switching
+from netgen.spice.characterise import CharacterisationError, conduction, switching
 
 AVERAGED_FAULTS = ("led_open", "led_short", "ds_short")
 """The others act within a switching period."""
@@ -38,15 +38,18 @@ class Switch:
     def edges(self, volts: float, gate_ohms: tuple[float, ...], delay: float) -> dict[str, float]:
         """What the edges add to a peak-current comparator's `delay`, and the charge that they lose."""
         c, amperes = self.circuit, max(self.amperes, _LEAST_AMPERES)
-        found = switching(
-            c.value("mosfet", f"{self.n}"),
-            c.value("diode", f"{self.n}"),
-            volts=max(volts, _LEAST_VOLTS),
-            amperes=(0.7 * amperes, 1.3 * amperes),
-            gate=max(self.gate_volts, _LEAST_VOLTS),
-            gate_ohms=gate_ohms,
-            source_ohms=c.value("resistor", f"cs{self.n}"),
-        )
+        try:
+            found = switching(
+                c.value("mosfet", f"{self.n}"),
+                c.value("diode", f"{self.n}"),
+                volts=max(volts, _LEAST_VOLTS),
+                amperes=(0.7 * amperes, 1.3 * amperes),
+                gate=max(self.gate_volts, _LEAST_VOLTS),
+                gate_ohms=gate_ohms,
+                source_ohms=c.value("resistor", f"cs{self.n}"),
+            )
+        except CharacterisationError:  # theory meets the same failure, and warns of it
+            return {"T_LAG": delay, "Q_LOST": 0.0}
         return {"T_LAG": delay + min(found.turn_off, 1e-6), "Q_LOST": found.lost}
 
     def average(self, parameters: Mapping[str, float], nets: Mapping[str, str] | None = None) -> None:

@@ -16,6 +16,7 @@ from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
+from netgen.circuit.devices import Device
 from netgen.core.checks import Check
 from netgen.core.errors import suggestion
 from netgen.core.story import StoryLine
@@ -133,7 +134,9 @@ class Board(ABC):
         return self.setup.rules() + [rule for stage in self.stages for rule in stage.rules()]
 
     def warnings(self) -> list[str]:
-        return self.bus.warnings() + [warning for stage in self.stages for warning in stage.warnings()]
+        devices = [c.value for c in self.circuit().components if isinstance(c.value, Device)]
+        notes = dict.fromkeys(note for device in devices for note in device.notes)
+        return [*notes, *self.bus.warnings(), *(warning for stage in self.stages for warning in stage.warnings())]
 
     def story(self, waves: Waveforms) -> list[StoryLine]:
         """The protections that acted, judged from the pins."""

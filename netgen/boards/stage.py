@@ -19,6 +19,7 @@ from netgen.core.checks import Check
 from netgen.core.story import StoryLine
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import Event
+from netgen.spice.characterise import CharacterisationError
 from netgen.theory.loop.control import Control
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit, orbit_of
@@ -43,7 +44,10 @@ class Stage(ABC):
 
     @cached_property
     def prediction(self) -> Prediction:
-        return self.predict()
+        try:
+            return self.predict()
+        except CharacterisationError as error:
+            return Prediction(out_of_range=str(error))
 
     @abstractmethod
     def describe(self) -> Converter:

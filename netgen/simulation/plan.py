@@ -14,6 +14,7 @@ from netgen.measure.steady import measure
 from netgen.simulation.checks.steady import oscillates, pin_nets
 from netgen.simulation.warm_start import NOTE, ColdStartError, WarmStart, warm_start
 from netgen.spice.deck import Deck, Measure, Transient
+from netgen.spice.remedies import NO_REMEDY, Remedy
 
 # The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
 # own edges, so XSPICE's tighter truncation tolerance would only cost time. The trapezoidal rule does need it:
@@ -35,6 +36,7 @@ class Plan:
     live: bool = False  # for controllers
     warm: WarmStart | None = None
     notes: tuple[str, ...] = ()
+    remedy: Remedy = NO_REMEDY  # that the run has turned out to need
 
     @classmethod
     def as_designed(cls, board: Board) -> Self:
@@ -48,7 +50,7 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.notes, *self.board.warnings()]
+        return [*self.notes, *self.remedy.warnings, *self.board.warnings()]
 
     @property
     def first_fault(self) -> float | None:
@@ -134,7 +136,9 @@ class Plan:
         step = min(step, board.bus.ripple_period / _STEPS_A_RIPPLE or step)
         tight = board.averaged or simulation.method == "trap"
         options = {**_OPTIONS, "xtrtol": 1 if tight else board.truncation, "method": simulation.method}
-        transient = Transient(stop, _rounded(step), options, simulation.uic, simulation.ambient)
+        transient = Transient(
+            stop, _rounded(step), {**options, **self.remedy.options}, simulation.uic, simulation.ambient
+        )
         end = self.first_fault or stop
         measures = [m for c in board.before(end).converters() for m in self._measures(c, end)]
         title = board.design.title or f"{board.chip.name} board"

@@ -4,7 +4,8 @@ import contextlib
 import contextvars
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from netgen.boards.board import Board
@@ -15,7 +16,7 @@ from netgen.core.waveforms import Waveforms
 from netgen.simulation.evaluation import ConverterResult, evaluate
 from netgen.simulation.plan import Plan, Settled
 from netgen.simulation.result import Result
-from netgen.spice import ngspice
+from netgen.spice import ngspice, remedies
 from netgen.spice.deck import Deck
 
 FAILED = "failed"
@@ -45,9 +46,8 @@ def run_board(
     """ngspice's raw file and log stay in `folder`. While it runs, `meanwhile` gets the board that will be judged."""
     plan = Plan.as_designed(board)
     stop, deck = plan.fixed_stop, plan.deck(plan.horizon)
-    settled = Settled(plan) if stop is None else None
 
-    def watch(waves: Waveforms) -> float | None:
+    def watch(settled: Settled | None, waves: Waveforms) -> float | None:
         if progress is not None:
             progress(waves.end, stop)
         return settled(waves) if settled else None
@@ -61,8 +61,10 @@ def run_board(
 
     with ThreadPoolExecutor(1) as pool:
         pool.submit(contextvars.copy_context().run, prepare, board.healthy(plan.horizon))
-        simulation = ngspice.simulate(deck, folder, watch)
-    return judge(plan, deck, simulation, stop)
+        simulation, remedy = remedies.simulate(
+            deck, folder, lambda: partial(watch, Settled(plan) if stop is None else None)
+        )
+    return judge(replace(plan, remedy=remedy), deck, simulation, stop)
 
 
 def judge(plan: Plan, deck: Deck, simulation: ngspice.Simulation, stop: float | None) -> Run:

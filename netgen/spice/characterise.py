@@ -1,5 +1,6 @@
 """What the equations need to know about a device, measured on it alone, away from any chip or board."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,9 +12,12 @@ from netgen.core.errors import SimulationError
 from netgen.core.waveforms import Trace, Waveforms
 from netgen.spice import remedies
 from netgen.spice.deck import Deck, Transient
+from netgen.spice.ngspice import ConvergenceError
 
 _TURN_ON, _TURN_OFF = 1e-6, 5e-6
 _CURVE = np.geomspace(1e-4, 10, 101)  # amperes
+_FINE: dict[str, float | str] = {"abstol": 1e-6, "method": "gear", "reltol": 1e-4}
+_failures: dict[str, str] = {}  # by deck, so that a test which has failed is not tried again
 
 
 class CharacterisationError(SimulationError):
@@ -35,6 +39,8 @@ class Edges:
     turn_on: float
     turn_off: float
     lost: float  # the charge that the diode misses in a cycle, against edges that are instants
+    reverse_peak: float  # the diode's current at turn-on, from its stored charge and its capacitance
+    charge_at_peak: float  # what it has given back by then
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,8 @@ class Energies:
     turn_on: float  # in the MOSFET, with what the drain's capacitance held
     turn_off: float
     gate_charge: float
+    diode: float  # its own heat, as it gives its charge back
+    source: float  # what that charge adds in the resistor under the MOSFET
 
 
 @lru_cache(maxsize=256)
@@ -64,7 +72,12 @@ def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
 
 
 def forward_voltage(device: Device, amperes: float) -> float:
-    return float(np.interp(np.log(max(amperes, _CURVE[0])), np.log(_CURVE), _forward_curve(device)))
+    amperes = max(amperes, _CURVE[0])
+    try:
+        return float(np.interp(np.log(amperes), np.log(_CURVE), _forward_curve(device)))
+    except CharacterisationError:  # the curve goes to currents that a small device's model may not survive
+        line = conduction(device, amperes)
+        return line.volts + line.ohms * amperes
 
 
 @lru_cache(maxsize=256)
@@ -88,7 +101,7 @@ def switching(
     source_ohms: float,
 ) -> Edges:
     """The clamped-inductive test of MOSFET datasheets. The pairs are for turn-on and turn-off."""
-    delays, lost = [], 0.0
+    delays, lost, peak, early = [], 0.0, 0.0, 0.0
     for closing, current, ohms in zip((True, False), amperes, gate_ohms, strict=True):
         c = Circuit()
         c.voltage("supply", "supply", GROUND, Pwl.of((0, 0), (_TURN_ON / 2, volts)))
@@ -98,17 +111,33 @@ def switching(
         c.resistor("source", "source", GROUND, source_ohms)
         c.resistor("gate", "drive", "gate", ohms)
         c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
-        transient = Transient(2 * _TURN_OFF, 20e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4})
+        transient = Transient(2 * _TURN_OFF, 20e-9, _FINE)
         waves = _run(c, mosfet, transient, "drain", "iclamp")
         drain = waves["drain"]
         start = _TURN_ON if closing else _TURN_OFF
         after = drain.between(start, start + _TURN_OFF - _TURN_ON)
         crossings = after.falls(volts / 2) if closing else after.rises(volts / 2)
         delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
-        whole = _TURN_ON * 0.9, 1.9 * _TURN_OFF
-        ideal = current * float(np.diff(drain.between(*whole).spans_above(volts / 2)).sum())
-        lost += (ideal - waves["iclamp"].between(*whole).mean() * (whole[1] - whole[0])) / 2
-    return Edges(delays[0], delays[1], lost)
+        edge = (_TURN_ON * 0.9, _TURN_OFF) if closing else (_TURN_OFF, 1.9 * _TURN_OFF)
+        ideal = current * float(np.diff(drain.between(*edge).spans_above(volts / 2)).sum())
+        lost += ideal - _integral(waves["iclamp"], *edge)
+        if closing:
+            reverse = _above_zero(waves["iclamp"].between(*edge) * -1)
+            peak, early = reverse.max(), _integral(reverse, edge[0], reverse.time[reverse.values.argmax()])
+    return Edges(delays[0], delays[1], lost, peak, early)
+
+
+@lru_cache(maxsize=256)
+def transit_time(diode: Device, amperes: float) -> float:
+    """Stored charge over current. A diode whose current is reversed goes on conducting for ln 2 of it."""
+    c, volts, turn = Circuit(), 100.0, 20e-6
+    c.voltage("drive", "drive", GROUND, Pwl.of((0, 0), (1e-6, volts), (turn, volts), (turn + 1e-10, -volts)))
+    c.resistor("drive", "drive", "top", volts / amperes)
+    c.add("diode", "test", ("top", GROUND), diode)
+    top = _run(c, diode, Transient(2 * turn, 1e-7, _FINE), "top")["top"].between(turn, 2 * turn)
+    # Not zero: a package's inductance kicks the anode under it as the current turns.
+    blocking = top.falls(-1.0)
+    return max(float(blocking[-1]) - turn - 1e-10, 0.0) / math.log(2) if len(blocking) else 0.0
 
 
 @lru_cache(maxsize=256)
@@ -154,22 +183,37 @@ def energies(
         if snubber and n:
             c.capacitor("snubber", drain, source, snubber)
     saved = [f"{name}{n}" for name in ("supply", "drain", "source", "idrain", "iidle", "igate") for n in "01"]
-    waves = _run(c, mosfet, Transient(end, 5e-9, {"abstol": 1e-6, "method": "gear", "reltol": 1e-4}), *saved)
-
-    def integral(trace: Trace, start: float, stop: float) -> float:
-        return trace.between(start, stop).mean() * (stop - start)
+    waves = _run(c, mosfet, Transient(end, 5e-9, _FINE), *saved)
 
     on, off = ((waves[f"drain{n}"] - waves[f"source{n}"]) * waves[f"idrain{n}"] for n in "01")
-    stored = [integral(waves[f"supply{n}"] * waves[f"iidle{n}"], 0, _TURN_ON) for n in "01"]
+    stored = [_integral(waves[f"supply{n}"] * waves[f"iidle{n}"], 0, _TURN_ON) for n in "01"]
+    # What the diode's capacitance takes at turn-on it gives back at turn-off. Its leak is no part of an edge.
+    forward, across = (waves["idrain0"] - amperes[0]) * -1, waves["drain0"] - waves["supply0"]
+    heat = (forward - forward.at(_TURN_OFF)) * across
+    heat = Trace(heat.time, np.where((forward.values < 0) | (across.values < 0), heat.values, 0.0))
+    surge = _above_zero(waves["idrain0"] * waves["idrain0"] - waves["idrain0"].at(_TURN_OFF) ** 2)
     return Energies(
-        max(integral(on - on.at(_TURN_OFF), _TURN_ON, _TURN_OFF) + stored[0], 0.0),
-        max(integral(off, _TURN_OFF, end) - stored[1], 0.0),
-        integral(waves["igate0"], _TURN_ON, _TURN_OFF),
+        max(_integral(on - on.at(_TURN_OFF), _TURN_ON, _TURN_OFF) + stored[0], 0.0),
+        max(_integral(off, _TURN_OFF, end) - stored[1], 0.0),
+        _integral(waves["igate0"], _TURN_ON, _TURN_OFF),
+        max(_integral(heat, _TURN_ON, end), 0.0),
+        source_ohms * _integral(surge, _TURN_ON, _TURN_OFF),
     )
 
 
+def _integral(trace: Trace, start: float, stop: float) -> float:
+    return trace.between(start, stop).mean() * (stop - start) if stop > start else 0.0
+
+
+def _above_zero(trace: Trace) -> Trace:
+    return Trace(trace.time, np.maximum(trace.values, 0.0))
+
+
 def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
-    try:
-        return remedies.alone(Deck(f"Characterisation of {device.name}", c, transient, saved)).waves
-    except SimulationError as error:
-        raise CharacterisationError(f"{device.description} fails a test on its own ({error})") from None
+    deck = Deck(f"Characterisation of {device.name}", c, transient, saved)
+    if not _failures or deck.text not in _failures:
+        try:
+            return remedies.alone(deck).waves
+        except ConvergenceError as error:
+            _failures[deck.text] = f"{device.description} fails a test on its own ({error})"
+    raise CharacterisationError(_failures[deck.text])

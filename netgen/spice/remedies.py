@@ -21,18 +21,18 @@ class Remedy:
         return replace(deck, transient=replace(deck.transient, options=options))
 
     @property
-    def words(self) -> str:
-        return " ".join(
-            f"{name}={x if isinstance(x, str) else format(x, 'g')}" for name, x in self.options.items()
-        )
+    def warnings(self) -> list[str]:
+        words = " ".join(f"{name}={x}" for name, x in self.options.items())
+        return [f"ngspice gave up at first. The run needed the options {words}, {self.effect}."] * bool(words)
 
 
 _MOST_POINTS = 200_000
 _LOOSE = {"abstol": 1e-6, "vntol": 1e-4, "reltol": 1e-3, "itl4": 100}
 _SHUNTED = _LOOSE | {"gmin": 1e-9, "rshunt": 1e10, "cshunt": 1e-14}
+NO_REMEDY = Remedy({})
 REMEDIES = (
-    Remedy(_LOOSE, "resolves voltages to 0.1 mV"),
-    Remedy(_SHUNTED, "puts 10 Gohm and 10 fF on every node"),
+    Remedy(_LOOSE, "which resolve voltages to 0.1 mV"),
+    Remedy(_SHUNTED, "which put 10 Gohm and 10 fF on every node"),
 )
 
 
@@ -54,7 +54,7 @@ def simulate(
         with ngspice.private_folder() as private:
             return simulate(deck, private, watcher)
     failures = []
-    for remedy in (Remedy({}), *REMEDIES):
+    for remedy in (NO_REMEDY, *REMEDIES):
         try:
             return ngspice.simulate(remedy.applied(deck), folder, watcher() if watcher else None), remedy
         except ConvergenceError as error:

@@ -11,7 +11,8 @@ from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
-from netgen.spice.characterise import Line, conduction, drain_capacitance, switching
+from netgen.spice.characterise import Edges, Line, conduction, drain_capacitance, switching, transit_time
+from netgen.theory import recovery
 from netgen.theory.equations import Phase, derive
 from netgen.theory.periodic import steady_state
 from netgen.theory.prediction import Prediction, Tolerance, from_cycle
@@ -82,16 +83,22 @@ class DiodeConverter:
         converter, n = self.converter, self.converter.number
         if isinstance(cycle := self._solve(self.stage), str):
             return Prediction(out_of_range=cycle, law=self.law)
-        waves = steady_state(cycle)
+        waves, edges, drawn = steady_state(cycle), None, 0.0
         if self.ground_referred:
-            lossy = Circuit(list(self.stage.components), self.stage.probes)
-            lossy.current("loss", converter.output, GROUND, self._lost_charge(waves, cycle) / waves.end)
-            if isinstance(cycle := self._solve(lossy), str):
+            edges = self._edges(waves, cycle)
+            if isinstance(cycle := self._solve(self._drawing(drawn := edges.lost / waves.end)), str):
                 return Prediction(out_of_range=cycle, law=self.law)
             waves = steady_state(cycle)
         expected = from_cycle(
             converter, waves, cycle[0][1], means=MEANS, shapes=SHAPES, edge_time=self.edge_time
         )
+        if edges is not None:
+            pair = cycle[0][0], self._phases(self._drawing(drawn + 1))[0]
+            for name in (converter.output, *converter.strings):
+                key = f"{name}.ripple"
+                expected[key] = recovery.ripple(
+                    expected[key], name, waves, pair, edges, emptied=len(cycle) == 3
+                )
         if len(cycle) == 3:
             # The empty inductor rings with the switch node. That deepens its valley by a known amount, but
             # leaves the current at turn-on, and so the on-time, to the ringing's phase.
@@ -102,17 +109,24 @@ class DiodeConverter:
                 )
         return Prediction(expected, law=self.law, cycle=cycle, waves=waves)
 
+    def _drawing(self, amperes: float) -> Circuit:
+        lossy = Circuit(list(self.stage.components), self.stage.probes)
+        lossy.current("loss", self.converter.output, GROUND, amperes)
+        return lossy
+
     def _solve(self, stage: Circuit) -> Cycle | str:
+        return self.regulation.solve(self._phases(stage), self.converter.inductors)
+
+    def _phases(self, stage: Circuit) -> list[Phase]:
         converter, n = self.converter, self.converter.number
         outputs = [*converter.targets, *converter.inductors, converter.output, converter.switch]
         outputs = list(dict.fromkeys([*outputs, self.regulation.signal]))
         mosfet = conduction(stage.value("mosfet", f"{n}"), self.amperes, self.gate_volts)
         diode = conduction(stage.value("diode", f"{n}"), self.amperes)
         conducting = {"Switch on": {f"mosfet{n}": mosfet}, "Diode on": {f"diode{n}": diode}, "Both off": {}}
-        phases = [derive(title, stage, {**self.load, **on}, outputs) for title, on in conducting.items()]
-        return self.regulation.solve(phases, converter.inductors)
+        return [derive(title, stage, {**self.load, **on}, outputs) for title, on in conducting.items()]
 
-    def _lost_charge(self, waves: Waveforms, cycle: Cycle) -> float:
+    def _edges(self, waves: Waveforms, cycle: Cycle) -> Edges:
         n = self.converter.number
         valley, peak = (
             sum(waves[name].at(time) for name in self.converter.inductors) for time in (0, cycle[0][1])
@@ -125,7 +139,7 @@ class DiodeConverter:
             gate=self.gate_volts,
             gate_ohms=self.gate_ohms,
             source_ohms=self.stage.value("resistor", f"cs{n}"),
-        ).lost
+        )
 
     def _ringing(self, waves: Waveforms) -> dict[str, float]:
         """How far each inductor's current swings back: the switch node's energy, shared between them."""
@@ -139,7 +153,9 @@ class DiodeConverter:
         )
         henries = {name: self.stage.value("inductor", name[2:]) for name in self.converter.inductors}
         parallel = 1 / sum(1 / value for value in henries.values())
-        depth = (top - centre) * math.sqrt(farads / parallel)
+        # A diode conducts backwards until its stored charge is gone, so the ring starts with a current.
+        late = transit_time(self.stage.value("diode", f"{n}"), self.amperes)
+        depth = (top - centre) * math.hypot(math.sqrt(farads / parallel), late / parallel)
         return {name: depth * parallel / value for name, value in henries.items()}
 
 

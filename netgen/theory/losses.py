@@ -33,8 +33,11 @@ class Budget:
 
 
 def budget(rows: Sequence[Stress], converters: Sequence[Converter]) -> Budget | None:
-    """Means over the dimming period; None if a running converter is outside the equations' range."""
-    if any(row.power is None for row in rows if row.kind == "chip"):
+    """Means over the dimming period; None if a running converter is outside the equations' range.
+
+    A component with causes but no power has a loss that is unknown, so there is no budget then either.
+    """
+    if any(row.power is None for row in rows if row.kind == "chip" or row.causes):
         return None
     duties: dict[int | None, float] = {c.number: c.dimming.duty for c in converters if c.dimming}
     output, losses = 0.0, dict[tuple[str, str], float]()

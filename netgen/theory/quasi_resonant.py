@@ -16,7 +16,7 @@ from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.units import show
 from netgen.core.waveforms import Array
-from netgen.spice.characterise import Line, conduction, drain_capacitance
+from netgen.spice.characterise import Line, conduction, drain_capacitance, transit_time
 from netgen.theory.equations import Phase, derive
 from netgen.theory.periodic import steady_state
 from netgen.theory.prediction import Expectation, Prediction, Tolerance, from_cycle
@@ -165,7 +165,9 @@ class QuasiResonant:
         off = phase("Diode on", farads, {f"diode{n}": rectifier})
         rings = phase("Resonance", farads, {}), phase(_REBOUND, near_zero, {})
         radian = math.sqrt(self.stage.value("inductor", f"{n}") * farads)
-        walk = _Walk(on, off, *rings, supply + rectifier.volts, radian, self.detector)
+        walk = _Walk(
+            on, off, *rings, supply + rectifier.volts, radian, self.detector, transit_time(diode, amperes)
+        )
         scale = np.array([supply, volts, amperes, guess.on_time])  # the states are Cds, Cout and L
 
         def run(unknowns: Array) -> tuple[Cycle, Array]:
@@ -232,6 +234,7 @@ class _Walk:
     top: float  # the drain voltage at which the diode starts
     radian: float  # of the ring, in seconds
     detector: Detector
+    recovery: float  # for how long the diode's stored charge lets it conduct backwards
 
     def cycle(self, state: Array, on_time: float) -> tuple[Cycle, Array]:
         cycle: Cycle = []
@@ -252,7 +255,7 @@ class _Walk:
         off_time = stay(replace(self.ring, title="Drain rising"), rise)
         highest = _read(self.off, _DRAIN, state, step)
         longest = 2 * detector.time_out
-        off_time += stay(self.off, until(self.off, _INDUCTOR, 0.0, 1, longest / 4, longest))
+        off_time += stay(self.off, until(self.off, _INDUCTOR, 0.0, 1, longest / 4, longest) + self.recovery)
         if off_time > longest:
             raise _OutOfRangeError("the ZCD time-out ends the off-time before the inductor is empty; lower l")
         pin = detector.clamp * math.exp(-cycle[-1][1] / (detector.ohms * detector.farads))

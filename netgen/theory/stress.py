@@ -16,12 +16,14 @@ from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import Item, inventory
 from netgen.core.waveforms import Trace
-from netgen.spice.characterise import energies
+from netgen.spice.characterise import CharacterisationError, energies
 from netgen.theory.branches import Branches
 from netgen.theory.conditions import ChipConditions, Driver
 from netgen.theory.prediction import Prediction
 
-_SWITCHING = "switching loss is that of the device alone in a clamped-inductive test, at this cycle's edges"
+_SWITCHING = (
+    "switching loss is from a clamped-inductive test at this cycle's edges, and includes the diode's charge"
+)
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,11 @@ class _StageStress:
             self.chip["conduction"] = cycle.power("Rdshigh", "Rdslow")
             self.chip["switching"] = fixed + per_ampere * cycle.mean(f"L{n}")
         elif self.conditions.driver is not None:
-            rows |= self._switch({**blank, **rows}, self.conditions.driver)
+            try:
+                rows |= self._switch({**blank, **rows}, self.conditions.driver)
+            except CharacterisationError as error:
+                note = f"its switching loss and the chip's gate drive are unknown, because {error}"
+                rows[f"Q{n}"] = replace(rows[f"Q{n}"], power=None, note=note)
         if (cut := rows.get(f"Qcut{n}")) is not None:
             blocked = _peak(cycle.voltage(self.items[f"LED{n}"].nets[0], self.items[cut.name].nets[2]))
             note = "the voltage is the most that it blocks once it is off"
@@ -161,6 +167,11 @@ class _StageStress:
         found[mosfet.name] = _dissipating(
             replace(mosfet, note=_SWITCHING), {("conduction", n): conduction, ("switching", n): switching}
         )
+        # With a snubber the diode is long empty at turn-on, and the cycle has the spike.
+        for name, joules in () if snubber else ((f"D{n}", edges.diode), (f"Rcs{n}", edges.source)):
+            found[name] = _dissipating(
+                rows[name], {**rows[name].causes, ("switching", n): joules / cycle.period}
+            )
         amperes = edges.gate_charge / cycle.period
         self.chip["gate drive"] = amperes * driver.supply
         if resistor:  # each edge spends half of the drive's energy in the resistances on its way

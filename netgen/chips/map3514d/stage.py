@@ -22,7 +22,7 @@ from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import Event
-from netgen.spice.characterise import drain_capacitance
+from netgen.spice.characterise import CharacterisationError, drain_capacitance
 from netgen.theory.prediction import Prediction
 from netgen.theory.quasi_resonant import Detector, Estimate, QuasiResonant, estimate
 
@@ -56,9 +56,12 @@ class Buck(Stage):
         channel, supply, detector = self._channel, self.design.supply, self._detector()
         amperes, bus = self.setup.reference() / channel.rcs, max(supply.vin, 10.0)
         valley = min(max(bus - 2 * channel.led.voltage(amperes), 0.0), bus - 1)
-        devices = drain_capacitance(
-            c.value("mosfet", "1"), c.value("diode", "1"), volts=bus, swing=(bus, valley)
-        )
+        try:
+            devices = drain_capacitance(
+                c.value("mosfet", "1"), c.value("diode", "1"), volts=bus, swing=(bus, valley)
+            )
+        except CharacterisationError:  # theory meets the same failure, and warns of it
+            devices = 0.0
         for kind, name in (
             ("capacitor", "ds1"),
             ("resistor", "esrds1"),
