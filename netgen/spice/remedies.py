@@ -33,6 +33,8 @@ NO_REMEDY = Remedy({})
 REMEDIES = (
     Remedy(_LOOSE, "which resolve voltages to 0.1 mV"),
     Remedy(_SHUNTED, "which put 10 Gohm and 10 fF on every node"),
+    Remedy(_LOOSE | {"reltol": 3e-3}, "which solve each step to 0.3 % in place of 0.1 %"),
+    Remedy(_SHUNTED | {"method": "trap", "xtrtol": 1}, "which add tiny shunts and use the trapezoidal rule"),
 )
 
 
@@ -59,4 +61,4 @@ def simulate(
             return ngspice.simulate(remedy.applied(deck), folder, watcher() if watcher else None), remedy
         except ConvergenceError as error:
             failures.append(error)
-    raise failures[-1]
+    raise ConvergenceError(f"{failures[-1]}; it had failed with {len(REMEDIES)} other sets of options too")

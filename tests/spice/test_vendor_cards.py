@@ -99,7 +99,7 @@ def test_a_vdmos_gets_no_capacitance_that_its_card_lacks(own):
 @pytest.mark.parametrize(
     ("name", "note"),
     [
-        ("NSUB0", "NSUB0 (parts.lib, line 9) is loaded without NSUB"),
+        ("NSUB0", "NSUB0 (parts.lib, line 6) is loaded without NSUB"),
         ("L3_LAMBDA", "is loaded without LAMBDA"),
         ("E_CURRENT", None),
         ("B_RPAR", None),
