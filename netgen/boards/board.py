@@ -136,7 +136,11 @@ class Board(ABC):
     def warnings(self) -> list[str]:
         devices = [c.value for c in self.circuit().components if isinstance(c.value, Device)]
         notes = dict.fromkeys(note for device in devices for note in device.notes)
-        return [*notes, *self.bus.warnings(), *(warning for stage in self.stages for warning in stage.warnings())]
+        return [
+            *notes,
+            *self.bus.warnings(),
+            *(warning for stage in self.stages for warning in stage.warnings()),
+        ]
 
     def story(self, waves: Waveforms) -> list[StoryLine]:
         """The protections that acted, judged from the pins."""

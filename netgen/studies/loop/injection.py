@@ -18,7 +18,7 @@ from netgen.boards.stage import LoopStage
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.simulation.plan import Plan
 from netgen.spice.deck import Deck
-from netgen.spice.ngspice import simulate
+from netgen.spice.remedies import simulate
 from netgen.spice.rendering import render
 from netgen.theory.loop.control import Complex, transfer
 from netgen.theory.loop.derived import Loop
@@ -115,8 +115,9 @@ class Injection:
 
     def run(self, progress: Callable[[float], None]) -> Measurement:
         """`progress` gets the simulated time."""
-        simulation = simulate(self.deck, watch=lambda waves: progress(waves.end))
-        return self.read(simulation.waves, [f"ngspice: {warning}" for warning in simulation.warnings])
+        simulation, remedy = simulate(self.deck, watcher=lambda: lambda waves: progress(waves.end))
+        warnings = [*remedy.warnings, *(f"ngspice: {warning}" for warning in simulation.warnings)]
+        return self.read(simulation.waves, warnings)
 
     def read(self, waves: Waveforms, warnings: Sequence[str] = ()) -> Measurement:
         point, bins = self.point, self._bins
