@@ -24,13 +24,18 @@ _SPELLINGS = {  # unit -> its spellings in lower case, what it measures, an exam
     "W": (("w",), "a power", "1.5W"),
     "degC": (("°c", "c", "degc"), "a temperature", "25C"),
 }
+_NEVER_MEGA = ("V", "A", "H", "s", "W", "V/K")  # so "350MA" is in capitals. An old "MF" is a microfarad
 _UNSCALED = ("", "cycles", "degC", "K", "K/W", "dB", "deg")
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,3}))?\s*(.*)", re.ASCII | re.DOTALL)
-_INFIXED = re.compile(r"([+-]?\d*)([pPnNuUμmkKMGRrV])(\d+)\s*(\D*)", re.ASCII)
+_INFIXED = re.compile(r"([+-]?\d*)([pPnNuUμmkKMGRrV])(\d+)\s*+(\D*)", re.ASCII)
+_MEGA_OR_MILLI = re.compile(r"(?<=[\d.\s])[mM](?![eE][gG])")
 
 
 def parse(value: object, unit: str) -> float:
-    """A number, or text such as `4k7`, `2R2` or `330nF`. `m` is milli; `M` and `Meg` are mega."""
+    """A number, or text such as `4k7`, `2R2` or `330nF`. `m` is milli; `M` and `Meg` are mega.
+
+    Before a unit that has no use for mega, as in `350MA`, `M` is milli too.
+    """
     _, quantity, example = _SPELLINGS.get(unit, ((), "a plain number", "50%" if not unit else "1.5"))
     fix = f'write {quantity}, such as "{example}"'
     if isinstance(value, bool) or not isinstance(value, int | float | str):
@@ -70,8 +75,14 @@ def _scale(suffix: str, unit: str) -> int | None:
     if suffix[:3].lower() == "meg" and suffix[3:].strip().lower() in spellings:
         return 6
     if suffix != "f" and suffix[0] in _PREFIXES and suffix[1:].strip().lower() in spellings:
-        return _PREFIXES[suffix[0]]
+        return -3 if suffix[0] == "M" and suffix[1:] and unit in _NEVER_MEGA else _PREFIXES[suffix[0]]
     return None
+
+
+def other_case(text: str) -> str:
+    """A value with `M` for its prefix `m`, or the reverse. Empty if it has neither."""
+    swapped, count = _MEGA_OR_MILLI.subn(lambda match: match[0].swapcase(), text, count=1)
+    return swapped if count else ""
 
 
 def engineering(value: float, digits: int) -> tuple[float, int]:
@@ -88,7 +99,7 @@ def show(value: float, unit: str, digits: int = 4) -> str:
         return f"{value * 100:.{digits - 1}g} %" if abs(value) < 9 else f"{value * 100:.0f} %"
     if math.isfinite(value) and unit not in _UNSCALED:
         mantissa, exponent = engineering(value, digits)
-        if exponent in _SHOWN:
+        if exponent in _SHOWN and not (exponent == 6 and unit in _NEVER_MEGA):  # it would read as milli
             return f"{mantissa:g} {_SHOWN[exponent]}{symbol}"
     return f"{value:.{digits}g} {symbol}".strip()
 

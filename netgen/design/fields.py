@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Wra
 from pydantic.fields import FieldInfo
 
 from netgen.core.errors import suggestion
-from netgen.core.units import parse, show
+from netgen.core.units import other_case, parse, show
 
 
 class Section(BaseModel):
@@ -23,9 +23,10 @@ def _within(unit: str, low: float, high: float, value: object) -> float:
     if number <= 0 < low or number < 0 <= low:
         raise ValueError(f'"{value}" must be {"above zero" if low else "zero or more"}')
     if not low <= number <= high:
-        raise ValueError(
-            f'"{value}" is {show(number, shown)}; give a value from {show(low, shown)} to {show(high, shown)}'
-        )
+        fix = f"give a value from {show(low, shown)} to {show(high, shown)}"
+        if (swapped := other_case(str(value))) and low <= parse(swapped, unit) <= high:
+            fix += f'. M is mega and m is milli: did you mean "{swapped}"?'
+        raise ValueError(f'"{value}" is {show(number, shown)}; {fix}')
     return number
 
 

@@ -19,6 +19,7 @@ from netgen.design.fields import (
     whole,
 )
 from netgen.design.messages import problems
+from netgen.sizing import shorthand
 from netgen.sizing.values import written
 
 TOPOLOGIES = ("boost", "buck", "sepic")
@@ -49,6 +50,7 @@ class Requirements(Section):
 
     @classmethod
     def read(cls, given: dict[str, Any]) -> Self:
+        given = shorthand.expanded(given)
         for name in ("ripple", "efficiency"):
             if str(given.get(name)).replace(".", "", 1).isdecimal() and parse(given[name], "") > 2:
                 raise InputError(f"{flag(name)}: {given[name]} is a ratio; did you mean {given[name]}%?")

@@ -17,8 +17,8 @@ def _option(metavar: str, text: str) -> Any:
 
 def design(
     part: Annotated[str, typer.Argument(help="A chip, such as MAP3242.")],
-    vin: Annotated[str, _option("VOLTS", "The nominal supply.")],
-    leds: Annotated[str, _option("COUNT", "LEDs in each string.")],
+    vin: Annotated[str, _option("VOLTS", "The nominal supply, or its range, such as 20-28.")],
+    leds: Annotated[str, _option("COUNT", "LEDs in each string; 12x4 is four strings of 12.")],
     vf: Annotated[str, _option("VOLTS", "One LED's forward voltage at the current.")],
     current: Annotated[str, _option("AMPS", "Each string's current, such as 350mA.")],
     vin_min: Annotated[str | None, _option("VOLTS", "The lowest supply.")] = None,
