@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -n 2
 unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo lint quick test long mutate bench random soak requirements versions kicad installed notebooks lock clean
+.PHONY: help setup demo lint quick test long mutate bench random soak requirements versions kicad installed lowest notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -58,6 +58,11 @@ kicad: setup ## Install KiCad, and prove the symbols and the schematic through i
 installed: setup ## Install from a wheel and from a git URL, and run every command
 	@sh tools/setup.sh uv
 	@sh tools/installed.sh
+
+lowest: setup ## Run the tests with the oldest versions that pyproject.toml allows
+	@sh tools/setup.sh uv
+	@sh tools/lowest.sh
+	.tools/lowest/bin/pytest -n 2 -m "not long" $(ARGS)
 
 notebooks: setup ## Execute the notebooks, and store their outputs
 	$(BIN)/python tools/notebooks.py $(ARGS)

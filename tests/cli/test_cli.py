@@ -11,6 +11,7 @@ import pytest
 from cli_support import ledspice
 
 import netgen
+from netgen.cli import app
 from netgen.spice.ngspice import SETTING, program
 
 AMPERES = 0.5075 * 2 / 2.9
@@ -29,6 +30,21 @@ def plain_ngspice(deck):
     done = subprocess.run([program(), "-b", deck], capture_output=True, text=True, timeout=100, check=True)
     assert not re.search(r"\b(warning|error)\b", done.stdout + done.stderr, re.IGNORECASE)
     return {name: float(x) for name, x in re.findall(r"^(\w+) += +(\S+) from", done.stdout, re.MULTILINE)}
+
+
+@pytest.mark.parametrize("command", ["", *(c.callback.__name__ for c in app.registered_commands)])
+def test_help(command):
+    code, out, _ = ledspice(*command.split(), "--help")
+    assert (code, "Usage" in out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [("run", "Missing argument"), ("design MAP3612", "Missing option"), ("parts --jsn", "No such option")],
+)
+def test_a_wrong_command_line_exits_2(arguments, phrase):
+    code, _, err = ledspice(*arguments.split())
+    assert (code, phrase in err) == (2, True)
 
 
 def test_lists():

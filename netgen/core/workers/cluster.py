@@ -24,7 +24,9 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask; install it: pip install 'ledspice[dask]'") from None
+            raise InputError(
+                "--scheduler needs Dask; in ledspice's checkout, run: pip install '.[dask]'"
+            ) from None
         dask: Any = distributed
 
         async def knock() -> None:  # a client that fails to connect hangs, and then prints a traceback
