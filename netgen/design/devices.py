@@ -1,5 +1,6 @@
 """The devices of a design: an LED string, and a vendor's MOSFET or diode."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
@@ -52,7 +53,8 @@ class _FromFile(Section):
 
 
 def model_path(folder: Path, file: str) -> Path:
-    return folder / Path(file.replace("\\", "/")).expanduser()
+    """`~parts/` is a folder of that name, unless the machine has such a user."""
+    return folder / os.path.expanduser(file.replace("\\", "/"))  # noqa: PTH111 (this one never raises)
 
 
 class _Vendors(_FromFile):

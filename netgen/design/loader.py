@@ -1,7 +1,6 @@
 """The syntax of a design file: from its text to its tables."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from netgen.core import text as text_files
 from netgen.core.errors import InputError
 from netgen.core.installation import FORMAT
+from netgen.design import bounds
 
 _LARGEST_FILE = 1  # megabyte
 _START = "`ledspice examples map3612/typical -o board.toml` writes a design to start from"
@@ -26,9 +26,12 @@ def parse(text: str, source: str) -> dict[str, Any]:
     if "\0" in text:
         raise InputError(f"{source}: is not a text file; save it as UTF-8. {_START}")
     try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        table = bounds.read_toml(text)
+    except bounds.BoundsError as error:
+        raise InputError(f"{source}: {error}") from None
+    except ValueError as error:
         raise InputError(f"{source}: is not valid TOML: {error}. {_toml_advice(text, str(error))}") from None
+    bounds.check(table, source)
     if not table:
         raise InputError(f"{source}: is empty; it needs format = {FORMAT}, a part and a board. {_START}")
     if isinstance(limits := table.get("limits"), dict):
@@ -44,8 +47,8 @@ def setting(text: str) -> tuple[str, Any]:
     if not key or not equals:
         raise InputError(f'--set "{text}": write KEY=VALUE, such as supply.vin=180V')
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
-    except (ValueError, RecursionError):
+        return key, bounds.read_toml(f"value = {value}")["value"]
+    except ValueError:
         return key, value
 
 

@@ -18,6 +18,7 @@ from pydantic import (
 from netgen.core.display import Displayed
 from netgen.core.errors import InputError
 from netgen.core.units import show
+from netgen.design import bounds
 from netgen.design.devices import ModelFiles
 from netgen.design.fields import (
     Celsius,
@@ -208,6 +209,7 @@ class Design(Section, Displayed):
 
 def overridden(table: dict[str, Any], source: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """A file's tables, changed in place at some dotted keys."""
+    bounds.check(values, source)
     for key, value in values.items():
         try:
             assign(table, key, value)

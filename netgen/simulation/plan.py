@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from netgen.boards.board import Board
+from netgen.boards.doubts import doubts
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.waveforms import Waveforms
@@ -50,7 +51,7 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.notes, *self.remedy.warnings, *self.board.warnings()]
+        return [*doubts(self.board), *self.notes, *self.remedy.warnings, *self.board.warnings()]
 
     @property
     def first_fault(self) -> float | None:

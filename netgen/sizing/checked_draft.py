@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from netgen.boards.board import Board
+from netgen.boards.doubts import doubts
 from netgen.core.checks import Check, between, condition
 from netgen.core.units import show
 from netgen.sizing import document
@@ -156,4 +157,5 @@ def _loop_checks(number: int, margins: Margins) -> list[Check]:
 
 def _lasting(board: Board) -> list[str]:
     """The board's warnings, but for those about a run's shortcuts."""
-    return [w for w in board.warnings() if not any(f"model.{name}" in w for name in board.setup.shortcuts())]
+    kept = [w for w in board.warnings() if not any(f"model.{name}" in w for name in board.setup.shortcuts())]
+    return doubts(board) + kept

@@ -20,7 +20,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    names = ("assignments", "comment", "constant", "continued", "formula", "number", "wire")
+    names = ("assignments", "comment", "constant", "continued", "formula", "number", "title_lines", "wire")
     environment.filters |= {name: getattr(syntax, name) for name in names} | {
         "with_unit": show_ascii,
     }

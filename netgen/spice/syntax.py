@@ -12,6 +12,7 @@ from netgen.spice.lowering import LEVEL_VOLTS
 _SUFFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "Meg", 9: "G"}
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2}
 _LINE_WIDTH = 116
+_TITLE_BYTES = 400  # ngspice copies the first line into a buffer of 512, and aborts if it overflows
 
 
 def number(value: float) -> str:
@@ -76,6 +77,13 @@ def continued(text: str) -> str:
             line, _LINE_WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
         )
     return "\n".join(folded)
+
+
+def title_lines(text: str) -> list[str]:
+    """A title as comment lines, of which the first is short enough for ngspice."""
+    if len((text := comment(text)).encode()) <= _TITLE_BYTES:
+        return [text]
+    return textwrap.wrap(text, _TITLE_BYTES // 4) or [""]  # a character has at most four bytes
 
 
 def comment(text: str) -> str:

@@ -109,7 +109,7 @@ def test_bad_setting(board, setting, fix):
         (b"# nothing\n", "is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\xff", "UTF-8"),
         (b"l = 2mH", "need quotes"),
-        (b"l = " + b"9" * 5000, "not valid TOML"),
+        (b"l = " + b"9" * 5000, "line 1: the value is a number of over"),
     ],
     ids=["empty", "comment", "binary", "unquoted", "endless number"],
 )

@@ -33,12 +33,18 @@ Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in
 
 
 def load(path: Path, settings: list[str] | None, averaged: bool = False, warm: bool = False) -> "Design":
+    """Doubts are told at once, since a slip can make a run abort or last very long."""
+    from netgen.boards.doubts import doubts
+    from netgen.chips import catalogue
     from netgen.design.loader import setting
 
     flags = {"simulation.averaged": averaged, "simulation.warm_start": warm}
-    return api.load_design(
+    design = api.load_design(
         path, dict(map(setting, settings or [])) | {key: x for key, x in flags.items() if x}
     )
+    for doubt in doubts(catalogue.board_of(design)):
+        print(f"warning: {path}: {doubt}", file=sys.stderr)
+    return design
 
 
 def results_folder(design: Path, out: Path | None) -> Path:

@@ -6,6 +6,7 @@ from functools import partial
 
 from netgen.boards.board import Board
 from netgen.boards.bus import Bus
+from netgen.boards.doubts import doubts
 from netgen.boards.stage import LoopStage
 from netgen.core.units import show
 from netgen.core.workers.threads import run_all
@@ -53,9 +54,8 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     ]
     checks = [check for finding in findings for check in finding.checks()]
     checks += broken
-    warnings = [w for finding in findings for w in finding.warnings()] + [
-        w for m in measured.values() for w in m.warnings
-    ]
+    warnings = doubts(given) + [w for finding in findings for w in finding.warnings()]
+    warnings += [w for m in measured.values() for w in m.warnings]
     notes = [
         *_notes(design, board),
         *(note for s in stages if s.number in jobs for note in s.loop_notes()),
