@@ -12,6 +12,7 @@ from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
 from netgen.boards.protections import Pins
+from netgen.boards.ratings import check_ratings
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
@@ -60,6 +61,8 @@ class Board(ABC):
                 validation.check_fault(design, board.faults(), f"event.{number}", event)
         board.bus.check()
         board.circuit()
+        if design.ratings.parts:
+            check_ratings(design, board.as_built().circuit())
         board.limits()
         tolerances.ranges(board.setup)
         validation.check_length(design, board.converters())

@@ -56,11 +56,14 @@ class Faults:
     design: Design
     where: int = 1
 
-    def short(self, fault: str, a: str, b: str) -> None:
+    def short(self, fault: str, a: str, b: str, part: str = "") -> None:
+        """`part` is the reference of the part that fails short, if one does. Its first terminal is on `a`."""
+        if part:
+            self.circuit.casualties[fault, self.where] = part
         if self.circuit.live:
-            self._live(LiveContact(fault, self.where, _OPEN, _CLOSED), a, b)
+            self._live(LiveContact(fault, self.where, _OPEN, _CLOSED), a, b, part)
         else:
-            self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED)
+            self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED, part)
 
     def opening(self, fault: str, net: str) -> str:
         """Returns the net to connect to in place of `net`; the fault breaks the way between them."""
@@ -107,15 +110,17 @@ class Faults:
             top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
 
-    def _live(self, contact: LiveContact, a: str, b: str) -> None:
+    def _live(self, contact: LiveContact, a: str, b: str, part: str = "") -> None:
         name = f"{contact.fault}{contact.where}"
-        self.circuit.transconductor(name, (a, b), (a, b), contact.before)
+        self.circuit.add("transconductor", name, (a, b, a, b), contact.before, role="fault", reference=part)
         self.circuit.contacts[f"g{name}"] = contact
 
     def _events(self, fault: str) -> list[Event]:
         return [event for event in self.design.event if event.fault == fault and event.where == self.where]
 
-    def _contact(self, name: str, events: list[Event], a: str, b: str, before: float, after: float) -> None:
+    def _contact(
+        self, name: str, events: list[Event], a: str, b: str, before: float, after: float, part: str = ""
+    ) -> None:
         if not events:
             return
 
@@ -125,4 +130,4 @@ class Faults:
         times = sorted({time for event in events for time in (event.at, event.until) if time})
         control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=TRANSITION)
         self.circuit.voltage(name, name, GROUND, control, role="fault")
-        self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after})
+        self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after}, reference=part)

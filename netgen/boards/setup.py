@@ -1,7 +1,7 @@
 """The chip's side of a board: its package and parameters, its supplies and inputs, and its own rules."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from typing import ClassVar
 
 from behavioral.chip import Chip, Package
@@ -9,7 +9,7 @@ from behavioral.ratings import Parameter
 from netgen.boards.protections import Pins
 from netgen.circuit import placing
 from netgen.circuit.components import Circuit
-from netgen.core.checks import Check, between
+from netgen.core.checks import Check
 from netgen.core.story import StoryLine
 from netgen.design.schema import Design
 
@@ -19,6 +19,7 @@ class ChipSetup(ABC):
 
     chip: ClassVar[Chip]
     ambient_range: ClassVar[tuple[float, float]] = (-40.0, 85.0)  # °C, as the sheet recommends
+    hottest_in_operation: ClassVar[float] = math.inf  # °C at the junction, if the sheet recommends a limit
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -41,9 +42,9 @@ class ChipSetup(ABC):
         """The sheet's operating limits, named `sheet.*`."""
         return []
 
-    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
-        """Rules of the sheet that need the steady-state measurements."""
-        return []
+    def thermal_shutdown(self) -> float:
+        """The junction's temperature at which the chip stops itself."""
+        return math.inf
 
     def protections(self, pins: Pins) -> list[StoryLine]:
         """Those that act on the whole chip."""
@@ -56,19 +57,6 @@ class ChipSetup(ABC):
     def shortcuts(self) -> dict[str, float]:
         """Model parameters that are overridden unless the design sets them. A warning must say so."""
         return {}
-
-    def junction_check(self, watts: float, hottest: float, basis: str) -> Check:
-        """Where the junction would end up. A run is far too short to warm it, so this is worked out."""
-        theta = self.parameters["THETA_JA"]
-        basis = f"{basis}; ambient + {theta:g} K/W × {watts:.3g} W"
-        return between(
-            "junction.temperature",
-            self.design.simulation.ambient + theta * watts,
-            None,
-            hottest,
-            "degC",
-            basis,
-        )
 
     def _package(self) -> Package:
         try:

@@ -43,7 +43,7 @@ def inductor(c: Circuit, faults: Faults, n: int | str, stage: PowerStage, a: str
         f"{n}", a, b, stage.l, dcr=stage.winding, core=stage.core_loss, key="l" if n == faults.where else "l2"
     )
     if n == faults.where:
-        faults.short("inductor_short", a, b)
+        faults.short("inductor_short", a, b, f"L{n}")
 
 
 def low_side_switch(
@@ -60,13 +60,13 @@ def low_side_switch(
         chosen(stage.mosfet, mosfet),
     )
     c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs, key="rcs")
-    faults.short("ds_short", f"sw{n}", sense)
-    faults.short("rcs_short", sense, GROUND)
+    faults.short("ds_short", f"sw{n}", sense, f"Q{n}")
+    faults.short("rcs_short", sense, GROUND, f"Rcs{n}")
 
 
 def rectifier(c: Circuit, faults: Faults, diode: Device, anode: str, cathode: str) -> None:
     c.add("diode", f"{faults.where}", (faults.opening("diode_open", anode), cathode), diode)
-    faults.short("diode_short", anode, cathode)
+    faults.short("diode_short", anode, cathode, f"D{faults.where}")
 
 
 def buck(

@@ -73,6 +73,7 @@ class Component:
     reference: str = ""  # as in the report: Rcs1, Q1, U1. A parasitic has that of the part that it belongs to
     key: str | None = None  # of its value in the design file
     loss: Loss | None = None  # of a parasitic
+    meters: tuple[tuple[int, str], ...] = ()  # a terminal's index, and the signal of the current into it
 
 
 class Meaning(TypedDict, total=False):
@@ -100,6 +101,9 @@ class Circuit:
     inputs: dict[str, str] = field(default_factory=dict)  # a driven net -> its key in the design
     live: bool = False  # controllers may drive any input, and make any fault, while it runs
     contacts: dict[str, Any] = field(default_factory=dict)  # of a live circuit: element -> `LiveContact`
+    casualties: dict[tuple[str, int], str] = field(
+        default_factory=dict
+    )  # (fault, where) -> the part that fails
     _table: str = ""
 
     @contextlib.contextmanager

@@ -64,6 +64,8 @@ def _section(model: type[BaseModel], location: Sequence[int | str]) -> type[Base
     for step in location:
         if isinstance(step, str) and step in model.model_fields:
             model = _model_in(model.model_fields[step].annotation) or model
+        elif isinstance(step, str):  # a key of the user's choice, such as a part's reference
+            model = _model_in(model.__annotations__.get("__pydantic_extra__")) or model
     return model
 
 

@@ -33,6 +33,7 @@ from netgen.design.fields import (
     choice,
 )
 from netgen.design.messages import problems
+from netgen.design.ratings import Ratings
 from netgen.design.supply import Flag
 
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
@@ -126,6 +127,7 @@ class Design(Section, Displayed):
     simulation: Simulation = Simulation()
     limits: dict[str, Limit] = {}  # noqa: RUF012
     tolerances: dict[str, Any] = {}  # noqa: RUF012
+    ratings: Ratings = Ratings()
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()

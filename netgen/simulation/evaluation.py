@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from netgen.boards.board import Board
 from netgen.circuit.converter import Converter
-from netgen.core.checks import Check, condition
+from netgen.core.checks import Check
 from netgen.measure.settling import Steadiness
 from netgen.measure.steady import measure
-from netgen.simulation.checks import averaged, faults, power, steady
+from netgen.simulation.checks import averaged, faults, power, steady, stress
 from netgen.simulation.plan import Plan
 from netgen.simulation.result import Result
 from netgen.spice.deck import Deck
@@ -74,16 +74,10 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     if board.averaged:
         checks += averaged.stability_checks(board)
         warnings += averaged.warnings(board)
-    checks += _rules(plan, board, end) + board.setup.measured_rules(measured)
-    overstressed = steady.overstressed_pins(board, deck.circuit, waves, 0, end)
-    checks += overstressed or [
-        condition("sheet.absolute", True, "", "every pin is within its absolute maximum")
-    ]
-    if fault is not None:
-        after = steady.overstressed_pins(board, deck.circuit, waves, end, waves.end)
-        warnings += [
-            f"The fault may destroy the chip, which the model does not show: {c.reason}." for c in after
-        ]
+    checks += _rules(plan, board, end)
+    since, acted = plan.warm.release if plan.warm else 0.0, [m.time for m in story if m.protection]
+    stresses = stress.judge(plan.board, deck.circuit, waves, warm=bool(plan.warm), since=since, acted=acted)
+    checks, warnings = checks + stresses.checks, warnings + stresses.warnings
     checks += steady.limit_checks(board, measured, doubts)
     watts, limited = power.judge(board, [(f.converter, f.steadiness) for f in findings], waves)
     measured, checks = measured | watts, checks + limited

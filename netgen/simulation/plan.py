@@ -8,11 +8,13 @@ from netgen.boards.board import Board
 from netgen.boards.doubts import doubts
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
+from netgen.circuit.meters import add_meters
 from netgen.core.waveforms import Waveforms
+from netgen.measure import parts
 from netgen.measure.power import signals
 from netgen.measure.settling import Steadiness, steadiness
 from netgen.measure.steady import measure
-from netgen.simulation.checks.steady import oscillates, pin_nets
+from netgen.simulation.checks.steady import oscillates
 from netgen.simulation.warm_start import NOTE, ColdStartError, WarmStart, warm_start
 from netgen.spice.deck import Deck, Measure, Transient
 from netgen.spice.remedies import NO_REMEDY, Remedy
@@ -120,8 +122,9 @@ class Plan:
     def deck(self, stop: float) -> Deck:
         board, simulation = self.board, self.board.design.simulation
         circuit, converters = self.circuit(), board.converters()
+        add_meters(circuit, {c.switch for c in converters})
         saved = [
-            *pin_nets(circuit).values(),
+            *parts.signals(circuit),
             *board.bus.signals(),
             *([] if board.averaged else signals(board.as_built().circuit(), circuit)),
         ]

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from netgen.circuit.components import Circuit
+from netgen.circuit.meters import with_meters
 from netgen.spice.library import library
 from netgen.spice.rendering import render
 
@@ -43,4 +44,9 @@ class Deck:
     @property
     def text(self) -> str:
         chips = dict.fromkeys(c.value.chip for c in self.circuit.components if c.kind == "chip")
-        return render("deck.j2", deck=self, libraries=[library(chip) for chip in chips])
+        return render(
+            "deck.j2",
+            deck=self,
+            netlist=with_meters(self.circuit),
+            libraries=[library(chip) for chip in chips],
+        )

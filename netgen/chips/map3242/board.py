@@ -1,7 +1,5 @@
 """The MAP3242's application circuit: a boost and up to four strings."""
 
-from collections.abc import Mapping
-
 from behavioral.parts import map3242 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
@@ -10,7 +8,6 @@ from netgen.boards.setup import ChipSetup
 from netgen.chips.map3242.design import Map3242Design
 from netgen.chips.map3242.stage import SinkBoost
 from netgen.circuit.components import GROUND, Circuit
-from netgen.core.checks import Check
 from netgen.theory.conditions import ChipConditions
 
 _PGOOD_PULL_UP = 47e3
@@ -35,14 +32,8 @@ class Setup(ChipSetup):
         nets = {"VIN": c.ammeter("ichip", "vin", "vin_pin")} | design.sink_nets("FB")
         c.chip(self.chip, self.package, nets, self.overrides)
 
-    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
-        if "boost.dissipation" not in measured:
-            return []
-        return [
-            self.junction_check(
-                measured["boost.dissipation"], self.value(part.T_SD), "the chip shuts down above this"
-            )
-        ]
+    def thermal_shutdown(self) -> float:
+        return self.value(part.T_SD)
 
     def start_delay(self) -> float:
         charging = self.design.pins.cvdd * self.value(part.V_UVLO) / self.value(part.I_VDD)

@@ -53,6 +53,9 @@ class Setup(ChipSetup):
     def protections(self, pins: Pins) -> list[StoryLine]:
         return protections.whole_chip(pins)
 
+    def thermal_shutdown(self) -> float:
+        return self.value(part.T_SHUTDOWN)
+
     def shortcuts(self) -> dict[str, float]:
         return {part.T_PG_DELAY.name: max(50e-6, self.design.supply.rise)}
 

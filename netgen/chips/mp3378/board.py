@@ -1,7 +1,5 @@
 """The MP3378's application circuit: the LED side, the buck, or both, on one supply."""
 
-from collections.abc import Mapping
-
 from behavioral.parts import mp3378 as part
 from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
@@ -13,27 +11,24 @@ from netgen.chips.mp3378.buck import NUMBER, UNUSED, BuckSide
 from netgen.chips.mp3378.design import Mp3378Design
 from netgen.chips.mp3378.led import LedSide
 from netgen.circuit.components import GROUND, Circuit
-from netgen.core.checks import Check
 from netgen.theory.conditions import ChipConditions
 
 _NO_LEDS = dict.fromkeys(("VIN1", "VCC1", "EN", "PWM", "ADIM", "OVP", "ISENSE"), GROUND)
-_HOTTEST = 125.0
 
 
 class Setup(ChipSetup):
     chip = part.CHIP
     design: Mp3378Design
+    hottest_in_operation = 125.0
 
     def wire(self, c: Circuit) -> None:
         """The board places the chip, once its sides are wired."""
         c.comment("Supply")
         stimuli.supply(c, self.design, "vin")
 
-    def measured_rules(self, measured: Mapping[str, float]) -> list[Check]:
-        watts = [measured[name] for name in ("boost.dissipation", "buck.dissipation") if name in measured]
-        return (
-            [self.junction_check(sum(watts), _HOTTEST, "the sheet's highest in operation")] if watts else []
-        )
+    def thermal_shutdown(self) -> float:
+        sides = ((self.design.boost, led_part.T_ST), (self.design.buck, buck_part.T_SD2))
+        return min(self.value(level) for side, level in sides if side)
 
     def start_delay(self) -> float:
         farads = self.design.pins.cvcc1 if self.design.pins else 0.0

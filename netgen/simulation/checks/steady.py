@@ -2,14 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from netgen.boards.board import Board
-from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, between, condition, near, unjudged
 from netgen.core.units import show
-from netgen.core.waveforms import Trace, Waveforms
 from netgen.measure.settling import CRITERION, Steadiness
 from netgen.simulation.checks.averaged import NOT_SHOWN, is_shown
 from netgen.theory.prediction import Prediction
@@ -18,7 +14,6 @@ _STEADY_ON_TIMES = 0.02
 _OSCILLATING, _ALTERNATING = 0.05, 0.4  # jitter is smaller, and correlates less
 _LOOSEST = 0.25  # a comparison with a wider tolerance would prove nothing
 _LIT = 0.1  # of the set current
-_SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
 
 
 def settling_check(converter: Converter, steady: Steadiness, *, cut_by_fault: bool) -> Check:
@@ -105,41 +100,3 @@ def limit_checks(board: Board, measured: Mapping[str, float], doubts: Mapping[in
                 yield between(
                     f"limit.{name}", measured.get(name), *limits[name], unit, "the design's [limits]"
                 )
-
-
-def pin_nets(circuit: Circuit) -> dict[str, str]:
-    """The net of each pin that has an absolute maximum and is not grounded."""
-    placed, nets = circuit.placed_chip, circuit.pin_nets
-    return {pin: net for pin, net in nets.items() if placed.value.chip.pin(pin).absolute and net != "0"}
-
-
-def overstressed_pins(
-    board: Board, circuit: Circuit, waves: Waveforms, start: float, end: float
-) -> list[Check]:
-    """A failed check for each pin that stays beyond its absolute maximum."""
-    checks = []
-    for pin, net in pin_nets(circuit).items():
-        low, high = board.chip.pin(pin).absolute or (-np.inf, np.inf)
-        trace = _between_points(waves[net].between(start, end))
-        # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
-        driven = board.chip.pin(pin).kind == "output"
-        for sign, limit in ((1, high), (-1, low))[: 1 if driven else 2]:
-            spans = (trace * sign).spans_above(sign * limit)
-            if len(spans := spans[spans[:, 1] - spans[:, 0] > _SPIKE]):
-                worst = sign * max((trace * sign).between(a, b).max() for a, b in spans[:100])
-                reason = (
-                    f"{pin} reaches {show(worst, 'V')} from {show(spans[0, 0], 's')}; "
-                    f"its absolute maximum is {show(limit, 'V')}"
-                )
-                checks.append(
-                    Check(f"sheet.{pin.lower()}.absolute", worst, None, low, high, "V", False, reason)
-                )
-                break
-    return checks
-
-
-def _between_points(trace: Trace) -> Trace:
-    """The trapezoidal rule can ring from one time point to the next; halfway between them it does not."""
-    if len(trace.time) < 3:
-        return trace
-    return Trace((trace.time[1:] + trace.time[:-1]) / 2, (trace.values[1:] + trace.values[:-1]) / 2)

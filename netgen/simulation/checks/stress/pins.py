@@ -1,0 +1,118 @@
+"""The chip's pins against their absolute maxima."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from behavioral.chip import Chip
+from netgen.core.checks import Check, condition
+from netgen.core.units import show
+from netgen.core.waveforms import Array, Trace
+from netgen.measure.parts import volts
+from netgen.simulation.checks.stress.findings import Finding, Overstress
+from netgen.simulation.checks.stress.timeline import Timeline
+
+_SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
+_FAULT_SPIKE = 1e-6  # and during a fault this briefly, with a warning
+_RESOLUTION = 5e-3  # volts; a pin that the chip itself clamps to a rail is not above that rail
+_SINK_ACCURACY = 0.025  # a sink's highest setting is also its absolute maximum, and it is set this closely
+
+
+@dataclass(frozen=True)
+class _Limit:
+    pin: str
+    values: Array
+    bounds: tuple[float | None, float | None]
+    sign: int  # 1 for the upper bound, -1 for the lower
+    allowance: float = 0.0
+    unit: str = "V"
+    against: str = ""
+    counts: NDArray[np.bool_] | None = None  # at which time points
+
+
+def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
+    """A failed check for each pin that stays beyond a limit, or one that says that none does; and warnings."""
+    found: dict[str, list[tuple[Check, list[Overstress]]]] = {}
+    warnings, reference = {}, timeline.circuit.placed_chip.reference
+    time, first = timeline.waves.time, int(np.searchsorted(timeline.waves.time, timeline.since))
+    for limit in _limits(timeline):
+        bound = limit.bounds[limit.sign > 0]
+        if bound is None or (limit.values[first:] * limit.sign).max() <= bound * limit.sign + limit.allowance:
+            continue
+        values = limit.values * limit.sign
+        if limit.counts is not None:
+            values = np.where(limit.counts, values, bound * limit.sign - 1)
+        trace = _between_points(Trace(time[first:], values[first:]))
+        spans = trace.spans_above(bound * limit.sign + limit.allowance)
+        lengths = spans[:, 1] - spans[:, 0]
+        brief = timeline.during_a_fault(spans[:, 0]) & (lengths < _FAULT_SPIKE)
+        if len(rows := spans[brief & (lengths > _SPIKE)]):
+            text = _sentence(limit, bound, _worst(trace, rows), rows[0, 0])
+            warnings[limit.pin] = f"During the fault, for under 1 µs at a time, {text}"
+        rows = spans[~brief & (lengths > _SPIKE)]
+        over = [
+            Overstress(reference, start, end, _sentence(limit, bound, _worst(trace, rows, start, end), start))
+            for _, start, end in timeline.pieces(rows)
+        ]
+        if over:
+            name, worst = f"sheet.{limit.pin.lower()}.absolute", limit.sign * _worst(trace, rows)
+            basis = "the sheet's absolute maximum ratings"
+            check = Check(name, worst, None, *limit.bounds, limit.unit, False, over[0].reason, basis)
+            found.setdefault(limit.pin, []).append((check, over))
+    findings = [
+        Finding(min(own, key=lambda x: x[1][0].start)[0], tuple(x for _, over in own for x in over))
+        for own in found.values()
+    ]
+    within = Finding(condition("sheet.absolute", True, "", "every pin is within its absolute maximum"))
+    return findings or [within], [text for pin, text in warnings.items() if pin not in found]
+
+
+def _limits(timeline: Timeline) -> Iterator[_Limit]:
+    placed, waves, nets = timeline.circuit.placed_chip, timeline.waves, timeline.circuit.pin_nets
+    chip: Chip = placed.value.chip
+    ground = nets[chip.ground]
+    for name, net in nets.items():
+        if (pin := chip.pin(name)).absolute and net != ground:
+            values = volts(waves, net, ground)
+            yield _Limit(name, values, pin.absolute, 1)
+            # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
+            if pin.kind != "output" or net in {c.switch for c in timeline.stretches[0].converters}:
+                yield _Limit(name, values, pin.absolute, -1)
+    for rule in chip.relative_maxima:
+        if (net := nets[rule.pin]) != (other := nets[rule.other]):
+            counts = None if rule.once_up is None else np.asarray(volts(waves, other, ground) >= rule.once_up)
+            values = volts(waves, net, other)
+            for sign in (1, -1):
+                yield _Limit(
+                    rule.pin, values, (rule.low, rule.high), sign, _RESOLUTION, "V", rule.other, counts
+                )
+    meters = [meter for _, meter in placed.meters]
+    for terminal, meter in placed.meters:
+        if most := (pin := chip.pin(placed.value.package.pins[terminal])).most_current:
+            amperes = np.abs(waves[meter].values) / meters.count(meter)  # sinks on one net share alike
+            yield _Limit(pin.name, amperes, (None, most), 1, _SINK_ACCURACY * most, "A")
+
+
+def _worst(trace: Trace, spans: Array, start: float = 0.0, end: float = math.inf) -> float:
+    """Within the spans, so that a spike which is allowed does not count."""
+    spans = spans[(spans[:, 1] > start) & (spans[:, 0] < end)].clip(start, end)
+    edges = np.searchsorted(trace.time, spans.ravel()).clip(max=len(trace.time) - 1)
+    return float(np.maximum.reduceat(trace.values, edges)[::2].max())
+
+
+def _sentence(limit: _Limit, bound: float, worst: float, time: float) -> str:
+    against = f" above {limit.against}" * bool(limit.against)
+    return (
+        f"{limit.pin} reaches {show(limit.sign * worst, limit.unit)}{against} from {show(time, 's')}; "
+        f"its absolute maximum is {show(bound, limit.unit)}{against}."
+    )
+
+
+def _between_points(trace: Trace) -> Trace:
+    """The trapezoidal rule can ring from one time point to the next; halfway between them it does not."""
+    if len(trace.time) < 3:
+        return trace
+    return Trace((trace.time[1:] + trace.time[:-1]) / 2, (trace.values[1:] + trace.values[:-1]) / 2)

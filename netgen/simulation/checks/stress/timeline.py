@@ -1,0 +1,120 @@
+"""A run as the stretches between its events, and the state that each leaves the board in."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netgen.boards.board import Board
+from netgen.boards.faults import TRANSITION
+from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.converter import Converter
+from netgen.core.waveforms import Array, Waveforms
+from netgen.measure.lasting import Level, State
+
+LASTING = 1e-3
+_AFTERMATH = TRANSITION + 1e-6  # of a fault that is cleared
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start: float
+    end: float
+    healthy: bool  # no fault has happened yet
+    last: bool
+    converters: Sequence[Converter]
+    failed: frozenset[str]  # the parts that its faults have shorted
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A mean over the lasting state of a stretch, which holds from `start`."""
+
+    stretch: Stretch
+    start: float
+    level: Level
+
+
+class Timeline:
+    def __init__(
+        self, board: Board, circuit: Circuit, waves: Waveforms, since: float, acted: Sequence[float]
+    ) -> None:
+        self.board, self.circuit, self.waves, self._acted = board, circuit, waves, acted
+        self.since = min(since, float(waves.time[-2]))
+        self.running = max(self.since, 0.0 if since else board.start_delay())
+        self.first_fault = math.inf if (first := board.design.first_fault) is None else first
+        self._faults = [event for event in board.design.event if event.fault]
+        times = {time for event in board.design.event for time in (event.at, event.until) if time}
+        edges = [self.since, *sorted(time for time in times if self.since < time < waves.end), waves.end]
+        self.stretches = [self._stretch(start, end) for start, end in pairwise(edges)]
+        self._states: dict[tuple[float, int | None], State] = {}
+
+    def _stretch(self, start: float, end: float) -> Stretch:
+        active = [(e.fault, e.where) for e in self._faults if e.at <= start < (e.until or math.inf)]
+        failed = frozenset(part for fault, part in self.circuit.casualties.items() if fault in active)
+        converters = self.board.at(start).converters()
+        return Stretch(start, end, start < self.first_fault, end == self.waves.end, converters, failed)
+
+    def during_a_fault(self, times: Array) -> NDArray[np.bool_]:
+        found = np.zeros(len(times), bool)
+        for event in self._faults:
+            found |= (times >= event.at) & (times < (event.until or math.inf) + _AFTERMATH)
+        return np.asarray(found)
+
+    def judged(self, reference: str, values: Array) -> Array:
+        """With zeros for the time before the run counts, and while a fault has shorted the part itself."""
+        values, time = values.copy(), self.waves.time
+        values[: np.searchsorted(time, self.since)] = 0
+        for stretch in self.stretches:
+            if reference in stretch.failed:
+                values[slice(*np.searchsorted(time, (stretch.start, stretch.end + _AFTERMATH)))] = 0
+        return values
+
+    def highest(self, values: Array) -> list[float]:
+        """In each stretch."""
+        firsts = np.searchsorted(self.waves.time, [stretch.start for stretch in self.stretches])
+        return [float(x) for x in np.maximum.reduceat(values, firsts)]
+
+    def pieces(self, spans: Array) -> Iterator[tuple[Stretch, float, float]]:
+        """For each stretch that some of the (start, end) rows reach into, their first and last time in it."""
+        for stretch in self.stretches:
+            inside = spans[(spans[:, 1] > stretch.start) & (spans[:, 0] < stretch.end)]
+            if len(inside):
+                yield stretch, max(float(inside[0, 0]), stretch.start), min(float(inside[-1, 1]), stretch.end)
+
+    def readings(self, number: int | None, products: Sequence[tuple[Array, Array]]) -> Iterator[Reading]:
+        """A mean in each lasting state of a converter, or of the whole board.
+
+        A stretch that another event cuts short before it has lasted 1 ms, or settled, has no such state.
+        """
+        for stretch in self.stretches:
+            start = max(stretch.start, self.running)
+            if start >= stretch.end:
+                continue
+            if (key := (start, number)) not in self._states:
+                converters = [c for c in stretch.converters if number in (None, c.number)]
+                self._states[key] = State(converters, self.waves, start, stretch.end, acted=self._acted)
+            level = self._states[key].mean(products)
+            if stretch.last or level.steady or stretch.end - start >= LASTING:
+                yield Reading(stretch, self._states[key].start, level)
+
+    def converter_at(self, nets: Sequence[str]) -> int | None:
+        """The converter whose power stage has these nets."""
+        return next((number for number, stage in self._stages.items() if stage & set(nets)), None)
+
+    @cached_property
+    def _stages(self) -> dict[int, set[str]]:
+        """The nets that each switch node reaches without passing the chip, a supply or ground."""
+        common = {GROUND, *(net for c in self.circuit.having("supply") for net in c.nodes)}
+        links = [set(c.nodes) - common for c in self.circuit.components if c.kind != "chip"]
+        stages = {}
+        for converter in self.stretches[0].converters:
+            nets = {converter.switch}
+            while more := {net for link in links if link & nets for net in link} - nets:
+                nets |= more
+            stages[converter.number] = nets
+        return stages
