@@ -17,6 +17,7 @@ from netgen.simulation.checks.stress.timeline import Timeline
 
 _SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate current in a sense resistor does
 _FAULT_SPIKE = 1e-6  # and during a fault this briefly, with a warning
+_EDGE = 1e-6  # a pin only follows the board, so a part that gives way this soon after it is the cause
 _RESOLUTION = 5e-3  # volts; a pin that the chip itself clamps to a rail is not above that rail
 _SINK_ACCURACY = 0.025  # a sink's highest setting is also its absolute maximum, and it is set this closely
 
@@ -54,7 +55,12 @@ def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
             warnings[limit.pin] = f"During the fault, for under 1 µs at a time, {text}"
         rows = spans[~brief & (lengths > _SPIKE)]
         over = [
-            Overstress(reference, start, end, _sentence(limit, bound, _worst(trace, rows, start, end), start))
+            Overstress(
+                reference,
+                min(start + _EDGE, end),
+                end,
+                _sentence(limit, bound, _worst(trace, rows, start, end), start),
+            )
             for _, start, end in timeline.pieces(rows)
         ]
         if over:
