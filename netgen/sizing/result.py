@@ -9,7 +9,7 @@ from netgen.core.installation import FORMAT
 from netgen.core.outcome import Outcome
 from netgen.design import loader
 from netgen.design.schema import Design
-from netgen.sizing import document, feasibility
+from netgen.sizing import document, feasibility, ratings
 from netgen.sizing.bill import Row, bill
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
@@ -47,6 +47,7 @@ def size(part: Sizer, given: Mapping[str, Any], fixed: Mapping[str, Any], others
     document.check_keys(fixed)
     draft = feasibility.solve(part, needs, fixed, others)
     text, source = document.text(part.name, needs, draft.ws), f"the {part.name} design"
+    text += ratings.comments([*draft.boards.values()], draft.ws.extremes)
     design = document.checked(part, loader.parse(text, source), source).design
     return Sizing(
         design, text, draft.ws.figures, bill([*draft.boards.values()]), draft.checks, draft.warnings

@@ -40,6 +40,17 @@ class Figure:
         return show(self.value, self.unit or "%", 3)
 
 
+@dataclass(frozen=True)
+class Extremes:
+    """Where the chip stops a converter, from which its parts' ratings follow."""
+
+    topology: str
+    output: float | None  # its over-voltage level; None if only the supply bounds it
+    limit: float  # amperes at which the switch is turned off
+    shortest: float  # a pulse that no limit can cut short
+    freewheels: bool = False  # a shorted string keeps the current near the limit
+
+
 @dataclass
 class Worksheet:
     """A part's `draft` fills it in with closed forms alone, so that a search can afford thousands.
@@ -57,6 +68,7 @@ class Worksheet:
     warnings: list[str] = field(default_factory=list)
     broken: list[Check] = field(default_factory=list)
     met: int = 0
+    extremes: dict[int, Extremes] = field(default_factory=dict)  # by converter
 
     def rating(self, parameter: Parameter) -> float:
         for key, text in self.fixed.items():

@@ -8,7 +8,7 @@ from behavioral.chip import Chip
 from netgen.chips.four_string.design import SINKS
 from netgen.core.units import show
 from netgen.sizing import stage, values
-from netgen.sizing.worksheet import Worksheet
+from netgen.sizing.worksheet import Extremes, Worksheet
 
 GATE_CHARGE = 8e-9  # of the generic MOSFET
 _DIODE = 0.5
@@ -129,6 +129,7 @@ def boost(ws: Worksheet, chip: Boost, count: int, sheets_resistor: SheetsResisto
     if ideal < sheets:
         note += "; under the sheet's value, for room at every load or for a stable current loop"
     rcs = ws.sense("boost.rcs", fitted, "") if fitted else ws.choose("boost.rcs", rcs, "ohm", note)
+    ws.extremes[1] = Extremes("boost", level, chip.limit[0] / rcs, chip.on_times[0])
 
     esr = stage.esr(ws, "boost")
     room = max(chip.sink_ripple - esr * highest, 0.4 * chip.sink_ripple)

@@ -10,7 +10,7 @@ from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
-from netgen.sizing.worksheet import Worksheet
+from netgen.sizing.worksheet import Extremes, Worksheet
 
 _FREQUENCIES = (200e3, 150e3, 100e3)
 _LED_RIPPLE, _INDUCTOR_RIPPLE = 0.1, 0.4
@@ -124,6 +124,9 @@ def _channel(ws: Worksheet, n: int, period: float, vdd: float) -> float:
     notes = "from the output to OVP", "from OVP to ground"
     ratio = ws.divider(key + "rovp_top", key + "rovp_bottom", level / ws.rating(part.V_OVP), 20e3, notes)
     ws.aimed("ovp", ws.figure(f"ovp{n}", ratio * ws.rating(part.V_OVP), "V", "Over-voltage level"), "V")
+    limit = (vdd - ws.rating(part.V_COMP_DROP)) / ws.rating(part.K_CS) / rcs
+    shortest = ws.rating(part.T_BLANK) + ws.rating(part.T_DELAY)
+    ws.extremes[n] = Extremes(str(topology), ratio * ws.rating(part.V_OVP), limit, shortest)
 
     # One capacitor on COMP integrates. The crossover stays under the load's pole and the right-half-plane zero,
     # and low enough that COMP does not wind up to twice the current while the output charges.

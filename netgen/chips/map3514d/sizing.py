@@ -9,7 +9,7 @@ from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
-from netgen.sizing.worksheet import Worksheet
+from netgen.sizing.worksheet import Extremes, Worksheet
 from netgen.theory.quasi_resonant import Estimate, estimate
 
 _FREQUENCIES = (100e3, 120e3, 80e3, 150e3, 65e3, 180e3, 50e3, 220e3, 270e3, 330e3)
@@ -70,6 +70,8 @@ def draft(ws: Worksheet) -> None:
     share = ws.tuning.get("trim1", 1) * nominal.amperes / max(mean, 1e-9)
     ws.figure("ring_share1", 1 - share, "", "Share of the set current that the ring takes")
     rcs = _sense(ws, needs.current / share)
+    trip = ws.rating(part.V_SCP) / rcs
+    ws.extremes[1] = Extremes("buck", None, trip, ws.rating(part.T_LEB), freewheels=True)
 
     why = "the sheet's least for an accurate current"
     ws.require(

@@ -10,7 +10,7 @@ from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
-from netgen.sizing.worksheet import Worksheet
+from netgen.sizing.worksheet import Extremes, Worksheet
 
 _FREQUENCIES = (100e3, 80e3, 130e3, 60e3, 170e3, 45e3, 220e3, 30e3, 300e3)
 _ADIM = 2.0  # leaves the pin room both ways
@@ -80,6 +80,7 @@ def _channel(ws: Worksheet, n: int, adim: float) -> None:
     pulse = ws.rating(part.T_ON_MIN) + 50e-9
     inrush = needs.current + needs.highest * pulse / (pulse + off) * math.sqrt(farads / henries)
     trip = ws.rating(part.A_VSCP) * min(adim, part.ADIM_SCP_HIGH) / rcs
+    ws.extremes[n] = Extremes("buck", None, trip, pulse, freewheels=True)
     why = "more trips the short-circuit protection"
     ws.require("the current at start-up", inrush, "A", None, 0.95 * trip, why, "ripple", "frequency")
 

@@ -14,7 +14,7 @@ from netgen.core.units import show
 from netgen.sizing import stage, values
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
-from netgen.sizing.worksheet import Worksheet
+from netgen.sizing.worksheet import Extremes, Worksheet
 
 _FREQUENCIES = (300e3, 240e3, 180e3)
 _SINK_RANGE, _FREQUENCY_RANGE = (0.02, 0.35), (150e3, 590e3)
@@ -123,6 +123,7 @@ def _buck(ws: Worksheet, volts: float, load: float) -> float:
     swing = ws.figure("buck_ripple", area / henries, "A", "Its inductor ripple at the highest supply")
     why = "some chips limit it there"
     ws.require("the buck's peak current", load + swing / 2, "A", None, buck.I_LIMIT.min, why, "buck_load")
+    ws.extremes[2] = Extremes("buck", reference * ratio, rating(buck.I_LIMIT), rating(buck.T_ON_MIN2))
     # The amplifier's input resistance sets the gain, and cannot be less than r1.
     r1 = ws.given("buck.r1", "ohm") or (ws.given("buck.r2", "ohm") or r2) * (ratio - 1)
     gain = rating(buck.G_CS2) * rating(buck.R_COMP2) / (2 * math.pi * _BUCK_CROSSOVER)
