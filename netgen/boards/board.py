@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 from behavioral.chip import Chip
 from behavioral.ratings import Parameter
-from netgen.boards import tolerances, validation
+from netgen.boards import saturation, tolerances, validation
 from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
@@ -117,6 +117,7 @@ class Board(ABC):
 
     def circuit(self, *, live: bool = False) -> Circuit:
         self.wire(circuit := Circuit(live=live))
+        saturation.saturate(circuit, self.design)
         return circuit
 
     def wire(self, c: Circuit) -> None:
@@ -142,6 +143,7 @@ class Board(ABC):
         return [
             *notes,
             *self.bus.warnings(),
+            *saturation.warnings(self.design),
             *(warning for stage in self.stages for warning in stage.warnings()),
         ]
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from behavioral.ratings import Rating
+from netgen.boards import saturation
 from netgen.boards.bus import Bus
 from netgen.boards.faults import STAGE_FAULTS, Fault
 from netgen.boards.injection import InjectionPoint
@@ -45,7 +46,7 @@ class Stage(ABC):
     @cached_property
     def prediction(self) -> Prediction:
         try:
-            return self.predict()
+            return saturation.qualified(self.predict(), self.converter, self.design)
         except CharacterisationError as error:
             return Prediction(out_of_range=str(error))
 

@@ -32,6 +32,7 @@ class LoopGain:
     measurement: Measurement | None = None
     place: str = ""  # of the injection
     sensitivities: Sequence[Sensitivity] = ()
+    lacking: str = ""  # what the board has that moves the gain, and the equations do not
 
     @property
     def name(self) -> str:
@@ -149,6 +150,12 @@ class LoopGain:
                 yield Check(
                     name, None, finite(value), unit=unit, passed=None if slow else False, reason=reason
                 )
+            return
+        if self.lacking:
+            yield Check(names[0], self.measured.crossover, derived.crossover, unit="Hz", reason=self.lacking)
+            yield Check(
+                names[1], self.measured.phase_margin, derived.phase_margin, unit="deg", reason=self.lacking
+            )
             return
         yield near(names[0], self.measured.crossover, derived.crossover, _CROSSOVER, "Hz", _AGREEMENT)
         low, high = derived.phase_margin - _PHASE, derived.phase_margin + _PHASE

@@ -46,7 +46,13 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     measured = dict(zip(jobs, _measure(list(jobs.values()), progress), strict=True))
     findings = [
         LoopGain(
-            s.converter, "", job.loop, measured[s.number], job.point.place, sensitivities(board, s, job.loop)
+            s.converter,
+            "",
+            job.loop,
+            measured[s.number],
+            job.point.place,
+            sensitivities(board, s, job.loop),
+            s.prediction.unjudged.get(f"{s.converter.output}.mean", ""),
         )
         if (job := jobs.get(s.number))
         else LoopGain(s.converter, s.prediction.out_of_range)
