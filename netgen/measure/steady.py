@@ -9,6 +9,7 @@ from netgen.core.waveforms import Array, Trace, Waveforms, Window
 from netgen.measure.settling import Steadiness, turn_ons
 
 _LEAST_PULSES = 8  # fewer seem to alternate by chance, and two always do
+_EARLY = 20e-9  # by which the switch may close before its gate has reached the level that counts as on
 _HARMONICS = 6  # of the supply's ripple, with which an on-time may follow the bus
 _RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too few for drift to count
 
@@ -58,26 +59,36 @@ def _unexplained(excess: Array, times: Array, bus_period: float) -> Array:
     return np.asarray(excess - basis @ np.linalg.lstsq(basis, excess, rcond=None)[0])
 
 
+def _on_time(node: Trace, rise: float, fall: float, *, high_side: bool) -> float:
+    """`node` covers one cycle. Its swing is that cycle's own: a ringing board's differs from one to the next."""
+    middle = (node.max() + max(node.min(), 0)) / 2
+    closes, opens = node.falls(middle), node.rises(middle)
+    if high_side:
+        closes, opens = opens, closes
+    # A node that has rung past the middle before turn-on shows no edge then; the gate's has to do.
+    closed = closes[closes < fall]
+    start = closed[0] if len(closed) else rise
+    opened = opens[opens > (start + fall) / 2]  # the edge itself may ring
+    return float((opened[0] if len(opened) else fall) - start)
+
+
 def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array) -> dict[str, float]:
     """On-times are the switch node's, so that they are the time for which the switch really conducts."""
     if len(gates) < 2:
         return {}
-    node = waves[converter.switch].between(gates[0, 0], min(waves.end, window.end + converter.period))
-    middle = (node.max() + max(node.min(), 0)) / 2
-    closes, opens = node.falls(middle), node.rises(middle)
-    if converter.high_side:
-        closes, opens = opens, closes
-    on_times = []
-    for rise, fall in gates:
-        # A node that has rung past the middle before turn-on shows no edge then; the gate's has to do.
-        closed = closes[(closes >= rise - 20e-9) & (closes < fall)]
-        start = closed[0] if len(closed) else rise
-        opened = opens[opens > (start + fall) / 2]  # the edge itself may ring
-        on_times.append((opened[0] if len(opened) else fall) - start)
-    on, period = float(np.mean(on_times)), float(np.diff(gates[:, 0]).mean())
+    node = waves[converter.switch]
+    ends = np.append(gates[1:, 0], max(min(waves.end, window.end + converter.period), gates[-1, 1]))
+    on_times = [
+        _on_time(
+            node.between(max(rise - _EARLY, gates[0, 0]), end), rise, fall, high_side=converter.high_side
+        )
+        for (rise, fall), end in zip(gates, ends, strict=True)
+    ]
+    # The last pulse's cycle is not whole, so it is in neither mean.
+    on, period = float(np.mean(on_times[:-1])), float(np.diff(gates[:, 0]).mean())
     timing = {"on_time": on, "off_time": period - on, "frequency": 1 / period, "duty": on / period}
     # 1 if long and short pulses take turns, and about 0 for jitter: minus the correlation of neighbours.
-    excess = _unexplained(np.array(on_times) - on, gates[:, 0], converter.bus_period)
+    excess = _unexplained(np.array(on_times) - np.mean(on_times), gates[:, 0], converter.bus_period)
     correlation = float((excess[1:] @ excess[:-1]) / (excess @ excess + 1e-24))
     timing["alternation"] = -correlation if len(on_times) >= _LEAST_PULSES else 0.0
     timing["on_spread"] = float(np.ptp(excess)) / on

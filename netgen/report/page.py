@@ -6,6 +6,7 @@ from netgen.boards.board import Board
 from netgen.core import wording
 from netgen.core.waveforms import Window
 from netgen.report import maths, plots
+from netgen.report.origins import origin
 from netgen.report.power import power
 from netgen.report.rendering import render_html
 from netgen.report.schematic import board_svg
@@ -33,7 +34,7 @@ def page(
         power=power(board, result.waveforms, findings),
         sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
         components=[
-            c
+            (c, origin(c, board.design))
             for c in board.circuit().components
             if c.kind in ("resistor", "capacitor", "inductor", "mosfet", "diode", "led")
         ],

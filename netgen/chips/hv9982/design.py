@@ -1,5 +1,6 @@
 """The tables of an HV9982 design file."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -73,6 +74,14 @@ class Channel(PowerStage):
         if self.topology != "sepic" and extras:
             raise ValueError(f'only a SEPIC has {", ".join(extras)}; remove that, or set topology = "sepic"')
         return self
+
+    @property
+    def damper(self) -> tuple[float, float]:
+        """A SEPIC's ohms and farads in series across its coupling capacitor; no farads, no damper."""
+        if self.ccouple is None:
+            return 0.0, 0.0
+        ohms = self.rdamp or float(f"{math.sqrt((self.l + (self.l2 or self.l)) / self.ccouple):.2g}")
+        return ohms, 3 * self.ccouple if self.cdamp is None else self.cdamp
 
     @property
     def amperes(self) -> float:

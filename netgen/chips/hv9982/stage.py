@@ -166,6 +166,23 @@ class ChannelStage(LoopStage):
 
     def warnings(self) -> list[str]:
         n, channel, warnings = self.number, self.channel, []
+        ohms, farads = channel.damper
+        if farads and channel.cdamp is None:
+            warnings.append(
+                f"Channel {n}: the SEPIC is given a damper that the design does not name: Rdamp{n}, "
+                f"{show(ohms, 'ohm')}, in series with Cdamp{n}, {show(farads, 'F')}, across its coupling capacitor. "
+                "Fit it and give rdamp and cdamp, or set cdamp = 0 to run without it."
+            )
+        elif farads and channel.rdamp is None:
+            warnings.append(
+                f"Channel {n}: cdamp is given a series resistor that the design does not name: Rdamp{n}, "
+                f"{show(ohms, 'ohm')}. Fit it, and give rdamp."
+            )
+        if channel.topology == "buck":
+            warnings.append(
+                f"Channel {n}: the buck's string hangs from the supply, so FDBK, OVP and FLT are given ideal level "
+                "shifters. A real board needs its own, with their errors and delays."
+            )
         discharge = 3 * ((channel.rz or 0) * (channel.cz or 0) + self.value(part.R_COMP_DIS) * channel.cc)
         if discharge > self.setup.hiccup:
             warnings.append(

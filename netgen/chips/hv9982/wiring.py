@@ -1,6 +1,5 @@
 """One HV9982 channel's power stage, with its string, disconnect switch and sense resistors."""
 
-import math
 from dataclasses import dataclass
 
 from netgen.boards import topologies as stages
@@ -25,9 +24,6 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
         if channel.topology == "boost":
             stages.boost(c, faults, channel, *devices, gate=gate, sense=source)
         else:
-            l2, coupling = channel.l2 or channel.l, channel.ccouple or 0.0
-            ohms = channel.rdamp or float(f"{math.sqrt((channel.l + l2) / coupling):.2g}")
-            damping = ohms, 3 * coupling if channel.cdamp is None else channel.cdamp
             stages.sepic(
                 c,
                 faults,
@@ -35,9 +31,9 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
                 *devices,
                 gate=gate,
                 sense=source,
-                l2=l2,
-                coupling=coupling,
-                damping=damping,
+                l2=channel.l2 or channel.l,
+                coupling=channel.ccouple or 0.0,
+                damping=channel.damper,
             )
     floating = channel.topology == "buck"
     sense, divided = (f"{name}{n}" + "_floating" * floating for name in ("fdbk", "ovp"))
