@@ -49,6 +49,7 @@ def test_deep_saturation_converges_and_is_not_blamed_on_theory():
     assert "L1 saturates" in ripple.reason
 
 
+@pytest.mark.ngspice
 def test_slight_saturation_leaves_the_means_judged():
     unjudged = board("MAP3612", "typical", {"ratings.L1.isat": "0.72A"}).stage(1).prediction.unjudged
     assert "il1.ripple" in unjudged
