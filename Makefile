@@ -21,6 +21,7 @@ lint: setup ## Lint, and check types and layers
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 netgen behavioral
 	$(BIN)/lint-imports --no-cache --no-logo
 
 quick: lint ## Lint, check types, and run the tests that need no ngspice

@@ -140,7 +140,7 @@ def run(
     from netgen.report import files
 
     with workplace(Path(out)) as folder:
-        done = run_board(catalogue.board_of(design), folder, progress, meanwhile=files.prepare_run)
+        done = run_board(catalogue.board_of(design), folder, progress, prepare_report=files.prepare_run)
         publish(Path(out), files.of_run(done, folder))
     return done.result
 

@@ -20,7 +20,7 @@ from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.workers.processes import Processes
 from netgen.design.schema import Design
-from netgen.studies.sweep.job import FINISHED, Job, Record, as_record, code_mark
+from netgen.studies.sweep.job import FINISHED, Job, Record, as_record
 
 SCENARIOS = ("start", "steady", "dimming", "fault", "supply")
 _CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
@@ -133,7 +133,7 @@ def main() -> int:
     trials = {t.design.title: t for t in map(trial, range(options.first, options.first + options.boards))}
     finished, right = Counter[str](), Counter[str]()
     with Processes(None) as workers:
-        jobs = (Job(catalogue.board_of(one.design), {}, _TIMEOUT, code_mark()) for one in trials.values())
+        jobs = (Job(catalogue.board_of(one.design), {}, _TIMEOUT) for one in trials.values())
         for done, (job, result) in enumerate(workers.run(jobs), 1):
             record = as_record(result)
             found = problems(trials[job.board.design.title], record)

@@ -12,6 +12,10 @@ class InputError(LedspiceError):
     """Bad input: no such board can be built, or a file cannot be read or written."""
 
 
+class DiskError(InputError):
+    """A folder is full or read-only. It says nothing of the design."""
+
+
 class SimulationError(LedspiceError):
     """ngspice is missing, or its run did not finish."""
 

@@ -1,9 +1,7 @@
 """One run of a board: plan it, simulate it and judge it."""
 
 import contextlib
-import contextvars
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +11,7 @@ from netgen.core.errors import SimulationError
 from netgen.core.files import unwritable
 from netgen.core.scratch import scratch
 from netgen.core.waveforms import Waveforms
+from netgen.core.workers.threads import meanwhile
 from netgen.simulation.evaluation import ConverterResult, evaluate
 from netgen.simulation.plan import Plan, Settled
 from netgen.simulation.result import Result
@@ -41,9 +40,9 @@ def run_board(
     board: Board,
     folder: Path,
     progress: Progress | None = None,
-    meanwhile: Callable[[Board], None] | None = None,
+    prepare_report: Callable[[Board], None] | None = None,
 ) -> Run:
-    """ngspice's raw file and log stay in `folder`. While it runs, `meanwhile` gets the board that will be judged."""
+    """ngspice's raw file and log stay in `folder`. `prepare_report` gets the healthy board while ngspice runs."""
     plan = Plan.as_designed(board)
     stop, deck = plan.fixed_stop, plan.deck(plan.horizon)
 
@@ -56,11 +55,10 @@ def run_board(
         """Fill the caches of the derivation. An error here comes again in `evaluate`."""
         for stage in judged.stages:
             stage.prediction  # noqa: B018 (it is kept)
-        if meanwhile is not None:
-            meanwhile(judged)
+        if prepare_report is not None:
+            prepare_report(judged)
 
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(contextvars.copy_context().run, prepare, board.healthy(plan.horizon))
+    with meanwhile(partial(prepare, board.healthy(plan.horizon))):
         simulation, remedy = remedies.simulate(
             deck, folder, lambda: partial(watch, Settled(plan) if stop is None else None)
         )

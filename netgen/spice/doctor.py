@@ -34,7 +34,7 @@ class Diagnosis(Outcome):
 
 
 def diagnose() -> Diagnosis:
-    checks = [*_side("ngspice", _program, _program_runs), *_side("library", _library, _library_runs)]
+    checks = [*program_checks(), *_side("library", _library, _library_runs)]
     versions = {check.measured for check in checks if check.measured}
     warnings = [
         f"Version {v:g} is newer than any that was tried; run ledspice verify."
@@ -46,6 +46,10 @@ def diagnose() -> Diagnosis:
             "The program and the library differ in version, so their results may differ slightly."
         )
     return Diagnosis(checks, warnings)
+
+
+def program_checks() -> Iterator[Check]:
+    return _side("ngspice", _program, _program_runs)
 
 
 def _side(
@@ -91,12 +95,14 @@ def _output(*arguments: str, deck: str = "") -> str:
         ngspice.prepare(folder, deck)
         command = [ngspice.program(), *arguments]
         try:
-            done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, timeout=_PATIENCE)
-        except (OSError, subprocess.TimeoutExpired):
+            with ngspice.started(command, folder) as process:
+                process.wait(_PATIENCE)
+        except (SimulationError, subprocess.TimeoutExpired):
+            (folder / ngspice.LOG).unlink()  # or it would be kept as evidence
             raise SimulationError(
                 f"{command[0]} does not run; install it again, or set {ngspice.SETTING}"
             ) from None
-    return done.stdout.decode(errors="replace")
+        return "\n".join([*ngspice.log_lines(folder), ""])
 
 
 def _program_runs(deck: str) -> None:

@@ -3,18 +3,18 @@
 Run as a module, it simulates the deck in its folder and answers with the vectors.
 """
 
+import contextlib
 import logging
 import os
 import re
 import sys
-import threading
-import time
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn
 
 from PySpice.Spice.NgSpice.Shared import NgSpiceShared, ffi
 
+from netgen.core.children import Parent
+from netgen.spice import places
 from netgen.spice.undo import FIRST_SOUND_VERSION, Undo
 
 DECK = "circuit.cir"
@@ -31,10 +31,21 @@ class Engine(NgSpiceShared):  # type: ignore[misc]
     def __init__(self, *, send_data: bool = False) -> None:
         logging.getLogger("PySpice").setLevel(logging.ERROR)  # it calls every version after 34 unsupported
         self.complaints: list[str] = []
+        library = Path(self.LIBRARY_PATH)
+        if places.WINDOWS:  # PySpice fails without the first, and the library needs the DLLs beside it
+            os.environ.setdefault("SPICE_LIB_DIR", str(library.parent.parent / "share" / "ngspice"))
+            os.environ["PATH"] = os.pathsep.join([str(library.parent), *os.get_exec_path()])
         try:
+            if sys.platform == "win32" and library.is_absolute():
+                self._dlls = os.add_dll_directory(str(library.parent))
             super().__init__(send_data=send_data)
         except (OSError, AttributeError) as error:
             fail(f"the library cannot be loaded; check NGSPICE_LIBRARY_PATH ({error})")
+        if models := places.code_models(str(library)):
+            self.complaints.clear()  # of a start-up file that looks for them elsewhere
+            with contextlib.chdir(models[0].parent):  # the command takes no path with a space
+                for model in models:
+                    self.exec_command(f"codemodel ./{model.name}")
 
     @staticmethod
     def _send_char(message: Any, _: int, handle: Any) -> int:
@@ -64,21 +75,8 @@ class Engine(NgSpiceShared):  # type: ignore[misc]
         self.complaints.clear()
 
 
-def connect() -> Connection:
-    """The line to the parent. If that is killed, this process ends too."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-    return Connection(int(sys.argv[1]))
-
-
 def main() -> None:
-    connection, engine = connect(), Engine()
+    connection, engine = Parent(), Engine()
     if (order := connection.recv()) == "run as PSpice":
         engine.exec_command("set ngbehavior=ps")  # for the included files
     elif order == "version":

@@ -12,12 +12,15 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from netgen.core import children
 from netgen.core.errors import LedspiceError, SimulationError
-from netgen.core.scratch import scratch
+from netgen.core.scratch import blame_the_disk, require_room, scratch
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
 from netgen.core.workers.threads import stop_if_abandoned
+from netgen.spice import places
 from netgen.spice.deck import Deck
 from netgen.spice.raw import RawFile
 from netgen.spice.rendering import render
@@ -63,12 +66,13 @@ class Simulation:
 
 
 def program() -> str:
-    name = os.environ.get(SETTING) or "ngspice"
-    if found := shutil.which(name):
+    name = os.environ.get(SETTING)
+    if found := shutil.which(name) if name else places.program():
         return str(Path(found).absolute())
     raise SimulationError(
-        f'the program "{name}" was not found. Install it (Debian or Ubuntu: apt-get install ngspice; '
-        f"macOS: brew install ngspice), or set {SETTING} to its path"
+        f'the program "{name or "ngspice"}" was not found. Install it (Debian or Ubuntu: apt-get install ngspice; '
+        f"macOS: brew install ngspice; Windows: unpack the official package to C:\\Spice64), "
+        f"or set {SETTING} to its path"
     )
 
 
@@ -104,6 +108,7 @@ def keep_evidence(error: SimulationError, folder: Path, destination: Path | None
     """Save a failed run's deck and log, and return the error with their place added."""
     if not (folder / LOG).exists() or _KEPT in str(error):
         return error
+    blame_the_disk(folder)
     destination = destination or Path(tempfile.mkdtemp(prefix="ledspice-failed-"))
     destination.mkdir(parents=True, exist_ok=True)
     for name in (DECK, LOG):
@@ -113,12 +118,31 @@ def keep_evidence(error: SimulationError, folder: Path, destination: Path | None
 
 def prepare(folder: Path, deck: str) -> None:
     (folder / DECK).write_text(deck, encoding="utf-8")
-    (folder / ".spiceinit").write_text(render("spiceinit.j2"))
+    (folder / ".spiceinit").write_text(render("spiceinit.j2"), encoding="utf-8")
     (folder / RAW).unlink(missing_ok=True)
 
 
+def environment() -> dict[str, str]:
+    """Without the variable that would put the user's start-up file in the place of ours."""
+    return {name: value for name, value in os.environ.items() if name != "SPICE_USERINIT_DIR"}
+
+
+@contextlib.contextmanager
+def started(command: list[str], folder: Path) -> Iterator[children.Process]:
+    """The program, at work in a prepared folder until the block ends."""
+    with (folder / LOG).open("wb") as log, contextlib.ExitStack() as stack:
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+        try:
+            process = stack.enter_context(children.running(command, cwd=folder, env=environment(), **streams))
+        except OSError as error:
+            raise SimulationError(
+                f"{command[0]} cannot be started ({error.strerror}); check {SETTING}"
+            ) from None
+        yield process
+
+
 def log_lines(folder: Path) -> list[str]:
-    return [line.strip() for line in (folder / LOG).read_text(errors="replace").splitlines()]
+    return [line.strip() for line in (folder / LOG).read_text("utf-8", errors="replace").splitlines()]
 
 
 def cause(lines: list[str], code: int) -> str:
@@ -137,6 +161,8 @@ class Headway:
     def check(self, reached: float, raw: Path) -> None:
         if reached > self._mark + _STALL_ADVANCE:
             self._mark, self._marked_at = reached, time.monotonic()
+        else:
+            require_room(raw.parent)
         if time.monotonic() - self._marked_at > STALL_SECONDS:
             raise ConvergenceError(f"ngspice stalled at {show(self._mark, 's')}")
         if reached and raw.stat().st_size > _LARGEST_RAW:
@@ -146,18 +172,8 @@ class Headway:
 def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
     prepare(folder, deck.text)
     _logger.debug("running %s in %s", command, folder)
-    with (folder / LOG).open("wb") as log:
-        try:
-            process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-        except OSError as error:
-            raise SimulationError(
-                f"{command[0]} cannot be started ({error.strerror}); check {SETTING}"
-            ) from None
-        try:
-            cut = _follow(process, deck, folder / RAW, watch)
-        finally:
-            process.kill()
-            process.wait()
+    with started(command, folder) as process:
+        cut = _follow(process, deck, folder / RAW, watch)
     lines, raw = log_lines(folder), RawFile.open(folder / RAW)
     waves = _so_far(deck, raw)
     # Exit codes mislead: ngspice can abort and still exit 0. Only a last point at the stop time proves a run.
@@ -179,9 +195,7 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
     return Simulation(waves, lines)
 
 
-def _follow(
-    process: "subprocess.Popen[bytes]", deck: Deck, path: Path, watch: Watcher | None
-) -> float | None:
+def _follow(process: children.Process, deck: Deck, path: Path, watch: Watcher | None) -> float | None:
     """Wait for the run's end, or for the watcher's."""
     raw, headway = None, Headway()
     while True:

@@ -2,11 +2,14 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from netgen.core.mapping import Bytes, mapper
 from netgen.core.waveforms import Array
 
 _MARK = b"Binary:\n"
@@ -27,6 +30,10 @@ class RawFile:
     vectors: list[str]
     offset: int  # of the first point
 
+    @cached_property
+    def _map(self) -> Callable[[int], Bytes]:
+        return mapper(self.path)
+
     @classmethod
     def open(cls, path: Path) -> "RawFile | None":
         """None until the header is complete."""
@@ -44,7 +51,7 @@ class RawFile:
         shape = (self.path.stat().st_size - self.offset) // (8 * len(self.vectors)), len(self.vectors)
         if not shape[0]:
             return np.empty(shape)
-        return np.asarray(np.memmap(self.path, np.float64, "r", self.offset, shape))
+        return self._map(self.offset + 8 * shape[0] * shape[1])[self.offset :].view(np.float64).reshape(shape)
 
     def close_at(self, count: int) -> None:
         """Cut a run that was stopped early to `count` points, and fill in the count that ngspice left at 0."""

@@ -5,38 +5,33 @@ load it answers with the previous run's data. A fresh process has none of these 
 """
 
 import contextlib
-import ctypes.util
 import os
-import socket
-import subprocess
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from netgen.core import children
 from netgen.core.errors import SimulationError
-from netgen.spice import ngspice
+from netgen.spice import ngspice, places
 
 SETTING = "NGSPICE_LIBRARY_PATH"  # PySpice's own
-INSTALL = "Debian or Ubuntu: apt-get install libngspice0; macOS: brew install libngspice"
-
-_FOLDERS = ("/opt/homebrew/lib", "/usr/local/lib", "/opt/local/lib", f"{sys.prefix}/lib")
-_NAMES = ("libngspice.so.0", "libngspice.so", "libngspice.0.dylib", "libngspice.dylib")
+INSTALL = (
+    "Debian or Ubuntu: apt-get install libngspice0; macOS: brew install libngspice; "
+    "Windows: install KiCad, or unpack the official package to C:\\Spice64_dll"
+)
 
 
 def find() -> str:
-    """The library's path, or a name that the system's loader knows. It needs no development package."""
+    """The library's path, or a name that the system's loader knows."""
     if given := os.environ.get(SETTING):
-        if "/" in given and not Path(given).is_file():
+        if Path(given).name == given:
+            return given
+        if not Path(given).is_file():
             raise SimulationError(f'{SETTING} is "{given}", which is not a file; correct or unset it')
-        return str(Path(given).absolute()) if "/" in given else given
-    if name := ctypes.util.find_library("ngspice"):
-        return name
-    for path in (Path(folder, name) for folder in _FOLDERS for name in _NAMES):
-        if path.is_file():
-            return str(path)
+        return str(Path(given).absolute())
+    if found := places.library():
+        return found
     raise SimulationError(
         f"ngspice's shared library was not found. Install it ({INSTALL}), or set {SETTING} to its path"
     )
@@ -46,19 +41,19 @@ def find() -> str:
 class Child:
     """A process that serves `netgen.spice.engine`, in a folder with its deck and its log."""
 
-    process: "subprocess.Popen[bytes]"
-    connection: Connection
+    channel: children.Channel
     folder: Path
 
     def ask(self, message: Any, patience: float | None = None) -> Any:
         """Send a message and wait for the answer, for at most `patience` seconds."""
+        self.channel.send(message)
         try:
-            self.connection.send(message)
-            if not self.connection.poll(patience):
-                raise SimulationError("ngspice stalled")
-            return self.connection.recv()
-        except (EOFError, OSError):
-            code = self.process.wait()
+            _, answer = self.channel.inbox.next(patience)
+        except TimeoutError:
+            raise SimulationError("ngspice stalled") from None
+        if answer is not children.GONE:
+            return answer
+        code = self.channel.process.wait()
         how = f"crashed with signal {-code}" if code < 0 else "failed"
         raise SimulationError(f"ngspice's library {how}: {ngspice.cause(self.log(), code)}")
 
@@ -69,24 +64,10 @@ class Child:
 @contextlib.contextmanager
 def child(module: str, deck: str, folder: Path) -> Iterator[Child]:
     """Run a module beside a deck. However the block ends, the process does too."""
-    environment = os.environ | {SETTING: find(), "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment = ngspice.environment() | {SETTING: find()}
     ngspice.prepare(folder, deck)
-    ours, theirs = socket.socketpair()
-    with theirs, (folder / ngspice.LOG).open("wb") as log:
-        # In a session of its own it never sees Ctrl-C, which ngspice would take for a pause.
-        process = subprocess.Popen(
-            [sys.executable, "-u", "-m", module, str(theirs.fileno())],
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            pass_fds=[theirs.fileno()],
-            start_new_session=True,
-        )
-    try:
-        with Connection(ours.detach()) as connection:
-            yield Child(process, connection, folder)
-    finally:
-        process.kill()
-        process.wait()
+    with (
+        (folder / ngspice.LOG).open("wb") as log,
+        children.python([module], environment, cwd=folder, stderr=log) as channel,
+    ):
+        yield Child(channel, folder)

@@ -1,6 +1,6 @@
 """Makes an old shared library take back the digital events of a time step that it rejects.
 
-The program does so. Up to version 39 at least, the library undoes only what lies beyond the rejected step's end, so a
+The program does so. Before version 42, the library undoes only what lies beyond the rejected step's end, so a
 comparator's verdict on a time point that never was can stay, and an edge can be lost. Its undo is right if the
 rejected step was very short. So each rejection is followed by a step of two picoseconds that is made to fail too: a
 source jumps towards a switch's threshold. The comparators speak in that step as well, so a still shorter one takes
@@ -12,7 +12,7 @@ from typing import Any
 
 from PySpice.Spice.NgSpice.Shared import ffi
 
-FIRST_SOUND_VERSION = 46  # the oldest that is known not to need this
+FIRST_SOUND_VERSION = 42  # the first that undoes them itself
 _FIRST, _SECOND = 2e-12, 1e-12
 
 
@@ -30,7 +30,7 @@ class Undo:
     @staticmethod
     def added_to(deck: str) -> str:
         title, _, rest = deck.partition("\n")
-        return f"{title}\n{(files('netgen.templates') / 'undo.cir').read_text()}{rest}"
+        return f"{title}\n{(files('netgen.templates') / 'undo.cir').read_text('utf-8')}{rest}"
 
     def _source(self, volts: Any, _time: float, _name: Any, _number: int, _user: Any) -> int:
         volts[0] = 2.0 if self._wanted else 0.0

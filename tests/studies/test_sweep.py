@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 
+import distributed
 import psutil
 import pytest
 from cli_support import ledspice
@@ -181,19 +182,28 @@ def test_corners_combine_and_an_assumption_can_decide(tmp_path):
 
 @contextlib.contextmanager
 def cluster(folder):
-    """A scheduler and two workers on the loopback interface, each a process of its own."""
-    folder.mkdir()
+    """A scheduler without ledspice, two sound workers and one without ngspice, on the loopback interface."""
+    (poison := folder / "poison").mkdir(parents=True)
+    (poison / "netgen.py").write_text("raise ImportError")
+    settings = [{"PYTHONPATH": str(poison)}, {"LEDSPICE_NGSPICE": "no-such-ngspice"}, {}, {}]
     shared = ["--scheduler-file", "scheduler.json", "--host", "127.0.0.1", "--no-dashboard"]
     worker = ["dask_worker", "--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0"]
-    commands = [["dask_scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0"], worker, worker]
+    commands = [["dask_scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0"], *[worker] * 3]
     processes = [
-        subprocess.Popen([sys.executable, "-m", f"distributed.cli.{name}", *rest, *shared], cwd=folder)
-        for name, *rest in commands
+        subprocess.Popen(
+            [sys.executable, "-m", f"distributed.cli.{name}", *rest, *shared],
+            cwd=folder,
+            env=os.environ | own,
+        )
+        for (name, *rest), own in zip(commands, settings, strict=True)
     ]
     try:
         file = folder / "scheduler.json"
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        yield json.loads(file.read_text())["address"], processes[1:]
+        address = json.loads(file.read_text())["address"]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(3, timeout=120)
+        yield address, processes[2:]
     finally:
         for process in processes:
             process.kill()
@@ -217,6 +227,7 @@ def test_dask_gives_the_same_runs_with_no_shared_files_and_survives_a_worker(mon
 
         result = netgen.run_sweep(plain, out, monte_carlo=6, seed=3, scheduler=address, progress=kill)
         assert outcomes(result.to_json()) == outcomes(monte_carlo[2])[:6]
+        assert 'was left out: the program "no-such-ngspice" was not found' in result.warnings[-1]
         assert netgen.run_sweep(own, out, vary={"supply.vin": [200]}, scheduler=address).passed
         (tmp_path / "led.lib").write_text(LED.replace("N=2.9", "N=2.8"))
         assert netgen.load_design(out / "worst.toml").channel[0].led.file == "../led.lib"

@@ -1,7 +1,7 @@
 """What every kind of workers offers."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self, TypeVar
 
@@ -17,6 +17,10 @@ class Lost:
 
 class Workers(Protocol):
     """Leaving the `with` block stops the jobs that are under way."""
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """About workers that were left out."""
 
     def __enter__(self) -> Self: ...
 

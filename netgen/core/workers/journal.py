@@ -1,13 +1,14 @@
 """The record of every run so far, on disk: one line each, written as the run ends."""
 
 import contextlib
-import fcntl
 import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
+
+import filelock
 
 from netgen.core.errors import InputError
 from netgen.core.files import unwritable
@@ -35,11 +36,10 @@ class Journal:
         with contextlib.ExitStack() as stack:
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                lock = stack.enter_context((self._path.parent / "lock").open("w"))
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.enter_context(filelock.FileLock(self._path.parent / "lock", timeout=0))
                 self._path.touch()
                 self._read()
-            except BlockingIOError:
+            except filelock.Timeout:
                 problem = "another sweep is at work there; wait for it, or choose another --out"
                 raise InputError(f"{self._out}: {problem}") from None
             except OSError as error:

@@ -5,97 +5,71 @@
 
 import contextlib
 import os
-import pickle
-import selectors
-import shutil
-import signal
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
+from netgen.core import children
+from netgen.core.scratch import scratch
 from netgen.core.workers.jobs import Job, Lost, cores
 
 _TRIES = 3  # workers that one job may cost
 _LIFE = 250  # jobs of one worker; sympy's caches only grow
-_DIED = Lost(f"its worker died {_TRIES} times")
 
 
 class _Worker:
     job: Any
 
-    def __init__(self) -> None:
-        self.scratch, self.served, self.tries = tempfile.mkdtemp(prefix="ledspice-"), 0, 0
-        settings = {"TMPDIR": self.scratch, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "netgen.core.workers.child", self.scratch],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | settings | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # so that Ctrl-C reaches the parent alone, and fails no job
-        )
-        assert self.process.stdin is not None and self.process.stdout is not None
-        self.jobs, self.answers = self.process.stdin, self.process.stdout
+    def __init__(self, inbox: children.Inbox) -> None:
+        self.served = self.tries = 0
+        with contextlib.ExitStack() as stack:
+            folder = str(stack.enter_context(scratch()))
+            arguments, environment = ["netgen.core.workers.child", folder], os.environ | {"TMPDIR": folder}
+            # It needs no guard: it watches its own pipe, and then clears its folder too.
+            self.channel = stack.enter_context(children.python(arguments, environment, inbox, guarded=False))
+            self.stop = stack.pop_all().close
 
     def give(self, job: object, tries: int) -> None:
         self.job, self.tries, self.served = job, tries, self.served + 1
-        with contextlib.suppress(BrokenPipeError):  # `answer` finds out
-            pickle.dump(job, self.jobs)
-            self.jobs.flush()
-
-    def answer(self) -> Any:
-        try:
-            return pickle.load(self.answers)
-        except (EOFError, pickle.UnpicklingError):
-            return _DIED
-
-    def stop(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        for pipe in (self.jobs, self.answers):
-            with contextlib.suppress(BrokenPipeError):
-                pipe.close()
-        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.channel.send(job)
 
 
 class Processes:
+    warnings = ()
+
     def __init__(self, jobs: int | None) -> None:
-        self._most = jobs or cores()
-        self._workers: list[_Worker] = []
+        self._most, self._inbox = jobs or cores(), children.Inbox()
+        self._workers: dict[children.Channel, _Worker] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for worker in self._workers:
+        for worker in self._workers.values():
             worker.stop()
 
     def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
-        waiting, idle = iter(jobs), list(self._workers)
-        with selectors.DefaultSelector() as busy:
+        waiting, busy = iter(jobs), set[_Worker]()
 
-            def start(job: Job, tries: int = 1) -> None:
-                if not idle:
-                    idle.append(_Worker())
-                    self._workers.append(idle[0])
-                (worker := idle.pop()).give(job, tries)
-                busy.register(worker.answers, selectors.EVENT_READ, worker)
+        def start(job: Job, tries: int = 1) -> None:
+            worker = next((w for w in self._workers.values() if w not in busy), None) or _Worker(self._inbox)
+            self._workers[worker.channel] = worker
+            busy.add(worker)
+            worker.give(job, tries)
 
-            while True:
-                while len(busy.get_map()) < self._most and (job := next(waiting, None)) is not None:
-                    start(job)
-                if not busy.get_map():
-                    return
-                for key, _ in busy.select():
-                    worker = busy.unregister(key.fileobj).data
-                    if (result := worker.answer()) is _DIED or worker.served >= _LIFE:
-                        self._workers.remove(worker)
-                        worker.stop()
-                    else:
-                        idle.append(worker)
-                    if result is _DIED and worker.tries < _TRIES:
-                        start(worker.job, worker.tries + 1)
-                    else:
-                        yield worker.job, result
+        while True:
+            while len(busy) < self._most and (job := next(waiting, None)) is not None:
+                start(job)
+            if not busy:
+                return
+            channel, result = self._inbox.next()
+            if (worker := self._workers.get(channel)) is None:  # one that was stopped
+                continue
+            if (died := result is children.GONE) or worker.served >= _LIFE:
+                self._workers.pop(channel).stop()
+            if worker not in busy:
+                continue
+            busy.remove(worker)
+            if died and worker.tries < _TRIES:
+                start(worker.job, worker.tries + 1)
+            else:
+                yield worker.job, Lost(f"its worker died {_TRIES} times") if died else result

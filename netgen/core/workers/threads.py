@@ -1,9 +1,10 @@
 """Runs jobs in threads, which suffice where each waits for its own ngspice."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextvars import ContextVar
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import Any, Self, TypeAlias, TypeVar
 
@@ -30,6 +31,8 @@ def stop_if_abandoned() -> None:
 class Threads:
     """A job's exception comes out of `run`. `tick` is called a few times a second, in the caller's thread."""
 
+    warnings = ()
+
     def __init__(self, most: int | None, tick: Callable[[], None] = lambda: None) -> None:
         self._tick, self._stopped = tick, threading.Event()
         self._pool = ThreadPoolExecutor(most or cores(), initializer=lambda: _stopped.set(self._stopped))
@@ -47,6 +50,32 @@ class Threads:
             for future in wait(pending, _TICK, FIRST_COMPLETED).done:
                 yield pending.pop(future), future.result()
             self._tick()
+
+
+@contextlib.contextmanager
+def meanwhile(work: Callable[[], object]) -> Iterator[Future[Any]]:
+    """Work in a thread beside the block, which waits for it at its end. After Ctrl-C, nothing waits for it."""
+    future, stopped, context = Future[Any](), threading.Event(), copy_context()
+
+    def run() -> None:
+        _stopped.set(stopped)
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=context.run, args=[run], daemon=True).start()
+    try:
+        yield future
+    except (KeyboardInterrupt, SystemExit):
+        stopped.set()
+        raise
+    finally:
+        try:
+            while not stopped.is_set() and not wait([future], _TICK).done:
+                pass
+        finally:
+            stopped.set()
 
 
 def run_all(

@@ -1,14 +1,14 @@
 """The process that holds ngspice. It looks at each time point, and calls back only when something is due."""
 
 import math
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PySpice.Spice.NgSpice.Shared import ffi
 
-from netgen.spice.engine import Engine, connect, fail
+from netgen.core.children import Parent
+from netgen.spice.engine import Engine, fail
 from netgen.spice.raw import header
 from netgen.studies.cosim.orders import SLACK, Orders, Report, Steps
 
@@ -17,7 +17,7 @@ _PAST = 1e-9  # how far beyond an expected crossing to aim
 
 
 class Stepper(Engine):
-    def __init__(self, connection: Connection, raw: Path, vectors: list[str]) -> None:
+    def __init__(self, connection: Parent, raw: Path, vectors: list[str]) -> None:
         super().__init__(send_data=True)
         self._connection, self._vectors = connection, vectors
         self._raw = raw.open("wb")
@@ -122,7 +122,7 @@ class Stepper(Engine):
 
 
 def main() -> None:
-    connection = connect()
+    connection = Parent()
     raw, vectors, orders = connection.recv()
     stepper = Stepper(connection, Path(raw), vectors)
     stepper.load()

@@ -30,7 +30,7 @@ class Findings:
         return (_described(n, *run) for n, run in enumerate(self.runs()))
 
 
-def summarise(sweep: Sweep, runs: Runs, *, reused: int) -> Findings:
+def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str]) -> Findings:
     table = Table(runs())
     spreads, (index, why) = summary.spreads(sweep, table), summary.worst(sweep, table)
     worst = next(_described(n, *run) for n, run in enumerate(runs()) if n == index)
@@ -42,7 +42,7 @@ def summarise(sweep: Sweep, runs: Runs, *, reused: int) -> Findings:
         "format": FORMAT,
         "part": sweep.design.part,
         "passed": all(row.passed for row in table.rows),
-        "warnings": list(summary.warnings(sweep, table)),
+        "warnings": [*summary.warnings(sweep, table), *warnings],
         "checks": worst["checks"],
         "seed": sweep.seed,
         "counts": {"runs": len(table.rows), "passed": sum(row.passed for row in table.rows), "reused": reused}

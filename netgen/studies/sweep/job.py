@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 
 import behavioral
 from netgen.boards.board import Board
-from netgen.core.errors import InputError, SimulationError
+from netgen.core.errors import DiskError, InputError, LedspiceError, SimulationError
 from netgen.core.installation import TEMPLATES
 from netgen.core.scratch import scratch
 from netgen.core.workers.jobs import Lost
-from netgen.spice import ngspice
+from netgen.spice import doctor, ngspice
 
 Record: TypeAlias = dict[str, Any]
 """A run's `status`, `passed`, `error`, `checks`, `measurements`, `warnings` and `seconds`."""
@@ -27,7 +27,6 @@ class Job:
     board: Board
     values: Mapping[str, Any]
     timeout: float
-    code: str  # the `code_mark` of the ledspice that asks
 
     def __call__(self) -> Record:
         return _perform(self)
@@ -37,19 +36,32 @@ def _perform(job: Job) -> Record:
     """Whatever goes wrong is the run's own result, so that the others go on."""
     start = time.perf_counter()
     try:
-        if job.code != code_mark():
-            raise SimulationError("the worker has another version of ledspice; install the same one there")
         with ngspice.time_limit(job.timeout):
             record = _judged(job.board.changed(job.values))
+    except (SimulationError, DiskError) as error:
+        record = unfinished(ERROR, str(error))
     except InputError as error:
         record = unfinished(INVALID, str(error))
     except ngspice.TimeLimitError as error:
         record = unfinished(TIMEOUT, f"{error}; raise --timeout")
-    except SimulationError as error:
-        record = unfinished(ERROR, str(error))
     except Exception as error:
         record = unfinished(ERROR, f"ledspice itself failed: {error!r}")
     return record | {"seconds": round(time.perf_counter() - start, 3)}
+
+
+def worker_problem(code: str) -> str:
+    """Why this machine cannot run the jobs of a ledspice with that `code_mark`, if it cannot."""
+    if code != code_mark():
+        return "it has another version of ledspice; install the same one there"
+    try:
+        return next((check.reason for check in doctor.program_checks() if check.passed is False), "")
+    except LedspiceError as error:
+        return str(error)
+
+
+def failure(record: Record) -> str:
+    """Why a run gave no answer, if another try might."""
+    return str(record["error"]) if record["status"] in (TIMEOUT, ERROR) else ""
 
 
 def as_record(result: Record | Lost) -> Record:

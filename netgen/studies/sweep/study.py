@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,15 @@ from netgen.spice import ngspice
 from netgen.studies.sweep import corners as corner_runs
 from netgen.studies.sweep import summary
 from netgen.studies.sweep.findings import Findings, summarise
-from netgen.studies.sweep.job import ERROR, FINISHED, INVALID, Job, Record, as_record, code_mark
+from netgen.studies.sweep.job import (
+    ERROR,
+    Job,
+    Record,
+    as_record,
+    code_mark,
+    failure,
+    worker_problem,
+)
 from netgen.studies.sweep.result import WORST
 from netgen.studies.sweep.table import Table
 from netgen.studies.sweep.variants import Sweep, Variant, read_grid, refuse_if_large
@@ -63,14 +72,15 @@ def swept(
     def runs() -> Iterator[tuple[Variant, Record]]:
         return ((case, journal.record(case.values)) for case in itertools.chain(sweep.cases(), added))
 
-    workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler, jobs)
+    check = partial(worker_problem, code_mark())
+    workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler, jobs, check, failure)
     with workers, journal.opened():
         work = _Work(board, workers, journal, seconds, progress)
         work.complete(sweep.cases(), sweep.size())
         if corners:
             added += corner_runs.combined(sweep, Table(runs()), list(summary.regulated(sweep.board())))
             work.complete(added, len(added))
-        yield (found := summarise(sweep, runs, reused=work.reused))
+        yield (found := summarise(sweep, runs, reused=work.reused, warnings=workers.warnings))
         counts = found.summary["counts"]
         if counts[ERROR] == counts["runs"]:
             raise SimulationError(f"no run finished: {next(found.described())['error']}")
@@ -81,7 +91,7 @@ def _journal(folder: Path, design: Design) -> Journal:
     table = {key: value for key, value in design.written().items() if key not in ("title", "tolerances")}
     devices = sorted(repr(model) for model in design._model_files.picked.values())
     basis = [table, devices, code_mark(), os.getenv(ngspice.SETTING)]
-    return Journal(folder, basis, final=lambda record: record["status"] in (FINISHED, INVALID))
+    return Journal(folder, basis, final=lambda record: not failure(record))
 
 
 class _Work:
@@ -115,7 +125,7 @@ class _Work:
                 self._advance(1)
             else:
                 self._started.add(name)
-                yield Job(self._board, case.values, self._timeout, code_mark())
+                yield Job(self._board, case.values, self._timeout)
 
     def _advance(self, runs: int) -> None:
         self._done += runs
