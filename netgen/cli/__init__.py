@@ -1,16 +1,24 @@
 """The `ledspice` command. Each subcommand is a thin call into the API."""
 
+import errno
+import logging
 import os
 import pkgutil
 import signal
 import sys
+import threading
 from importlib import import_module
+from typing import NoReturn
 
 import typer
 
 from netgen.cli import commands
 from netgen.cli.commands._common import BAD_INPUT, NO_SIMULATION
+from netgen.cli.terminal.streams import accept_any_text
 from netgen.core.errors import InputError, LedspiceError
+from netgen.core.scratch import NO_ROOM
+
+_LAST_SECONDS = 1.0  # after Ctrl-C
 
 app = typer.Typer(
     help="Macromodels and testbenches for LED-backlight controllers, on ngspice.\n\n"
@@ -26,10 +34,47 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, its threads only wait
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that ngspice is stopped too
+    accept_any_text()
+    signal.signal(signal.SIGTERM, _stop)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, _stop)
+    logging.getLogger("netgen").addHandler(notes := logging.StreamHandler())
+    notes.setFormatter(logging.Formatter("note: %(message)s"))
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
     except LedspiceError as error:
-        for line in str(error).splitlines():
-            print(f"error: {line}", file=sys.stderr)
-        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_SIMULATION)
+        _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_SIMULATION)
+    except OSError as error:
+        if error.errno not in (*NO_ROOM, errno.EPIPE):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
+        if error.errno == errno.EPIPE:
+            sys.exit(1)
+        _fail(f"{error.filename or 'the output'}: cannot write it ({error.strerror})", BAD_INPUT)
+    finally:
+        logging.getLogger("netgen").removeHandler(notes)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    for line in message.splitlines():
+        print(f"error: {line}", file=sys.stderr)
+    sys.exit(code)
+
+
+def _stop(number: int, _: object) -> None:
+    """Unwind, so that all is cleared away. A library may swallow the exception, so a timer ends the process too."""
+
+    def leave() -> None:
+        if os.isatty(2):
+            os.write(2, b"\x1b[?25h\n")  # the cursor, which a progress bar hides
+        os._exit(128 + number)
+
+    timer = threading.Timer(_LAST_SECONDS, leave)
+    timer.daemon = True
+    timer.start()
+    raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)

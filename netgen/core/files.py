@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
-from netgen.core.errors import InputError
+from netgen.core.backups import Signature, is_foreign, move_aside, remember, was_edited
+from netgen.core.errors import DiskError
 from netgen.core.scratch import scratch
 
 Content: TypeAlias = str | Iterable[str] | Path
@@ -23,22 +24,29 @@ def has_other_text(path: Path, text: str) -> bool:
         return os.path.isfile(path)  # noqa: PTH113 (this one never raises)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, signature: Signature | None = None) -> None:
+    """With a `signature`, an earlier file that lacks it, or that has been edited, is moved aside first."""
     try:
-        _replace({path: text})
+        aside = signature and has_other_text(path, text) and (is_foreign(path, signature) or was_edited(path))
+        _replace({path: text}, [path] if aside else [])
     except OSError as error:
-        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another path") from None
+        raise DiskError(f"{path}: cannot write it ({error.strerror}); choose another path") from None
+    if signature is not None and path.is_file():
+        remember(path)
 
 
-def publish(folder: Path, files: Mapping[str, Content]) -> None:
-    """Put a job's results in their folder, by name."""
+def publish(folder: Path, files: Mapping[str, tuple[Content, Signature]]) -> None:
+    """Put a job's results in their folder, by name. An earlier file that lacks its signature is moved aside."""
     try:
-        _replace({folder / name: content for name, content in files.items()})
+        aside = [
+            folder / name for name, (_, signature) in files.items() if is_foreign(folder / name, signature)
+        ]
+        _replace({folder / name: content for name, (content, _) in files.items()}, aside)
     except OSError as error:
         raise unwritable(folder, error) from None
 
 
-def _replace(files: Mapping[Path, Content]) -> None:
+def _replace(files: Mapping[Path, Content], aside: Iterable[Path]) -> None:
     """Complete all the new files beside the earlier ones, and only then replace those."""
     with contextlib.ExitStack() as stack:
         ready = {}
@@ -49,6 +57,8 @@ def _replace(files: Mapping[Path, Content]) -> None:
             target = Path(os.path.realpath(path))
             ready[target] = stack.enter_context(scratch(target.parent)) / "partial"
             _write(ready[target], content)
+        for path in aside:
+            move_aside(path.resolve() if path.is_symlink() else path)
         for target, partial in ready.items():
             partial.replace(target)
 
@@ -72,5 +82,5 @@ def claim(folder: Path) -> None:
         raise unwritable(folder, error) from None
 
 
-def unwritable(folder: Path, error: OSError) -> InputError:
-    return InputError(f"{folder}: cannot write results there ({error.strerror}); choose another --out")
+def unwritable(folder: Path, error: OSError) -> DiskError:
+    return DiskError(f"{folder}: cannot write results there ({error.strerror}); choose another --out")

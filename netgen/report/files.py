@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import tomlkit
 
+from netgen.core.backups import Signature
 from netgen.core.files import Content
 from netgen.core.spreadsheet import as_csv
 from netgen.design.devices import model_path
 from netgen.design.schema import Design, assign
+from netgen.report import signatures
 from netgen.spice import ngspice
 from netgen.studies.sweep.result import CSV, REPORT, RESULTS, WORST, json_text
 
@@ -24,18 +26,20 @@ if TYPE_CHECKING:
 
 LOOP_REPORT, LOOP_RESULTS = "loop.html", "loop.json"
 
+Files = dict[str, tuple[Content, Signature]]
 
-def of_run(run: "Run", folder: Path) -> dict[str, Content]:
+
+def of_run(run: "Run", folder: Path) -> Files:
     """`folder` is where ngspice ran."""
     from netgen.report.page import page
 
     deck = run.plan.deck(run.stop)
     return {
-        ngspice.DECK: dataclasses.replace(deck, notes=[*run.notes, *deck.notes]).text,
-        ngspice.LOG: folder / ngspice.LOG,
-        ngspice.RAW: folder / ngspice.RAW,
-        REPORT: page(run.plan.board, run.result, run.findings, run.controlled),
-        RESULTS: _json(run.result.to_json()),
+        ngspice.DECK: (dataclasses.replace(deck, notes=[*run.notes, *deck.notes]).text, signatures.DECK),
+        ngspice.LOG: (folder / ngspice.LOG, signatures.BESIDE_DECK),
+        ngspice.RAW: (folder / ngspice.RAW, signatures.BESIDE_DECK),
+        REPORT: (page(run.plan.board, run.result, run.findings, run.controlled), signatures.RUN_REPORT),
+        RESULTS: (_json(run.result.to_json()), signatures.RUN_RESULTS),
     }
 
 
@@ -47,25 +51,25 @@ def prepare_run(board: "Board") -> None:
     import netgen.report.page  # noqa: F401
 
 
-def of_loops(study: "LoopStudy") -> dict[str, Content]:
+def of_loops(study: "LoopStudy") -> Files:
     from netgen.report.loop import page
 
     return {
-        **{f"loop{number}.cir": deck.text for number, deck in study.decks.items()},
-        LOOP_REPORT: page(study.board, study.result),
-        LOOP_RESULTS: _json(study.result.to_json()),
+        **{f"loop{number}.cir": (deck.text, signatures.DECK) for number, deck in study.decks.items()},
+        LOOP_REPORT: (page(study.board, study.result), signatures.LOOP_REPORT),
+        LOOP_RESULTS: (_json(study.result.to_json()), signatures.LOOP_RESULTS),
     }
 
 
-def of_sweep(found: "Findings", out: Path) -> dict[str, Content]:
+def of_sweep(found: "Findings", out: Path) -> Files:
     from netgen.report.sweep import page
 
     worst = found.summary["worst"]
     return {
-        WORST: _worst_design(found.sweep.design, worst["set"], worst["why"], out),
-        CSV: _csv(found),
-        REPORT: page(found.sweep, found.summary, found.spreads, found.table),
-        RESULTS: json_text(found.summary, found.described()),
+        WORST: (_worst_design(found.sweep.design, worst["set"], worst["why"], out), signatures.WORST_DESIGN),
+        CSV: (_csv(found), signatures.SWEEP_TABLE),
+        REPORT: (page(found.sweep, found.summary, found.spreads, found.table), signatures.SWEEP_REPORT),
+        RESULTS: (json_text(found.summary, found.described()), signatures.SWEEP_RESULTS),
     }
 
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netgen import api
+from netgen.cli.terminal.streams import print_file
+from netgen.core.backups import Signature
 from netgen.core.errors import InputError
 from netgen.core.files import write_text
 
@@ -56,11 +58,11 @@ def protect(design: Path, output: Path | None) -> None:
         raise InputError(f"{output}: is the design itself; give -o another name")
 
 
-def emit(text: str, output: Path | None) -> None:
+def emit(text: str, output: Path | None, signature: Signature | None = None) -> None:
     if output is None:
-        sys.stdout.write(text)
+        print_file(text)
     else:
-        write_text(output, text)
+        write_text(output, text, signature)
 
 
 def show_list(what: str, entries: dict[str, str], as_json: bool) -> None:

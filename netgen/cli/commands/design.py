@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from netgen.cli.commands._common import FAILED, Json, Output
+from netgen.cli.terminal.streams import print_file
 from netgen.core.errors import InputError
 from netgen.core.files import has_other_text, write_text
 
@@ -97,7 +98,7 @@ def design(
     else:
         console = plain_console()
         if output is None:  # the design alone is on stdout, so that it can be redirected
-            sys.stdout.write(sizing.text)
+            print_file(sizing.text)
             console.file = sys.stderr
         show_sizing(console, sizing)
         if output is not None:

@@ -4,6 +4,7 @@ import typer
 
 from netgen import api
 from netgen.cli.commands._common import Averaged, Output, emit
+from netgen.report import signatures
 
 
 def model(
@@ -12,4 +13,4 @@ def model(
     averaged: Averaged = False,
 ) -> None:
     """Export a chip's macromodel, for use in your own circuit."""
-    emit(api.model(part, averaged=averaged), output)
+    emit(api.model(part, averaged=averaged), output, signatures.MODEL)

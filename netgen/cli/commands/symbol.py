@@ -4,6 +4,7 @@ import typer
 
 from netgen import api
 from netgen.cli.commands._common import Output, emit
+from netgen.report import signatures
 
 
 def symbol(
@@ -14,4 +15,4 @@ def symbol(
     ] = None,
 ) -> None:
     """Export a KiCad symbol library (.kicad_sym), with a symbol for each package."""
-    emit(api.symbol(part, library=library), output)
+    emit(api.symbol(part, library=library), output, signatures.SYMBOL)

@@ -7,6 +7,7 @@ import typer
 from netgen import api
 from netgen.cli.commands._common import FAILED, Json
 from netgen.core.files import write_text
+from netgen.report import signatures
 
 
 def verify(
@@ -20,7 +21,7 @@ def verify(
     with terminal.counting(quiet=as_json) as progress:
         verification = api.verify(part, progress=progress)
     if junit is not None:
-        write_text(junit, verification.to_junit())
+        write_text(junit, verification.to_junit(), signatures.JUNIT)
     if as_json:
         print(json.dumps(verification.to_json(), indent=2))
     else:

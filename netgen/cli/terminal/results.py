@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from netgen.cli.terminal.streams import printable
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.units import show
@@ -76,12 +77,16 @@ def plain_console() -> Console:
     return console
 
 
+def cell(text: str) -> Text:
+    return Text(printable(text))
+
+
 def check_table(checks: Sequence[Check]) -> Table:
     table = Table("Check", "Measured", "Expected", "Allowed", "", box=box.SIMPLE_HEAD, pad_edge=False)
     for c in checks:
         if c.measured is not None or c.passed is not None:
             cells = c.name, wording.value(c, c.measured), wording.value(c, c.expected), wording.allowed(c)
-            table.add_row(*map(Text, cells), Text(wording.STATUS[c.passed], _STYLES[c.passed]))
+            table.add_row(*map(cell, cells), Text(wording.STATUS[c.passed], _STYLES[c.passed]))
     return table
 
 

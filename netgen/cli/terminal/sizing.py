@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from netgen.cli.terminal.results import show_verdict
+from netgen.cli.terminal.results import cell, show_verdict
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.units import show
@@ -21,7 +21,7 @@ def show_sizing(console: Console, sizing: Sizing) -> None:
     console.print(f"{sizing.design.part}: {sizing.design.title}")
     figures = _table("Working", "")
     for figure in sizing.figures:
-        figures.add_row(Text(figure.text), Text(figure.shown()))
+        figures.add_row(cell(figure.text), cell(figure.shown()))
     console.print(figures, _bill(sizing.bom), _checks(sizing.checks))
     console.print("Stresses are the worst steady values over the supply range: rate the parts above them.")
     show_verdict(console, sizing.checks, sizing.warnings, sizing.passed)
@@ -36,7 +36,7 @@ def _bill(rows: Sequence[Row]) -> Table:
     for row in rows:
         stresses = zip((row.peak_voltage, row.rms_current, row.peak_current, row.power), "VAAW", strict=True)
         cells = ["" if value is None else show(value, unit, 3) for value, unit in stresses]
-        table.add_row(*map(Text, (row.name, row.description, *cells)))
+        table.add_row(*map(cell, (row.name, row.description, *cells)))
     return table
 
 
@@ -55,5 +55,5 @@ def _checks(checks: Sequence[Check]) -> Table:
         allowed = bounds[0] + (" (nominal)" if len(set(bounds)) > 1 else "")
         passed = all(check.passed for check in rule.values())
         status = Text(wording.STATUS[passed] * bool(allowed), "green" if passed else "bold red")
-        table.add_row(*map(Text, (name, *cells, allowed)), status)
+        table.add_row(*map(cell, (name, *cells, allowed)), status)
     return table

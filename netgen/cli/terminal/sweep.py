@@ -7,9 +7,8 @@ from contextlib import contextmanager
 
 from rich import box
 from rich.table import Table
-from rich.text import Text
 
-from netgen.cli.terminal.results import plain_console, progress_bar
+from netgen.cli.terminal.results import cell, plain_console, progress_bar
 from netgen.report import sweep_wording as wording
 from netgen.studies.sweep.result import REPORT, WORST, SweepResult
 
@@ -35,7 +34,7 @@ def show(result: SweepResult) -> None:
     console, found = plain_console(), result.summary
     table = Table(*wording.HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False)
     for spread in found["spreads"]:
-        table.add_row(*map(Text, wording.cells(spread)))
+        table.add_row(*map(cell, wording.cells(spread)))
     console.print(table)
     for warning in result.warnings:
         console.print(f"Warning: {warning}", style="yellow")
