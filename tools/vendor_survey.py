@@ -74,8 +74,9 @@ def _devices(library: str) -> Iterator[tuple[Kind, str]]:
     """Diode and N-channel VDMOS cards, two-pin subcircuits with a diode and no transistor, and three-pin
     subcircuits whose first transistor is an N-channel MOSFET and which have no bipolar one."""
     library = re.sub(r"\n[ \t]*\+", " ", re.sub(r"\n[ \t]*\*.*", "", "\n" + library))
-    shared = {name: kind + " pchan" * ("pchan" in rest) for name, kind, rest in _MODEL.findall(library)}
-    for name, kind, rest in _MODEL.findall(_SUBCIRCUIT.sub("", library)):
+    loose = _MODEL.findall("\n".join(_outside_subcircuits(library)))
+    shared = {name: kind + " pchan" * ("pchan" in rest) for name, kind, rest in loose}
+    for name, kind, rest in loose:
         if kind == "d" or (kind == "vdmos" and "pchan" not in rest):
             yield ("diode" if kind == "d" else "mosfet"), name
     for name, head, body in _SUBCIRCUIT.findall(library):
@@ -88,10 +89,20 @@ def _devices(library: str) -> Iterator[tuple[Kind, str]]:
         junctions = [rest.split()[2:3] for letter, rest in elements if letter == "d"]
         if not all(model and model[0] in models for model in junctions):
             continue  # it lacks a diode's card, so no simulator can run it
+        if "$g_" in body:
+            continue  # a cell inside an integrated circuit, on its global supplies
         if len(pins) == 2 and junctions and not letters & set("mqjswx"):
             yield "diode", name
         elif len(pins) == 3 and channel in ("nmos", "vdmos") and "q" not in letters:
             yield "mosfet", name
+
+
+def _outside_subcircuits(library: str) -> Iterator[str]:
+    depth = 0
+    for line in map(str.strip, library.split("\n")):
+        depth = max(depth + line.startswith(".subckt") - line.startswith(".ends"), 0)
+        if not depth:
+            yield line
 
 
 def load(folder: Path, entry: Entry) -> str:
@@ -145,7 +156,7 @@ def board(folder: Path, job: Job, devices: Sequence[Entry]) -> str:
     except netgen.LedspiceError as error:
         return str(error)
     for warning in result.warnings:
-        if "ngspice" in warning or "theory" in warning:
+        if "gave up" in warning or "theory" in warning:
             print(f"  {warning}")
     failed = [f"{x.name} is {x.measured}, not {x.expected}" for x in result.checks if x.passed is False]
     return "" if result.passed else "; ".join(failed) or "inconclusive"

@@ -97,7 +97,7 @@ class DiodeConverter:
             for name in (converter.output, *converter.strings):
                 key = f"{name}.ripple"
                 expected[key] = recovery.ripple(
-                    expected[key], name, waves, pair, edges, emptied=len(cycle) == 3
+                    expected[key], name, waves, pair, edges, on_time=cycle[0][1], emptied=len(cycle) == 3
                 )
         if len(cycle) == 3:
             # The empty inductor rings with the switch node. That deepens its valley by a known amount, but

@@ -2,6 +2,7 @@
 
 At turn-on the MOSFET pulls that charge back through the diode within nanoseconds. The output's capacitor
 supplies it, so the output steps down by charge / C, and for that moment dips by the current times the ESR too.
+Where the packages have inductance, the diode's current then rings, as it does at turn-off.
 """
 
 from dataclasses import replace
@@ -13,9 +14,8 @@ from netgen.spice.characterise import Edges
 from netgen.theory.equations import Phase
 from netgen.theory.prediction import Expectation, Tolerance
 
-_SPIKE = 0.25
-_REASON = f"and {_SPIKE * 100:g} % of the spike of the diode's charge, which is from a test with a simpler gate drive"
-_RINGING = "and the spike of the diode's capacitance, whose height depends on the ringing's phase at turn-on"
+_SPIKE = 0.25  # the test's gate drive is a ramp behind a resistor, and the chip's has a current limit
+_REASON = "the diode's spike and ringing are from a test of the devices alone, with a simpler gate drive"
 
 
 def ripple(
@@ -25,6 +25,7 @@ def ripple(
     drawn: tuple[Phase, Phase],
     edges: Edges,
     *,
+    on_time: float,
     emptied: bool,
 ) -> Expectation:
     """`plain` is the ripple of an output without the charge, in any unit.
@@ -38,15 +39,18 @@ def ripple(
     per_coulomb = float(drawn[0].readout[row] @ (drawn[1].dynamics - drawn[0].dynamics)[:, -1])
     # The cycle has the charge as a steady drain already. Taking it at once adds a sawtooth.
     stepped = trace.values + per_coulomb * edges.lost * (0.5 - trace.time / waves.end)
-    start = stepped[0] - per_coulomb * edges.lost
-    dip = start + per_ampere * edges.reverse_peak + per_coulomb * edges.charge_at_peak
-    smooth, spiked = float(np.ptp(stepped)), float(np.ptp([*stepped, dip]))
-    scale = plain.value / trace.swing()
-    value, doubt = spiked, _SPIKE * (stepped[0] - dip)
-    if emptied:
-        value, doubt = (smooth + spiked) / 2, (spiked - smooth) / 2 + doubt
-    if dip - _SPIKE * (stepped[0] - dip) >= stepped.min():  # the spike is hidden in the ripple
-        return replace(plain, value=smooth * scale)
-    share = (plain.tolerance.fraction * smooth + min(doubt, value + doubt - smooth)) * scale
-    reason = f"{plain.tolerance.reason}; {_RINGING if emptied else _REASON}"
-    return Expectation(value * scale, Tolerance(0.0, reason, share))
+    closed, opened = stepped[0], stepped[np.searchsorted(trace.time, on_time * (1 + 1e-12), "right")]
+    dip = per_ampere * edges.reverse_peak + per_coulomb * (edges.charge_at_peak - edges.lost)
+
+    def swing(spike: float, ring: float) -> float:
+        crests = closed - ring * per_ampere * edges.rebound, opened - ring * per_ampere * edges.overshoot
+        return float(np.ptp([*stepped, closed + spike * dip, *crests])) * plain.value / trace.swing()
+
+    # A run's time step may damp a ring of nanoseconds away. Once the inductor has emptied, the spike too can be
+    # anything up to the test's, by the phase of the switch node's ringing at turn-on.
+    smooth, least, most = swing(0, 0), swing(0 if emptied else 1 - _SPIKE, 0), swing(1 + _SPIKE, 1 + _SPIKE)
+    if most == smooth:  # the ripple hides them
+        return replace(plain, value=smooth)
+    value = swing(0.5, 0.5) if emptied else swing(1, 1)
+    margin = plain.tolerance.fraction * smooth + max(most - value, value - least)
+    return Expectation(value, Tolerance(0.0, f"{plain.tolerance.reason}; {_REASON}", margin))

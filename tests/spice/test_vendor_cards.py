@@ -90,6 +90,19 @@ def test_the_capacitance_is_the_cards(own, vj, m):
     assert farads(device, 20) == pytest.approx(2e-9 / (1 + 20 / vj) ** m, rel=0.01)
 
 
+def test_a_tiny_junction_potential_survives_a_change_of_temperature(tmp_path):
+    (tmp_path / "own.lib").write_text(".model part D(cjo=3n vj=2m m=0.5)\n")
+    model = pick("diode", tmp_path / "own.lib", "part", None, None)
+    for celsius in (25.0, 85.0):
+        assert farads(model.device(celsius), 20) == pytest.approx(3e-9 / 100, rel=0.02)
+
+
+def test_a_depletion_mosfet_loads_with_a_warning_and_a_p_channel_one_does_not(own):
+    assert "does not switch fully" in own(".model part VDMOS(vto=-2 kp=1)", "mosfet").notes[0]
+    with pytest.raises(ModelError, match="does not behave like an N-channel MOSFET"):
+        own(".model part VDMOS(pchan vto=-2 kp=1)", "mosfet")
+
+
 def test_a_vdmos_gets_no_capacitance_that_its_card_lacks(own):
     device = own(".model part VDMOS(vto=2 kp=5 cgso=1n cjo=10p m=0 rthetaja=60)", "mosfet")
     assert {"cgs=1e-09", "cgdmax=0"} <= set(device.elements[0])
