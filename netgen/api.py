@@ -111,7 +111,7 @@ def netlist(design: Design) -> str:
     from netgen.simulation.plan import Plan
 
     plan = Plan.as_designed(catalogue.board_of(design))
-    return plan.deck(plan.fixed_stop or plan.estimate()).text
+    return plan.deck(plan.usual_stop).text
 
 
 def run(

@@ -18,7 +18,7 @@ from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import Device
-from netgen.core.checks import Check
+from netgen.core.checks import Check, of_kind
 from netgen.core.errors import suggestion
 from netgen.core.story import StoryLine
 from netgen.core.units import parse
@@ -131,11 +131,16 @@ class Board(ABC):
         for stage in self.stages:
             stage.average(c)
 
-    def rules(self) -> list[Check]:
-        return self.bus.rules(lambda design: (self if design is self.design else type(self)(design))._rules())
+    def rules(self, stages: Sequence[Stage] | None = None) -> list[Check]:
+        """Of the chip, and of some stages or all."""
 
-    def _rules(self) -> list[Check]:
-        return self.setup.rules() + [rule for stage in self.stages for rule in stage.rules()]
+        def at_supply(design: Design) -> list[Check]:
+            board = self if design is self.design else type(self)(design)
+            return board.setup.rules() + [
+                r for s in stages or self.stages for r in board.stage(s.number).rules()
+            ]
+
+        return of_kind("sheet", self.bus.rules(at_supply))
 
     def warnings(self) -> list[str]:
         devices = [c.value for c in self.circuit().components if isinstance(c.value, Device)]

@@ -1,8 +1,9 @@
 """Contacts that make a design's faults happen. A fault that the design does not use leaves no trace."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Literal, TypeAlias
 
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.design.devices import Led
@@ -12,21 +13,40 @@ _CLOSED, _OPEN = 100.0, 1e-9  # siemens
 TRANSITION = 200e-9
 
 
+Reach: TypeAlias = Literal["string", "converter", "chip"]
+"""What a protection switches off, by the sheet."""
+
+
 @dataclass(frozen=True)
 class Fault:
     description: str  # completes "At 3 ms, ...", with {} for the channel's or string's number
     table: str = "channel"  # the key that says where; empty if it can be in one place only
+    at_risk: tuple[
+        tuple[str, Literal["voltage", "peak"]], ...
+    ] = ()  # references, with {} for the converter's number
+    answers: Mapping[str, Reach] = field(default_factory=dict)  # the protections that the sheet has for it
+    required: bool = False  # the sheet says that the chip itself stops it
+    in_string: bool = False  # it leaves a string itself faulty
 
 
 STAGE_FAULTS = {
-    "led_open": Fault("the LED string of channel {} opens"),
-    "led_short": Fault("LEDs of channel {} are shorted"),
-    "inductor_short": Fault("the inductor of channel {} is shorted"),
-    "diode_short": Fault("the diode of channel {} is shorted"),
-    "ds_short": Fault("the MOSFET of channel {} is shorted from drain to source"),
-    "rcs_open": Fault("the sense resistor of channel {} opens"),
-    "rcs_short": Fault("the sense resistor of channel {} is shorted"),
+    "led_open": Fault("the LED string of channel {} opens", at_risk=(("Cout{}", "voltage"),), in_string=True),
+    "led_short": Fault("LEDs of channel {} are shorted", at_risk=(("Q{}", "peak"),), in_string=True),
+    "inductor_short": Fault("the inductor of channel {} is shorted", at_risk=(("Q{}", "peak"),)),
+    "diode_short": Fault("the diode of channel {} is shorted", at_risk=(("Q{}", "peak"),)),
+    "ds_short": Fault("the MOSFET of channel {} is shorted from drain to source", at_risk=(("L{}", "peak"),)),
+    "rcs_open": Fault("the sense resistor of channel {} opens", at_risk=(("Q{}", "voltage"),)),
+    "rcs_short": Fault(
+        "the sense resistor of channel {} is shorted", at_risk=(("Q{}", "peak"), ("Cout{}", "voltage"))
+    ),
 }
+
+
+def answered(
+    faults: Mapping[str, Fault], names: str, answers: Mapping[str, Reach], *, required: bool = True
+) -> dict[str, Fault]:
+    """The faults of these names, with the protections that a chip has for them."""
+    return {name: replace(faults[name], answers=answers, required=required) for name in names.split()}
 
 
 @dataclass(frozen=True)

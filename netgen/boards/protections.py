@@ -11,6 +11,8 @@ from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace, Waveforms
 
+LOCKOUT, LOW_LINE = "under-voltage lockout", "line under-voltage protection"
+
 
 @dataclass(frozen=True)
 class Pins:
@@ -70,11 +72,7 @@ def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[St
     ]
     for time, rising in sorted(crossings):
         if running and not rising:
-            moments.append(
-                StoryLine(
-                    time, f"{pin} falls below {show(lock, 'V')}: the chip stops.", "under-voltage lockout"
-                )
-            )
+            moments.append(StoryLine(time, f"{pin} falls below {show(lock, 'V')}: the chip stops.", LOCKOUT))
         elif rising and not running and moments:
             moments.append(
                 StoryLine(time, f"{pin} is above {show(release, 'V')} again: the chip starts afresh.")

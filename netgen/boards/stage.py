@@ -12,7 +12,7 @@ from netgen.boards.bus import Bus
 from netgen.boards.faults import STAGE_FAULTS, Fault
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import Pins
+from netgen.boards.protections import LOCKOUT, LOW_LINE, Pins
 from netgen.boards.setup import ChipSetup
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
@@ -77,6 +77,27 @@ class Stage(ABC):
     @abstractmethod
     def response_time(self, fault: Event) -> float:
         """How long to watch after a fault begins, for every protection to show."""
+
+    @abstractmethod
+    def calls_for(self) -> dict[str, bool]:
+        """Each protection that watches an input, and whether that input is at a level that calls for it."""
+
+    @property
+    def powered(self) -> bool:
+        return not any(self.calls_for().get(name) for name in (LOCKOUT, LOW_LINE))
+
+    @property
+    def asked(self) -> bool:
+        """It is switched on, and has the supply to run."""
+        return any(self.converter.targets.values()) and self.powered
+
+    def lasting_rules(self) -> list[Check]:
+        """Rules that the inputs break only if they stay as they are, for longer than a run usually lasts."""
+        return []
+
+    def start_doubt(self) -> str:
+        """Why it may not get through a real start, by a rough estimate. A warm start would hide that."""
+        return ""
 
     def has(self, fault: Event) -> bool:
         """Whether a fault is in this stage."""

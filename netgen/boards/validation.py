@@ -12,7 +12,7 @@ from netgen.core.units import show
 from netgen.design.messages import problems
 from netgen.design.schema import Design, Event
 
-_MOST_EVENTS, _MOST_CYCLES, _MOST_STEPS = 1000, 250_000, 50_000_000
+_MOST_EVENTS, MOST_CYCLES, _MOST_STEPS = 1000, 250_000, 50_000_000
 
 
 def check_events(design: Design) -> None:
@@ -30,16 +30,16 @@ def check_length(design: Design, converters: Sequence[Converter]) -> None:
     ends = {"simulation.stop": simulation.stop} if simulation.stop else ends
     key, end = max(ends.items(), key=lambda item: item[1], default=("", 0.0))
     period = min(converter.period for converter in converters) if end else 1.0
-    if not simulation.averaged and end / period > _MOST_CYCLES:
+    if not simulation.averaged and end / period > MOST_CYCLES:
         raise design.error(
             key,
-            f"{show(end, 's')} is {end / period:,.0f} switching cycles, and the limit is {_MOST_CYCLES:,}; "
-            f"stay under {show(_MOST_CYCLES * period, 's', 2)}, or use --averaged",
+            f"{show(end, 's')} is {end / period:,.0f} switching cycles, and the limit is {MOST_CYCLES:,}; "
+            f"stay under {show(MOST_CYCLES * period, 's', 2)}, or use --averaged",
         )
     for c in converters if not (simulation.averaged or simulation.stop) else ():
-        if (cycles := 2 * c.ripple_window / c.period) > _MOST_CYCLES:
+        if (cycles := 2 * c.ripple_window / c.period) > MOST_CYCLES:
             problem = (
-                f"it takes {cycles:,.0f} switching cycles to see it repeat, and the limit is {_MOST_CYCLES:,}"
+                f"it takes {cycles:,.0f} switching cycles to see it repeat, and the limit is {MOST_CYCLES:,}"
             )
             raise design.error("supply.ripple.frequency", f"{problem}; raise it, or use --averaged")
     if simulation.max_step and end / simulation.max_step > _MOST_STEPS:

@@ -34,8 +34,12 @@ class Converter:
     plotted: Mapping[str, str] = field(default_factory=dict)  # more signals for the report: name -> unit
     gate_level: float | None = None  # `gate` is above this while on; by default, a share of its peak
     ringing: float = 0.0  # a pulse on `gate` that is shorter than this is no turn-on
+    least_peak: float | None = None  # nor is one that leaves less than this in the inductor
     watched: Mapping[str, float] = field(default_factory=dict)  # must settle too: name -> scale of its drift
     averaged: bool = False  # its waveforms are means over a period, and its gate has no pulses
+    law: Mapping[str, float] = field(default_factory=dict)  # a target by the sheet's law, where that differs
+    shortfall: float = 0.05  # the share by which a regulated signal may be under its law
+    clocked: bool = True  # `period` is that of an oscillator, which runs in the dark too
     bus_period: float = 0.0  # of the ripple on its supply, if there is any
 
     @property
@@ -60,6 +64,11 @@ class Converter:
         return self.dimming.duty if self.dimming else 1.0
 
     @property
+    def short_pulses(self) -> bool:
+        """Its dimming pulses hold too few cycles to show a steady state of their own."""
+        return self.dimming is not None and self.dimming.duty * self.dimming.period < 40 * self.period
+
+    @property
     def strings(self) -> list[str]:
         return [name for name in self.targets if name != self.output]
 
@@ -75,6 +84,7 @@ class Converter:
             units |= {f"{name}.mean": "A", f"{name}.lit": "A", f"{name}.ripple": "", f"{name}.peak": "A"}
         for name, unit in [*((inductor, "A") for inductor in self.inductors), (self.output, "V")]:
             units |= {f"{name}.{what}": unit for what in ("mean", "ripple", "peak")}
+        units |= {f"{name}.max": self.unit(name) for name in (*self.strings, *self.inductors, self.output)}
         timing = {
             "on_time": "s",
             "off_time": "s",

@@ -1,8 +1,11 @@
 """One comparison of a measured value with its limits."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, TypeAlias
+
+Kind: TypeAlias = Literal["function", "stress", "requirement", "sheet", "fault", "theory"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class Check:
     passed: bool | None = None
     reason: str = ""  # why it failed or cannot be judged
     basis: str = ""  # where its limits come from
+    kind: Kind = "function"
+    needed: bool = False  # it could not be judged, and there is no pass without it
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -58,3 +63,7 @@ def unjudged(name: str, measured: float | None, unit: str, reason: str) -> Check
 def condition(name: str, passed: bool, reason: str, basis: str) -> Check:
     """A check that is no number. `reason` is kept only if it failed."""
     return Check(name, passed=bool(passed), reason="" if passed else reason, basis=basis)
+
+
+def of_kind(kind: Kind, checks: Iterable[Check]) -> list[Check]:
+    return [replace(check, kind=kind) for check in checks]

@@ -11,3 +11,4 @@ class StoryLine:
     text: str
     protection: str = ""  # the name of the protection, if one acted
     converter: int | None = None  # None for the whole chip
+    string: int | None = None  # the one that the protection drops

@@ -1,6 +1,6 @@
 """Checks in words, for the terminal and the report alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -54,3 +54,21 @@ def abridged(story: Sequence["StoryLine"], most: int) -> list["StoryLine"]:
         middle[0], text=f"({len(middle) - len(kept)} more lines are in results.json.)", protection=""
     )
     return [*story[: most // 2], gap, *kept, *story[-most // 2 :]]
+
+
+def reasons(checks: Sequence[Check]) -> list[str]:
+    """Why it is no pass: what failed, or else what has to be judged and was not."""
+    failed = [failure(check) for check in checks if check.passed is False]
+    return failed or _by_reason(check for check in checks if check.passed is None and check.needed)
+
+
+def left_open(checks: Sequence[Check]) -> list[str]:
+    """What stays unjudged without deciding the verdict. A comparison with theory is no question of the designer's."""
+    return _by_reason(c for c in checks if c.passed is None and not c.needed and c.kind != "theory")
+
+
+def _by_reason(checks: Iterable[Check]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for check in checks:
+        names.setdefault(check.reason.rstrip("."), []).append(check.name)
+    return [f"Not judged: {', '.join(found)}: {reason}." for reason, found in names.items()]

@@ -14,6 +14,12 @@ CRITERION = (
     "two windows of whole dimming periods are compared, and with ripple on the supply, two of whole ripple periods."
 )
 _FLAT = 5e-3  # the drift within a dimming pulse that still leaves its end within a mean's tolerance
+_DIM = (
+    0.05  # of the mean that is asked for: short pulses may give that little, and must still be seen to drift
+)
+_STIFF = (
+    20  # a cycle more or less in a short pulse moves a string's current this many times more than its voltage
+)
 _PLUGGING = 1e-6  # a bus that is there at once, under uic, kicks the gate far above its drive
 _LEAST_CYCLES, _MOST_CYCLES = 10, 200
 
@@ -71,6 +77,9 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
     gate = waves[converter.gate].between(start, end)
     drive = gate.between(_PLUGGING, end).max() if start < _PLUGGING < end else gate.max()
     pulses = gate.pulses(converter.gate_level or max(1.0, 0.4 * drive))
+    if converter.least_peak is not None and len(pulses):
+        current = waves[converter.inductors[0]].between(start, end)
+        pulses = pulses[np.interp(pulses[:, 1], current.time, current.values) > converter.least_peak]
     return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
 
 
@@ -121,10 +130,12 @@ def _while_lit(converter: Converter, waves: Waveforms, since: float, end: float)
 
 
 def _drift(converter: Converter, waves: Waveforms, edges: Array) -> float:
-    scales = {name: target * converter.lit_share for name, target in converter.targets.items() if target}
+    share = converter.lit_share * (_DIM if converter.short_pulses else 1)
+    scales = {name: target * share for name, target in converter.targets.items() if target}
     scales |= converter.watched
     drifts = [0.0]
     for name, scale in ({converter.output: 1.0} | scales).items() if scales else ():
         means = waves[name].between(edges[0], edges[-1]).means(edges)
-        drifts.append(float(np.ptp(means) / max(scale, *abs(means))))
+        weight = _STIFF if converter.short_pulses and name == converter.output else 1
+        drifts.append(weight * float(np.ptp(means) / max(scale, *abs(means))))
     return max(drifts)

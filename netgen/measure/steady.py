@@ -15,9 +15,10 @@ _RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too f
 
 
 def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: float) -> dict[str, float]:
-    """What can be measured of `Converter.measurements`. Peaks are over the whole run up to `end`."""
+    """What can be measured of `Converter.measurements`. A `.peak` is up to `end`, and a `.max` the whole run's."""
     signals = (*converter.strings, *converter.inductors, converter.output)
     values = {f"{name}.peak": waves[name].between(0, end).max() for name in signals}
+    values |= {f"{name}.max": waves[name].max() for name in signals}
     if (periods := steady.periods) is not None:
         for name in converter.strings:
             values[f"{name}.mean"] = waves[name].between(periods.start, periods.end).mean()

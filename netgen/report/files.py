@@ -85,10 +85,16 @@ def _csv(found: "Findings") -> str:
     def rows() -> Iterator[dict[str, Any]]:
         for n, (case, record) in enumerate(runs()):
             told = {"index": n, "kind": case.kind, "status": record["status"], "error": record["error"]}
-            told |= {"passed": str(record["passed"]).lower(), "failures": " ".join(table.rows[n].failures)}
+            told |= {
+                "verdict": record["verdict"],
+                "passed": str(record["passed"]).lower(),
+                "failures": " ".join(table.rows[n].failures),
+            }
             yield {**case.values, **record["measurements"], **told}
 
-    return as_csv(["index", "kind", "status", "passed", "failures", *keys, *measured, "error"], rows())
+    return as_csv(
+        ["index", "kind", "status", "passed", "failures", *keys, *measured, "error", "verdict"], rows()
+    )
 
 
 def _worst_design(design: Design, values: Mapping[str, Any], why: str, out: Path) -> str:

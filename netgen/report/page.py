@@ -10,8 +10,8 @@ from netgen.report.origins import origin
 from netgen.report.power import power
 from netgen.report.rendering import render_html
 from netgen.report.schematic import board_svg
-from netgen.simulation.evaluation import ConverterResult
 from netgen.simulation.result import Result
+from netgen.simulation.steady_state import ConverterResult
 
 
 def page(

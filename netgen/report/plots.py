@@ -13,7 +13,7 @@ from netgen.circuit.converter import Converter
 from netgen.core.story import StoryLine
 from netgen.core.waveforms import Array, Trace, Waveforms, Window
 from netgen.measure.settling import turn_ons
-from netgen.simulation.evaluation import ConverterResult
+from netgen.simulation.steady_state import ConverterResult
 
 _COLUMNS = 900  # of pixels, about
 _STYLE: Any = {

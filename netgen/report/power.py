@@ -7,7 +7,7 @@ from netgen.boards.board import Board
 from netgen.core.waveforms import Waveforms, Window
 from netgen.measure.peaks import Peak, peaks
 from netgen.measure.power import window
-from netgen.simulation.evaluation import ConverterResult
+from netgen.simulation.steady_state import ConverterResult
 from netgen.theory.losses import Budget, Loss, budget
 from netgen.theory.stress import Stress, stresses
 

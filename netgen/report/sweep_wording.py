@@ -20,9 +20,14 @@ ORIGINS = {
 
 
 def tally(counts: Mapping[str, int]) -> str:
-    kinds = {"invalid": "could not be built", "timeout": "timed out", "error": "ended in an error"}
+    kinds = {
+        "inconclusive": "were inconclusive",
+        "invalid": "could not be built",
+        "timeout": "timed out",
+        "error": "ended in an error",
+    }
     lost = [f"{counts[status]} {text}" for status, text in kinds.items() if counts[status]]
-    failed = f"{counts['finished'] - counts['passed']} failed a check"
+    failed = f"{counts['finished'] - counts['passed'] - counts['inconclusive']} failed a check"
     return ", ".join([f"{counts['passed']} of {counts['runs']} runs passed", failed, *lost])
 
 

@@ -1,96 +1,105 @@
-"""Puts a run's measurements and checks together."""
+"""Puts a run's measurements, checks and story together."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 
-from netgen.boards.board import Board
-from netgen.circuit.converter import Converter
-from netgen.core.checks import Check
-from netgen.measure.settling import Steadiness
-from netgen.measure.steady import measure
-from netgen.simulation.checks import averaged, faults, power, steady, stress
+from netgen.boards.timeline import Stretch, stretches
+from netgen.core.checks import Check, condition, of_kind
+from netgen.core.story import StoryLine
+from netgen.measure import power
+from netgen.simulation.checks import averaged, faults, operation, stress
+from netgen.simulation.checks.limits import power_limits
+from netgen.simulation.checks.narration import narrate
+from netgen.simulation.checks.response import Response
 from netgen.simulation.plan import Plan
-from netgen.simulation.result import Result
+from netgen.simulation.result import Result, in_order_of_cause
+from netgen.simulation.steady_state import ConverterResult, HealthyRun
 from netgen.spice.deck import Deck
 from netgen.spice.ngspice import Simulation
-from netgen.theory.prediction import Prediction
 
-_SHAPE_STEPS = 10  # a cycle; with fewer, the crests of a smooth ripple fall between the time points
-
-
-@dataclass(frozen=True)
-class ConverterResult:
-    converter: Converter
-    steadiness: Steadiness
-    prediction: Prediction
+LIGHTS = "board.lights"
 
 
 def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, list[ConverterResult]]:
-    waves, fault = simulation.waves, plan.first_fault
-    end = waves.end if fault is None else max(fault, float(waves.time[1]))
-    board = plan.board.healthy(waves.end)
-    checks: list[Check] = []
-    measured: dict[str, float] = {}
-    findings, doubts = [], {}
-    warnings = [*plan.warnings, *board.warnings(), *(f"ngspice: {w}" for w in simulation.warnings)]
-    fault_checks, story = faults.judge(
-        plan.board, averaged.as_bursts(board, waves) if board.averaged else waves
+    waves, design = simulation.waves, plan.board.design
+    board, timeline = plan.board.healthy(waves.end), stretches(plan.board, waves.end)
+    first_fault = math.inf if plan.first_fault is None else plan.first_fault
+    seen = plan.protections(waves)
+    tripped = operation.uncalled(seen, timeline, first_fault)
+    healthy = HealthyRun(plan, waves, timeline, tripped, deck.transient.max_step)
+    findings = [healthy.judge(board, stage) for stage in board.stages]
+    measured = {name: value for finding in findings for name, value in finding.measured.items()}
+    span = power.window([(f.converter, f.steadiness) for f in findings])
+    if not isinstance(span, str):
+        measured |= power.power(board.circuit(), board.converters(), waves, span)
+    stresses = stress.judge(
+        plan.board,
+        deck.circuit,
+        waves,
+        warm=plan.warm is not None,
+        since=plan.warm.release if plan.warm else 0.0,
+        acted=[line.time for line in seen if line.protection],
     )
-    warnings += [check.reason for check in fault_checks if check.passed is None]
-    first_event = min((event.at for event in plan.board.design.event), default=end)
-    for stage in board.stages:
-        converter = stage.converter
-        state = plan.steadiness(converter, waves, end)
-        values = measure(converter, waves, state, end)
-        if state.cycles is not None:
-            values |= stage.measure(waves, state.cycles)
-        if board.averaged:
-            values = {name: value for name, value in values.items() if averaged.is_shown(name)}
-        if plan.warm:  # a peak covers the start-up
-            values = {name: value for name, value in values.items() if not name.endswith(".peak")}
-        prediction = board.bus.qualified(stage.prediction, waves, state.cycles)
-        stopped = [
-            m.protection
-            for m in story
-            if m.protection and m.converter in (None, converter.number) and m.time < first_event
-        ]
-        doubt = f"{stopped[0]} has acted" if stopped else "" if state.settled else "the board had not settled"
-        if oscillating := steady.oscillates(converter, values):
-            doubt = "the converter oscillates"
-        doubts[converter.number] = doubt
-        checks.append(steady.settling_check(converter, state, cut_by_fault=fault is not None))
-        if state.settled or oscillating or fault is None:
-            regular = not doubt and state.flat and f"sw{converter.number}.on_time" in prediction.expected
-            checks += steady.operation_checks(converter, values, regular=regular)
-        for check in steady.theory_checks(converter, values, prediction, doubt, flat=state.flat):
-            if check.name.endswith(".ripple") and deck.transient.max_step > converter.period / _SHAPE_STEPS:
-                reason = "the time step is too long to follow a ripple; shorten simulation.max_step"
-                check = Check(check.name, check.measured, check.expected, unit=check.unit, reason=reason)
-            checks.append(check)
-        if prediction.out_of_range:
-            warnings.append(f"{converter.title} is not compared with theory: {prediction.out_of_range}.")
-        measured |= values
-        findings.append(ConverterResult(converter, state, prediction))
 
-    if board.averaged:
-        checks += averaged.stability_checks(board)
-        warnings += averaged.warnings(board)
-    checks += _rules(plan, board, end)
-    since, acted = plan.warm.release if plan.warm else 0.0, [m.time for m in story if m.protection]
-    stresses = stress.judge(plan.board, deck.circuit, waves, warm=bool(plan.warm), since=since, acted=acted)
-    checks, warnings = checks + stresses.checks, warnings + stresses.warnings
-    checks += steady.limit_checks(board, measured, doubts)
-    watts, limited = power.judge(board, [(f.converter, f.steadiness) for f in findings], waves)
-    measured, checks = measured | watts, checks + limited
+    events = sorted(design.event, key=lambda event: event.at)
+    outcomes = [
+        faults.judge(Response(plan.board, event, waves, seen), stresses) for event in events if event.fault
+    ]
+    lit = any(stage.asked for stage in board.stages)
+    unmeasured = span if isinstance(span, str) else ""
+    checks = [
+        *operation.sheet_checks(plan.board, timeline, board),
+        *stresses.checks,
+        operation.quiet_check(tripped),
+        _lights(findings, timeline),
+        *(check for finding in findings for check in finding.checks),
+        *(averaged.stability_checks(board) if board.averaged else ()),
+        *of_kind(
+            "requirement",
+            power_limits(board.limits(), measured, unmeasured, needed=lit and not board.averaged),
+        ),
+        *(outcome.check(number) for number, (outcome, _) in enumerate(outcomes, 1)),
+    ]
+    warnings = [
+        *plan.warnings,
+        *board.warnings(),
+        *(f"ngspice: {warning}" for warning in simulation.warnings),
+        *(warning for finding in findings for warning in finding.warnings),
+        *(averaged.warnings(board) if board.averaged else ()),
+        *stresses.warnings,
+    ]
+    first_harm = {
+        x.reference: x for x in sorted([*stresses.overstresses, *stresses.overheats], key=lambda x: -x.start)
+    }
+    story = [
+        *(line for event in events if not event._told for line in narrate(plan.board, event)),
+        *(StoryLine(x.start, x.reason) for x in reversed(first_harm.values())),
+        *seen,
+        *(line for _, lines in outcomes for line in lines),
+    ]
     result = Result(
-        board.chip.name, checks + fault_checks, list(dict.fromkeys(warnings)), story, measured, waves
+        board.chip.name,
+        in_order_of_cause(
+            checks, stressed_when_healthy=any(x.start < first_fault for x in first_harm.values())
+        ),
+        list(dict.fromkeys(warnings)),
+        sorted(story, key=lambda line: line.time),
+        measured,
+        waves,
+        [outcome for outcome, _ in outcomes],
+        stresses.worst,
     )
     return result, findings
 
 
-def _rules(plan: Plan, board: Board, end: float) -> list[Check]:
-    """The sheet's rules at the judged operating point, or at an earlier one that breaks them."""
-    rules = {check.name: check for check in board.rules()}
-    times = {0.0} | {time for event in plan.board.design.event for time in (event.at, event.until) if time}
-    for time in sorted(time for time in times if time < end):
-        rules |= {check.name: check for check in plan.board.at(time).rules() if check.passed is False}
-    return list(rules.values())
+def _lights(findings: Sequence[ConverterResult], timeline: Sequence[Stretch]) -> Check:
+    """Nothing passes by default: a converter must have been judged while on, and one with strings if there is any."""
+    lighting = {f.converter.number: f for f in [f for f in findings if f.converter.strings] or findings}
+    if any(finding.judged for finding in lighting.values()):
+        return condition(LIGHTS, True, "", "some converter is asked to run")
+    if any(stretch.board.stage(number).asked for stretch in timeline for number in lighting):
+        return Check(
+            LIGHTS, reason="no converter was on for long enough to settle; leave one on", needed=True
+        )
+    reason = "the board is never asked to light, so nothing was tested; check the enable and dimming inputs"
+    return Check(LIGHTS, reason=reason, needed=True)

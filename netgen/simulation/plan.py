@@ -6,15 +6,18 @@ from typing import Self
 
 from netgen.boards.board import Board
 from netgen.boards.doubts import doubts
+from netgen.boards.timeline import stretches
+from netgen.boards.validation import MOST_CYCLES
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.meters import add_meters
+from netgen.core.story import StoryLine
 from netgen.core.waveforms import Waveforms
 from netgen.measure import parts
 from netgen.measure.power import signals
 from netgen.measure.settling import Steadiness, steadiness
-from netgen.measure.steady import measure
-from netgen.simulation.checks.steady import oscillates
+from netgen.simulation.checks.averaged import as_bursts
+from netgen.simulation.checks.regulation import is_lit
 from netgen.simulation.warm_start import NOTE, ColdStartError, WarmStart, warm_start
 from netgen.spice.deck import Deck, Measure, Transient
 from netgen.spice.remedies import NO_REMEDY, Remedy
@@ -27,8 +30,9 @@ _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a ti
 _CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
 _STEPS_A_RIPPLE = 50  # in a period of the supply's ripple
 _STEPS_WAITING = 30_000
+_AFTER_A_FAULT = 1.5e-3  # at least: some levels are an overstress only once they have lasted 1 ms
+_PATIENCE_AFTER_A_FAULT = 3  # times the usual wait, for healthy strings to come back
 _PATIENCE = 4  # times the board's own generous estimate
-_GROWTH = 1.05  # from one look at a run to the next
 
 
 @dataclass(frozen=True)
@@ -71,25 +75,71 @@ class Plan:
         return max(times)
 
     @property
-    def fixed_stop(self) -> float | None:
-        """The stop time, unless it depends on settling."""
-        board, events = self.board, self.board.design.event
-        if board.design.simulation.stop is not None or self.first_fault is None:
-            stop: float | None = board.design.simulation.stop
-            return _rounded(max(stop, self.warm.release + self.warm.least)) if stop and self.warm else stop
-        dark = max((c.dimming.period for c in board.converters() if c.dimming), default=0.0)
-        ends = [
-            max(event.at, board.start_delay()) + board.response_time(event) + dark
-            for event in events
-            if event.fault and event.until is None
-        ]
-        ends += [
-            event.over + board.settling_time() + (board.response_time(event) if event.fault else 0) + dark
-            for event in events
-            if event.until is not None or not event.fault
-        ]
-        ends += [time + board.settling_time() + dark for time in board.setup.restarts()]
-        return _rounded(max(ends))
+    def stop(self) -> float | None:
+        """The design's own stop time. Without one, a watcher ends the run."""
+        stop = self.board.design.simulation.stop
+        return _rounded(max(stop, self.warm.release + self.warm.least)) if stop and self.warm else stop
+
+    @property
+    def usual_stop(self) -> float:
+        """For a deck that runs with no watcher."""
+        if self.stop or self.first_fault is None:
+            return self.stop or min(self.estimate(), self.limit)
+        return self.after_faults(self.board.start_delay() + self.board.healthy().settling_time())
+
+    def after_faults(self, started: float) -> float:
+        """When every protection has had time to show, if the start-up is over at `started`."""
+        board, ends = self.board, []
+        for event in board.design.event:
+            watching = max(board.response_time(event), _AFTER_A_FAULT) if event.fault else 0.0
+            if event.fault and event.until is None:
+                ends.append(max(event.at, started) + watching)
+            else:
+                ends.append(
+                    max(event.over, board.start_delay())
+                    + self._restart_delay(event.over)
+                    + board.at(event.over).settling_time()
+                    + watching
+                )
+        ends += [time + board.settling_time() for time in board.setup.restarts()]
+        dark = max((c.dimming.period for c in board.at(math.inf).converters() if c.dimming), default=0.0)
+        return min(_rounded(max(ends) + dark), self.limit)
+
+    @property
+    def horizon(self) -> float:
+        """The latest that the run ends."""
+        if self.stop or self.first_fault is None:
+            return self.stop or min(self.estimate(_PATIENCE), self.limit)
+        return min(
+            _rounded(self.first_fault + _PATIENCE_AFTER_A_FAULT * (self.usual_stop - self.first_fault)),
+            self.limit,
+        )
+
+    @property
+    def limit(self) -> float:
+        """No automatic stop comes later. Time in which nothing switches costs little, and does not count."""
+        if self.board.averaged:
+            return math.inf
+        since = self.last_change(math.inf)
+        cycle = min(c.period / (1 if c.clocked else c.lit_share) for c in self.board.at(since).converters())
+        return _rounded(since + MOST_CYCLES * cycle)
+
+    def cut_short(self, end: float) -> str:
+        """Why a board that has not settled by `end` has not had its chance, and what to change. Empty if it has."""
+        if end >= 0.999 * self.estimate(_PATIENCE, before=end):
+            return ""
+        if self.first_fault is not None:
+            return "the fault comes before the board has settled; move it later"
+        if self.stop:
+            return "the run stops before the board has settled; raise simulation.stop, or remove it"
+        return f"the board has not settled in a run's {MOST_CYCLES:,} cycles; use --warm-start or --averaged"
+
+    def protections(self, waves: Waveforms) -> list[StoryLine]:
+        """What the pins show, in order."""
+        board = self.board.healthy(waves.end)
+        return sorted(
+            self.board.story(as_bursts(board, waves) if board.averaged else waves), key=lambda line: line.time
+        )
 
     def estimate(self, patience: float = 1, before: float = math.inf) -> float:
         """A stop time by which the board should have settled from the changes `before` a time."""
@@ -98,7 +148,12 @@ class Plan:
         settling = max(final.settling_time(), 2 * self.warm.least if self.warm else 0.0)
         periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
         ripple = max(c.ripple_window for c in final.converters())
-        return _rounded(since + patience * (settling + 3 * periods + 2 * ripple))
+        return _rounded(since + self._restart_delay(since) + patience * (settling + 3 * periods + 2 * ripple))
+
+    def _restart_delay(self, time: float) -> float:
+        """A converter that an event has switched on by `time` has its start-up wait to come."""
+        stopped = any(not stage.asked for s in stretches(self.board, time) for stage in s.board.stages)
+        return self.board.start_delay() if stopped and time > self.board.start_delay() else 0.0
 
     def steadiness(self, converter: Converter, waves: Waveforms, end: float) -> Steadiness:
         """A board that is steady but dark may yet start. It has not settled until its estimated time is over."""
@@ -107,10 +162,6 @@ class Plan:
             return state
         waiting = end < self.estimate(before=end) or any(time >= end for time in self.board.setup.restarts())
         return replace(state, drift=None) if waiting else state
-
-    @property
-    def horizon(self) -> float:
-        return self.fixed_stop or self.estimate(_PATIENCE)
 
     def circuit(self) -> Circuit:
         """What is simulated. An averaged switch is characterised where the healthy board ends up."""
@@ -133,8 +184,13 @@ class Plan:
         waiting = max(
             [board.start_delay(), *(time - _last_event(board, time) for time in board.setup.restarts())]
         )
+        # Pulses too short for a steady state show no ripple either, so the dark between them needs no fine step.
+        final = board.at(self.last_change(math.inf)).converters()
+        if all(c.short_pulses for c in final):
+            waiting = max(waiting, self.estimate() * (1 - max(c.lit_share for c in final)))
         step = simulation.max_step or max(
-            min(c.period for c in converters) * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
+            min(c.period for c in [*converters, *board.healthy().converters()])
+            * (_CYCLES_A_STEP if board.averaged else 1 / _STEPS_A_CYCLE),
             waiting / _STEPS_WAITING,
         )
         step = min(step, board.bus.ripple_period / _STEPS_A_RIPPLE or step)
@@ -160,42 +216,17 @@ class Plan:
         ]
 
 
-class Settled:
-    """Watches a run, and names the first of a fixed series of times at which every converter has settled.
-
-    The series does not depend on how fast ngspice writes, so a design always stops at the same time.
-    """
-
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._since = plan, plan.last_change(float("inf"))
-        self._converters = plan.board.at(self._since).converters()
-        self._overdue = plan.estimate()
-        dimming = [c.dimming.period for c in self._converters if c.dimming]
-        self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
-        self._wait = max([self._wait] + [2.02 * c.ripple_window for c in self._converters])
-        self._wait = max(self._wait, plan.warm.least if plan.warm else 0.0)
-
-    def __call__(self, waves: Waveforms) -> float | None:
-        while (end := self._since + self._wait) < waves.end:
-            kept = waves.until(end)  # exactly what will be judged, or the two could disagree
-            if all(self._done(converter, kept, kept.end) for converter in self._converters):
-                return end
-            self._wait *= _GROWTH
-        return None
-
-    def _done(self, converter: Converter, waves: Waveforms, end: float) -> bool:
-        """A board that oscillates may yet calm down, so it gets its whole estimated time."""
-        state = self._plan.steadiness(converter, waves, end)
-        return state.settled or (
-            end > self._overdue and oscillates(converter, measure(converter, waves, state, end))
-        )
-
-
 def _is_lit(converter: Converter, waves: Waveforms, state: Steadiness) -> bool:
-    if (window := state.cycles) is None:
+    if (window := state.periods or state.cycles) is None:
         return False
-    targets = converter.targets.items()
-    return all(waves[name].between(window.start, window.end).mean() > x / 2 for name, x in targets if x)
+    means = {
+        name: waves[name].between(window.start, window.end).mean()
+        for name, x in converter.targets.items()
+        if x
+    }
+    if converter.dimming and state.periods:
+        return all(is_lit(converter, name, mean) for name, mean in means.items())
+    return all(mean > converter.targets[name] / 2 for name, mean in means.items())
 
 
 def _last_event(board: Board, before: float) -> float:

@@ -12,9 +12,12 @@ from netgen.core.files import unwritable
 from netgen.core.scratch import scratch
 from netgen.core.waveforms import Waveforms
 from netgen.core.workers.threads import meanwhile
-from netgen.simulation.evaluation import ConverterResult, evaluate
-from netgen.simulation.plan import Plan, Settled
+from netgen.simulation.evaluation import evaluate
+from netgen.simulation.plan import Plan
 from netgen.simulation.result import Result
+from netgen.simulation.second_run import SecondRun
+from netgen.simulation.steady_state import ConverterResult
+from netgen.simulation.stopping import watcher
 from netgen.spice import ngspice, remedies
 from netgen.spice.deck import Deck
 
@@ -44,9 +47,9 @@ def run_board(
 ) -> Run:
     """ngspice's raw file and log stay in `folder`. `prepare_report` gets the healthy board while ngspice runs."""
     plan = Plan.as_designed(board)
-    stop, deck = plan.fixed_stop, plan.deck(plan.horizon)
+    stop, deck = plan.stop, plan.deck(plan.horizon)
 
-    def watch(settled: Settled | None, waves: Waveforms) -> float | None:
+    def watch(settled: ngspice.Watcher | None, waves: Waveforms) -> float | None:
         if progress is not None:
             progress(waves.end, stop)
         return settled(waves) if settled else None
@@ -59,15 +62,26 @@ def run_board(
             prepare_report(judged)
 
     with meanwhile(partial(prepare, board.healthy(plan.horizon))):
-        simulation, remedy = remedies.simulate(
-            deck, folder, lambda: partial(watch, Settled(plan) if stop is None else None)
-        )
-    return judge(replace(plan, remedy=remedy), deck, simulation, stop)
+        simulation, remedy = remedies.simulate(deck, folder, lambda: partial(watch, watcher(plan)))
+    return judge(replace(plan, remedy=remedy), deck, simulation, stop, progress)
 
 
-def judge(plan: Plan, deck: Deck, simulation: ngspice.Simulation, stop: float | None) -> Run:
-    """`stop` is None for a run that ended once it had settled."""
+def judge(
+    plan: Plan,
+    deck: Deck,
+    simulation: ngspice.Simulation,
+    stop: float | None,
+    progress: Progress | None,
+    *,
+    interrupted: bool = False,
+) -> Run:
+    """`stop` is None for a run that a watcher ended. It is `interrupted` if a controller left it no time to settle."""
     result, findings = evaluate(plan, deck, simulation)
+    if second := SecondRun.needed(
+        plan.board, result, interrupted=interrupted or plan.first_fault is not None
+    ):
+        with ngspice.private_folder() as folder:
+            result = second.merged(result, run_board(second.board, folder, progress).result)
     return Run(plan, result, findings, stop or float(f"{result.waveforms.end:.6g}"))
 
 

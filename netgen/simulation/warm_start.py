@@ -51,8 +51,10 @@ def warm_start(board: Board) -> WarmStart:
         raise ColdStartError("an averaged run has little to gain")
     if design.event:
         raise ColdStartError("the design has events, whose times count from power-on")
-    if peaks := [name for name in design.limits if name.endswith(".peak")]:
+    if peaks := [name for name in design.limits if name.endswith((".peak", ".max"))]:
         raise ColdStartError(f"the limit on {peaks[0]} covers the start-up")
+    if doubts := [doubt for stage in board.stages if stage.asked and (doubt := stage.start_doubt())]:
+        raise ColdStartError(doubts[0])
     settings = {"supply.rise": 0} | {f"model.{name}": x for name, x in board.quick_start().items()}
     quick = board.changed(settings)
     precharges: list[Precharge] = []
@@ -67,7 +69,7 @@ def warm_start(board: Board) -> WarmStart:
         comp = None if loop is None else loop.sampled.comp()
         precharges += quick.stage(converter.number).precharges(waves[converter.output].mean(), comp, running)
         releases.append(_once_lit(converter, running, _HELD_CYCLES * converter.period))
-        constant = quick.settling_time() / _ESTIMATED
+        constant = quick.stage(converter.number).settling_time() * converter.lit_share / _ESTIMATED
         if loop is not None:
             constant = -converter.period / math.log(abs(loop.slowest_mode))
         duty, dimming = (converter.dimming.duty, converter.dimming.period) if converter.dimming else (1, 0)

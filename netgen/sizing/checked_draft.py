@@ -7,7 +7,7 @@ from functools import cached_property
 
 from netgen.boards.board import Board
 from netgen.boards.doubts import doubts
-from netgen.core.checks import Check, between, condition
+from netgen.core.checks import Check, between, condition, of_kind
 from netgen.core.units import show
 from netgen.sizing import document
 from netgen.sizing.sizer import Sizer
@@ -68,7 +68,7 @@ class CheckedDraft:
             for name, checks in found.items()
             for check in checks
         ]
-        return named + self.ws.broken
+        return named + of_kind("sheet", self.ws.broken)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -98,7 +98,9 @@ class CheckedDraft:
                         low, high = asked * (1 - _DRIFT), asked * (1 + _DRIFT)
                         basis = "the current must hold over the supply range"
                 value, unit = prediction.expected[name].value, converter.measurements[name]
-                yield between(name, value, low, high, unit, basis, expected=expected)
+                yield replace(
+                    between(name, value, low, high, unit, basis, expected=expected), kind="requirement"
+                )
 
     def _currents(self, board: Board) -> dict[int, float]:
         """Of each converter's first string."""

@@ -1,5 +1,7 @@
 """What the pins show of a four-string boost's protections."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from netgen.boards.protections import repeats
@@ -17,11 +19,17 @@ def string_story(
     *,
     open_level: float,
     short_level: float,
-    since: float = 0.0,
+    short_cycles: float,
+    expected: Sequence[tuple[float, float]] = (),
 ) -> list[StoryLine]:
-    """Over-voltage trips, strings dropped as open or short, and the return of the others. Trips count from `since`."""
+    """Over-voltage trips, strings dropped as open or short, and the return of the others.
+
+    A short is counted for `short_cycles`. Trips within the `expected` spans are part of a start.
+    """
     chip, moments, drops = stage.controller, [], []
-    trips = waves["ovp"].between(since, waves.end).rises(0.99999 * chip.ovp)
+    trips = waves["ovp"].rises(0.99999 * chip.ovp)
+    for start, end in expected:
+        trips = trips[(trips < start) | (trips > end)]
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
@@ -37,19 +45,20 @@ def string_story(
         ):
             drops.append(opened[0])
             text = f"{name} is at {show(round(pin.at(opened[0]), 3) + 0.0, 'V')}, so string {n} is dropped as open."
-            moments.append(StoryLine(opened[0], text, "open-string protection", 1))
+            moments.append(StoryLine(opened[0], text, "open-string protection", 1, n))
         for time in amperes.falls(flowing):
-            # A sink that lets go of a high pin, while PWM and the other strings go on, was switched off by the chip.
+            # The chip has switched off a sink that lets go of a high pin, with PWM high, once the count is over.
             others = [m for m in range(1, len(stage.design.string) + 1) if m != n]
-            going_on = not others or any(
-                waves[f"iled{m}"].at(time + 2e-6) > 0.5 * chip.amperes for m in others
-            )
-            if pin.at(time - 1e-6) > short_level and going_on and _inside(lit, time + 2e-6):
-                began = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
+            going_on = any(waves[f"iled{m}"].at(time + 2e-6) > 0.5 * chip.amperes for m in others)
+            if pin.at(time - 1e-6) <= short_level or not _inside(lit, time + 2e-6):
+                continue
+            began = max(pin.between(0, time - 1e-6).rises(short_level), default=0.0)
+            counted = float(np.diff(lit.clip(began, time)).sum()) / chip.period
+            if counted > 0.9 * short_cycles or (going_on and counted > 0.5 * short_cycles):
                 drops.append(time)
                 spell = f"{show(short_level, 'V')} since {show(began, 's')}"
                 text = f"{name} has been above {spell}, so string {n} is switched off."
-                moments.append(StoryLine(time, text, "short-string protection", 1))
+                moments.append(StoryLine(time, text, "short-string protection", 1, n))
                 break
     return moments + (_return(stage, waves, max(drops), lit) if drops else [])
 

@@ -24,6 +24,7 @@ from netgen.theory.loop.control import Control, Transconductance
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Expectation, Prediction, Tolerance
+from netgen.theory.start import boost_point
 
 QUICK_CYCLES = 10  # of a soft start that is cut short
 PIN_FARADS = 20e-12  # inside COMP, in both models
@@ -32,11 +33,11 @@ _LEAST_DRIVE = 3.0  # volts; both chips are locked out below it
 _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves room for its rounding
 
 FAULTS = {
-    "led_open": Fault("string {} opens", "string"),
-    "led_short": Fault("LEDs of string {} are shorted", "string"),
-    "diode_open": Fault("the boost's diode opens", ""),
+    "led_open": Fault("string {} opens", "string", (("Cout{}", "voltage"),), in_string=True),
+    "led_short": Fault("LEDs of string {} are shorted", "string", in_string=True),
+    "diode_open": Fault("the boost's diode opens", "", (("Q{}", "voltage"),)),
 } | {
-    name: Fault(fault.description.replace("channel {}", "the boost"), "")
+    name: replace(fault, description=fault.description.replace("channel {}", "the boost"), table="")
     for name, fault in STAGE_FAULTS.items()
     if not name.startswith("led_")
 }
@@ -234,18 +235,29 @@ class FourStringBoost(LoopStage):
             ),
         ]
         if vout > self.vin > 0:
-            mean, slope = sum(self._currents) * vout / self.vin, self.vin / boost.l
-            on_time = (1 - self.vin / vout) * chip.period
-            on_time = min(on_time, (2 * mean * on_time / slope) ** 0.5)  # shorter if the inductor empties
-            peak = max(mean + min(slope * on_time / 2, mean), slope * on_time) * boost.rcs
-            limit = chip.limit[0] - chip.limit[1] * on_time / chip.period
+            on_time, peak, limit = self.sensed_at(vout)
             checks.append(
                 between(
-                    "sheet.current_limit", peak, None, limit, "V", "the sensed peak must stay under its limit"
+                    "sheet.current_limit",
+                    peak,
+                    None,
+                    limit,
+                    "V",
+                    "the sensed peak, with the stage's losses, must stay under its limit",
                 )
             )
             checks.append(between("sheet.on_time", on_time, None, chip.on_times[1], "s", "the longest duty"))
         return checks
+
+    def sensed_at(self, vout: float) -> tuple[float, float, float]:
+        """The on-time, the peak on the sense pin and its limit, with every string lit at an output above the supply."""
+        chip, boost, slope = self.controller, self.boost, self.vin / self.boost.l
+        mean, duty = boost_point(self.vin, vout, sum(self._currents), boost.winding, boost.rcs)
+        on_time = min(
+            duty * chip.period, (2 * mean * duty * chip.period / slope) ** 0.5
+        )  # shorter if it empties
+        peak = max(mean + min(slope * on_time / 2, mean), slope * on_time) * boost.rcs
+        return on_time, peak, chip.limit[0] - chip.limit[1] * on_time / chip.period
 
     def boost_control(
         self,

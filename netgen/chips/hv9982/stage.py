@@ -1,14 +1,16 @@
 """One HV9982 channel: a boost, a SEPIC or a buck."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from behavioral.parts import hv9982 as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
-from netgen.boards.faults import Faults
+from netgen.boards.faults import STAGE_FAULTS, Faults, answered
 from netgen.boards.injection import InjectionPoint, held_on
 from netgen.boards.precharge import Precharge
+from netgen.boards.protections import LOCKOUT
 from netgen.boards.stage import LoopStage
 from netgen.chips.hv9982.design import Channel, Hv9982Design
 from netgen.chips.hv9982.setup import Setup
@@ -24,6 +26,7 @@ from netgen.theory.loop.control import Control, Transconductance
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
+from netgen.theory.start import boost_point
 
 _LAW = (
     ("The amplifier integrates until the mean of FDBK equals REF", r"I_{led} = \frac{V_{ref}}{R_{fb}}"),
@@ -38,6 +41,11 @@ class ChannelStage(LoopStage):
     setup: Setup
     design: Hv9982Design
     loop_ratings = (part.G_M,)
+    faults = (
+        STAGE_FAULTS
+        | answered(STAGE_FAULTS, "led_open", {"over-voltage protection": "chip"})
+        | answered(STAGE_FAULTS, "led_short", {"short-circuit protection": "chip"})
+    )
 
     @property
     def channel(self) -> Channel:
@@ -149,6 +157,9 @@ class ChannelStage(LoopStage):
             basis = f"a {channel.topology}'s string must be {side} its supply"
             checks.append(between(f"sheet.string{n}", channel.volts, low, high, "V", basis))
         if checks[-1].passed:
+            if channel.topology == "boost" and vin:
+                amperes, duty = boost_point(vin, channel.volts, channel.amperes, channel.winding, channel.rcs)
+                estimate = replace(estimate, amperes=amperes, duty=duty)
             on_time = estimate.duty * self.setup.period
             half = min(estimate.rise * on_time / 2, estimate.amperes)
             on_time = min(on_time, math.sqrt(2 * estimate.amperes * on_time / estimate.rise))  # if it empties
@@ -163,6 +174,19 @@ class ChannelStage(LoopStage):
                 )
             )
         return checks
+
+    def calls_for(self) -> dict[str, bool]:
+        return {LOCKOUT: self.setup.vdd < self.value(part.UVLO) + self.value(part.UVLO_HYST)}
+
+    def start_doubt(self) -> str:
+        """COMP integrates the whole error until the string lights, and has then asked for too much."""
+        channel, vin = self.channel, self.design.supply.vin
+        climb = max(channel.volts - vin * (channel.topology == "boost"), 0.0)
+        rate = self._loop_gain / (channel.cc + (channel.cz or 0))
+        excess = 2 * rate * channel.cout * climb / max(channel.amperes, 1e-6)  # the square of the overshoot
+        return "COMP may wind up while the output charges, and trip a protection" * (
+            excess > self.value(part.G_SC) ** 2
+        )
 
     def warnings(self) -> list[str]:
         n, channel, warnings = self.number, self.channel, []
@@ -204,16 +228,13 @@ class ChannelStage(LoopStage):
     def settling_time(self) -> float:
         n, channel = self.number, self.channel
         amperes, farads = max(channel.amperes, 1e-3), channel.cc + (channel.cz or 0)
-        estimate, gm = Estimate.of(channel, self.design.supply.vin), self.value(part.G_M)
+        gm = self.value(part.G_M)
         slewing = (
             farads * self.setup.vdd / (gm * amperes * channel.rfb) + channel.cout * channel.volts / amperes
         )
-        gain = (
-            gm * channel.rfb * amperes / max(estimate.amperes, 1e-3) / (self.value(part.K_CS) * channel.rcs)
-        )
         filtering = channel.cout * (channel.led.slope(amperes) + channel.rfb)
         lit = self._brightness(n, channel)[0] or 1
-        return (slewing + 12 * (farads / gain + filtering) + 40 * self.setup.period) / lit
+        return (slewing + 12 * (farads / self._loop_gain + filtering) + 40 * self.setup.period) / lit
 
     def response_time(self, fault: Event) -> float:
         return 1.2 * self.setup.hiccup + 0.3e-3
@@ -271,6 +292,13 @@ class ChannelStage(LoopStage):
                 loop.orbit.waves[loop.orbit.output].mean(), loop.sampled.comp(), running
             ),
         )
+
+    @property
+    def _loop_gain(self) -> float:
+        """The current into COMP for each volt that it is from its steady level."""
+        channel, amperes = self.channel, max(self.channel.amperes, 1e-3)
+        carried = max(Estimate.of(channel, self.design.supply.vin).amperes, 1e-3)
+        return self.value(part.G_M) * channel.rfb * amperes / carried / (self.value(part.K_CS) * channel.rcs)
 
     def _gate_ohms(self, channel: Channel) -> tuple[float, ...]:
         return tuple(self.value(edge) / 2.2e-9 + channel.rgate for edge in (part.T_RISE, part.T_FALL))

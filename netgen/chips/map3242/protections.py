@@ -15,11 +15,13 @@ def story(stage: FourStringBoost, pins: Pins, *, open_level: float, short_level:
         for moment in lockouts(pins["VDD"], "VDD", release=release, lock=release - value(part.V_UVLO_HYS))
         if pins["EN"].at(moment.time) > value(part.V_EN)
     ]
-    moments += string_story(stage, pins.waves, open_level=open_level, short_level=short_level)
+    moments += string_story(
+        stage, pins.waves, open_level=open_level, short_level=short_level, short_cycles=value(part.N_SCP)
+    )
     dropped = [moment.time for moment in moments if moment.protection.endswith("string protection")]
     for time in (pins["VLDO"] - pins["PGOOD"]).rises(2.0):
-        if any(abs(time - drop) < 50e-6 for drop in dropped):
-            moments.append(StoryLine(time, "PGOOD goes low, until EN or the supply is cycled."))
+        if causes := [drop for drop in dropped if abs(time - drop) < 50e-6]:
+            moments.append(StoryLine(max(time, *causes), "PGOOD goes low, until EN or the supply is cycled."))
         elif pins["GATE"].between(time + 1e-6, min(time + 50e-6, pins.end + 2e-6)).max() < 1:
             moments.append(
                 StoryLine(time, "PGOOD goes low, and the gate and the sinks stop.", "thermal shutdown")

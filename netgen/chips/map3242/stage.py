@@ -5,9 +5,9 @@ from typing import Any
 
 from behavioral.parts import map3242 as part
 from netgen.boards import stimuli
-from netgen.boards.faults import Fault
+from netgen.boards.faults import Fault, answered
 from netgen.boards.injection import ROOM, held_on
-from netgen.boards.protections import Pins
+from netgen.boards.protections import LOCKOUT, Pins
 from netgen.chips.four_string.controller import Controller
 from netgen.chips.four_string.stage import FAULTS, QUICK_CYCLES, FourStringBoost
 from netgen.chips.map3242 import protections
@@ -30,9 +30,24 @@ _LAW = (
 
 class SinkBoost(FourStringBoost):
     design: Map3242Design
-    faults = FAULTS | {
-        f"{pin}_short": Fault(f"{pin.upper()} is shorted to ground", "") for pin in ("iset", "fsw")
-    }
+    faults = (
+        FAULTS
+        | answered(
+            FAULTS, "led_open", {"over-voltage protection": "string", "open-string protection": "string"}
+        )
+        | answered(FAULTS, "led_short", {"short-string protection": "string"})
+        | answered(FAULTS, "diode_open", {"open-diode protection": "chip"})
+        | {
+            f"{pin.lower()}_short": Fault(
+                f"{pin} is shorted to ground",
+                "",
+                (("Q{}", "peak"),),
+                {f"{pin} protection": "chip"},
+                required=True,
+            )
+            for pin in ("ISET", "FSW")
+        }
+    )
 
     @cached_property
     def controller(self) -> Controller:
@@ -99,6 +114,18 @@ class SinkBoost(FourStringBoost):
                 between("sheet.pwm_frequency", 1 / chip.dimming.period, 100, 2e3, "Hz", recommended)
             )
         return checks + self.boost_rules(short_level=self._short_level)
+
+    def calls_for(self) -> dict[str, bool]:
+        value, adim = self.value, self.design.pins.adim
+        return {
+            LOCKOUT: self.controller.gate_volts < value(part.V_UVLO),
+            "ISET protection": adim < value(part.V_ISET_LOW),
+            "ADIM protection": adim > value(part.V_ADIM_HIGH),
+        }
+
+    def start_doubt(self) -> str:
+        low = (self.vin - 1) / self.boost.divider < self.value(part.V_SBDOPEN)
+        return "the supply alone may not lift OVP above the level of the open-diode test" * low
 
     def warnings(self) -> list[str]:
         trip = self.controller.ovp * self.boost.divider

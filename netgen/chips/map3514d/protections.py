@@ -1,7 +1,7 @@
 """What a MAP3514D did during a run, read from its pins."""
 
 from behavioral.parts import map3514d as part
-from netgen.boards.protections import Pins, lockouts, pauses, repeats, short_circuits
+from netgen.boards.protections import LOW_LINE, Pins, lockouts, pauses, repeats, short_circuits
 from netgen.circuit.converter import Converter
 from netgen.core.story import StoryLine
 from netgen.core.units import show
@@ -46,7 +46,7 @@ def _line_pin(pins: Pins) -> list[StoryLine]:
                 f"LINE is under {show(low, 'V')}: GATE stops and UVP/OVP goes high. The chip looks again "
                 f"every {show(pins.value(part.T_UVP_RETRY), 's')}."
             )
-            moments.append(StoryLine(start, text, "line under-voltage protection"))
+            moments.append(StoryLine(start, text, LOW_LINE))
         else:
             text = f"LINE is over {show(high, 'V')}: UVP/OVP goes high, and the gate goes on switching."
             moments.append(StoryLine(start, text, "line over-voltage flag"))

@@ -66,7 +66,7 @@ class Setup(ChipSetup):
         )
 
     def restarts(self) -> list[float]:
-        value, vcc, line = self.value, self._supply("vcc"), self._supply("vin") * self._line_ratio()
+        value, vcc, line = self.value, self._supply("vcc"), self._supply("vin") * self.line_ratio()
         times = list(vcc.rises(value(part.V_UVLO)) + value(part.T_PG_DELAY))
         low, high = value(part.V_UVP_LINE), value(part.V_OVP_VCC)
         for trace, level, hysteresis, period, armed in (
@@ -81,7 +81,7 @@ class Setup(ChipSetup):
         return [float(time) for time in times]
 
     def line_is_low(self) -> bool:
-        return self.design.supply.vin * self._line_ratio() < self.value(part.V_UVP_LINE)
+        return self.design.supply.vin * self.line_ratio() < self.value(part.V_UVP_LINE)
 
     def divided(self) -> float:
         """ADIM as REF and the divider set it."""
@@ -100,6 +100,6 @@ class Setup(ChipSetup):
         points = source.points if isinstance(source, Pwl) else ((0.0, self.design.get(f"supply.{name}")),)
         return Trace(*np.transpose(points))
 
-    def _line_ratio(self) -> float:
+    def line_ratio(self) -> float:
         pins = self.design.pins
         return pins.rline_bottom / (pins.rline_top + pins.rline_bottom)

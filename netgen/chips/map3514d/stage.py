@@ -7,8 +7,8 @@ import numpy as np
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
-from netgen.boards.faults import Faults
-from netgen.boards.protections import Pins
+from netgen.boards.faults import STAGE_FAULTS, Faults, answered
+from netgen.boards.protections import LOCKOUT, LOW_LINE, Pins
 from netgen.boards.stage import Stage
 from netgen.boards.topologies import buck
 from netgen.chips.map3514d import protections
@@ -25,15 +25,28 @@ from netgen.design.schema import Event
 from netgen.spice.characterise import CharacterisationError, drain_capacitance
 from netgen.theory.prediction import Prediction
 from netgen.theory.quasi_resonant import Detector, Estimate, QuasiResonant, estimate
+from netgen.theory.start import ratchet_peak
 
 _DRAIN_ESR = 10.0  # far under the ring's impedance; it keeps the capacitor's discharge finite
 _GATE_CLOSED = 1.5  # under any MOSFET's threshold, so the drain has not yet been pulled down
+_RING_SHARE = 0.15  # of a cycle, in which the string gets nothing; the sheet's law leaves it out
 _ACCURATE_ON_TIME = 800e-9
 
 
 class Buck(Stage):
     setup: Setup
     design: Map3514dDesign
+    faults = (
+        STAGE_FAULTS
+        | answered(STAGE_FAULTS, "led_short inductor_short diode_short", {"short-circuit protection": "chip"})
+        | answered(STAGE_FAULTS, "rcs_short", {"sense-resistor short protection": "chip"})
+        | answered(
+            STAGE_FAULTS,
+            "ds_short rcs_open",
+            {"drain-source short detection": "chip", "bus cut-off": "chip"},
+            required=False,
+        )
+    )
 
     @property
     def _channel(self) -> Channel:
@@ -89,6 +102,9 @@ class Buck(Stage):
             extras={"sw1.turn_on": "V"},
             plotted=dict.fromkeys(("cs", "line", "pwm", "flt", "uvp_ovp"), "V"),
             averaged=self.design.simulation.averaged,
+            law={"iled1": self.setup.reference() / self._channel.rcs},
+            shortfall=_RING_SHARE,
+            clocked=False,
         )
 
     def measure(self, waves: Waveforms, window: Window) -> dict[str, float]:
@@ -137,6 +153,30 @@ class Buck(Stage):
     def protections(self, pins: Pins) -> list[StoryLine]:
         return protections.silences(self.converter, pins, self.setup.start_delay())
 
+    def calls_for(self) -> dict[str, bool]:
+        value, vcc, line = (
+            self.value,
+            self.design.supply.vcc,
+            self.design.supply.vin * self.setup.line_ratio(),
+        )
+        return {
+            LOCKOUT: vcc < value(part.V_UVLO),
+            LOW_LINE: self.setup.line_is_low(),
+            "line over-voltage flag": line > value(part.V_OVP_LINE),
+            "VCC over-voltage protection": vcc > value(part.V_OVP_VCC),
+        }
+
+    def start_doubt(self) -> str:
+        channel, value = self._channel, self.value
+        peak = ratchet_peak(
+            self.design.supply.vin, value(part.T_LEB), value(part.T_ZCDTOUT), channel.l, channel.cout
+        )
+        tripped = (
+            2 * self.setup.reference() + peak * channel.rcs > value(part.V_SCP)
+            and peak * channel.rcs > self.setup.reference()
+        )
+        return "the shortest pulses may trip the short-circuit protection while the output is empty" * tripped
+
     def warnings(self) -> list[str]:
         warnings, cycle, delay = [], self._estimate(), part.T_PG_DELAY
         if delay.name not in map(str.upper, self.design.model):
@@ -177,7 +217,7 @@ class Buck(Stage):
         loop = 2 * self.value(part.T_AVERAGE) * period / max(cycle.on_time - self.value(part.T_LEB), 100e-9)
         filtering = channel.cout * channel.led.slope(cycle.amperes)
         soft_start = self.value(part.N_SOFT_START) * self.value(part.T_ZCDTOUT)
-        return soft_start + charging + 10 * (loop + filtering) + 40 * period
+        return (soft_start + charging + 10 * (loop + filtering) + 40 * period) / self.converter.lit_share
 
     def response_time(self, fault: Event) -> float:
         return 2.5 * self.value(part.T_RESTART)

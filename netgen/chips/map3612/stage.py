@@ -3,8 +3,8 @@
 from behavioral.parts import map3612 as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
-from netgen.boards.faults import Faults
-from netgen.boards.protections import Pins
+from netgen.boards.faults import STAGE_FAULTS, Faults, answered
+from netgen.boards.protections import LOCKOUT, Pins
 from netgen.boards.stage import Stage
 from netgen.boards.topologies import buck
 from netgen.chips.map3612 import protections
@@ -18,10 +18,33 @@ from netgen.core.units import show
 from netgen.design.schema import Event, Pwm
 from netgen.theory.constant_off_time import ConstantOffTime
 from netgen.theory.prediction import Prediction
+from netgen.theory.start import ratchet_peak
 
 
 class Buck(Stage):
     design: Map3612Design
+    faults = (
+        STAGE_FAULTS
+        | answered(
+            STAGE_FAULTS, "led_short inductor_short diode_short", {"short-circuit protection": "converter"}
+        )
+        | answered(
+            STAGE_FAULTS,
+            "ds_short",
+            {"drain-source short detection": "chip", "bus cut-off": "chip"},
+            required=False,
+        )
+        | answered(
+            STAGE_FAULTS,
+            "rcs_open",
+            {
+                "short-circuit protection": "converter",
+                "drain-source short detection": "chip",
+                "bus cut-off": "chip",
+            },
+            required=False,
+        )
+    )
 
     @property
     def channel(self) -> Channel:
@@ -60,6 +83,7 @@ class Buck(Stage):
             dimming=stimuli.dimming(pwm, f"pwm{n}") if lit else None,
             plotted={f"cs{n}": "V", f"pwm{n}": "V", "flt": "V"},
             averaged=self.design.simulation.averaged,
+            clocked=False,
         )
 
     def predict(self) -> Prediction:
@@ -101,6 +125,26 @@ class Buck(Stage):
             checks.append(between(f"sheet.duty{n}", channel.pwm.duty, None, self._duty_limit(), "", basis))
         return checks
 
+    def lasting_rules(self) -> list[Check]:
+        if not self._duty_limit() or self.converter.dimming:
+            return []
+        basis = (
+            "with MODE low or floating, a PWM that stays high stops the channel after "
+            f'{show(self.value(part.T_OD_LEVEL), "s")}; set pins.mode = "high"'
+        )
+        return [between(f"sheet.duty{self.number}", 1.0, None, self._duty_limit(), "", basis)]
+
+    def calls_for(self) -> dict[str, bool]:
+        return {LOCKOUT: self.design.supply.vcc < self.value(part.V_UVLO)}
+
+    def start_doubt(self) -> str:
+        channel, adim = self.channel, min(max(self.design.pins.adim, part.ADIM_LOW), part.ADIM_SCP_HIGH)
+        peak = self._current + ratchet_peak(
+            self.design.supply.vin, self.value(part.T_ON_MIN), self._off_time, channel.l, channel.cout
+        )
+        tripped = peak * channel.rcs > self.value(part.A_VSCP) * adim
+        return "the shortest pulses may trip the short-circuit protection while the output is empty" * tripped
+
     def warnings(self) -> list[str]:
         warnings, converter = [], self.converter
         if self._duty_limit() and any(converter.targets.values()) and not converter.dimming:
@@ -125,7 +169,7 @@ class Buck(Stage):
         averaged = max(period - self._off_time - self.value(part.T_LEB), 100e-9)
         loop = self.value(part.T_AVERAGE) * period / averaged
         filtering = channel.cout * channel.led.slope(amperes)
-        return charging + 12 * (loop + filtering) + 60 * period
+        return (charging + 12 * (loop + filtering) + 60 * period) / self.converter.lit_share
 
     def response_time(self, fault: Event) -> float:
         return 2.5 * self.value(part.T_RESTART)

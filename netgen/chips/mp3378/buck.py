@@ -11,7 +11,7 @@ from netgen.boards.averaging import set_parameters
 from netgen.boards.faults import Fault, Faults
 from netgen.boards.injection import ROOM, InjectionPoint
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import Pins, lockouts, pauses, repeats
+from netgen.boards.protections import LOCKOUT, Pins, lockouts, pauses, repeats
 from netgen.boards.stage import LoopStage
 from netgen.chips.mp3378.design import Buck, Mp3378Design
 from netgen.circuit.components import GROUND, Circuit, Pulse
@@ -30,7 +30,15 @@ from netgen.theory.synchronous_buck import Demand, SynchronousBuck
 
 _QUICK_CHARGE = 1.0  # amperes into the output capacitor, in a soft start that is cut short
 NUMBER = 2
-FAULTS = {"buck_short": Fault("the buck's output is shorted to ground", "")}
+FAULTS = {
+    "buck_short": Fault(
+        "the buck's output is shorted to ground",
+        "",
+        (("L{}", "peak"),),
+        {"hiccup protection": "converter"},
+        required=True,
+    )
+}
 UNUSED = dict.fromkeys(("VIN2", "VCC2", "FB", "AAM", "SYNC"), GROUND)
 """The pins' nets on a board without the buck."""
 
@@ -133,8 +141,11 @@ class BuckSide(LoopStage):
             # A drift too small to show on the output can still be much of a light load's current.
             watched={"il2": 5 * max(self.buck.load, 0.2)},
             # An idle switch node rests at the output, and rings up to twice that for a moment.
-            gate_level=max(self.vin - max((self.vin - self.vout) / 2, 0.9), 1.0),
+            gate_level=max(self.vin - max((self.vin - self.vout) / 2, self._most_drop), 1.0),
             ringing=min(duty * self.period / 3, self._ring_period / 2) * (duty > 0.3 and not self._forced),
+            least_peak=None
+            if self._forced
+            else self.vout * math.sqrt(2 * self.value(part.C_SW) / self.buck.l),
             averaged=self.design.simulation.averaged,
         )
 
@@ -195,6 +206,14 @@ class BuckSide(LoopStage):
             ),
             between("sheet.buck_current_limit", peak, None, limit, "A", "the peak must stay under its limit"),
         ]
+
+    def calls_for(self) -> dict[str, bool]:
+        return {LOCKOUT: self.vin < self.value(part.V_IN2_UVLO)}
+
+    def start_doubt(self) -> str:
+        charging = self.buck.cout * self.vout / self.value(part.T_SS2)
+        limited = self.buck.load + charging > self._limit(self._longest)
+        return "charging the output may take the buck to its current limit" * limited
 
     def warnings(self) -> list[str]:
         """The typical chip is simulated, and the sheet lets the limit be a fifth lower."""
@@ -297,6 +316,12 @@ class BuckSide(LoopStage):
 
     def soft_start(self) -> float:
         return part.SOFT_START * self.value(part.T_SS2)
+
+    @property
+    def _most_drop(self) -> float:
+        """Across the high-side switch while it is on, with room to spare."""
+        rising = max(self.vin - self.vout, 0.0) * self.period / self.buck.l
+        return 0.9 if self._forced else min(1.5 * self.value(part.R_HS) * (self.buck.load + rising), 0.9)
 
     @property
     def _aam(self) -> float:

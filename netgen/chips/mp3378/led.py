@@ -6,11 +6,12 @@ from typing import Any
 
 from behavioral.parts import mp3378_led as part
 from netgen.boards import stimuli
+from netgen.boards.faults import answered
 from netgen.boards.injection import ROOM, held_on
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import Pins
+from netgen.boards.protections import LOCKOUT, Pins
 from netgen.chips.four_string.controller import Controller
-from netgen.chips.four_string.stage import QUICK_CYCLES, FourStringBoost
+from netgen.chips.four_string.stage import FAULTS, QUICK_CYCLES, FourStringBoost
 from netgen.chips.mp3378 import led_protections
 from netgen.chips.mp3378.design import LedPins, Mp3378Design
 from netgen.circuit.components import GROUND, Circuit, Pwl
@@ -41,6 +42,25 @@ _FILTER_SETTLED = 7  # time constants, to 0.1 %
 
 class LedSide(FourStringBoost):
     design: Mp3378Design
+    faults = (
+        FAULTS
+        | answered(
+            FAULTS,
+            "led_open",
+            {
+                "over-voltage protection": "string",
+                "open-string protection": "string",
+                "all-strings-open latch": "converter",
+            },
+        )
+        | answered(FAULTS, "led_short", {"short-string protection": "string"})
+        | answered(
+            FAULTS,
+            "inductor_short diode_short",
+            {"over-current latch": "converter", "overload latch": "converter"},
+        )
+        | answered(FAULTS, "diode_open", {"start-up check": "converter"}, required=False)
+    )
 
     @property
     def pins(self) -> LedPins:
@@ -127,6 +147,31 @@ class LedSide(FourStringBoost):
                 between("sheet.pwm_duty", dimming.duty, least, 1, "", "the sheet's least duty here")
             )
         return checks + self.boost_rules(short_level=self.value(part.V_LEDX_OV))
+
+    def calls_for(self) -> dict[str, bool]:
+        return {
+            LOCKOUT: self.controller.gate_volts < self.value(part.V_CC1_UVLO),
+            "start-up check": (self.vin - 1) / self.boost.divider < self.value(part.V_OVP_UV),
+        }
+
+    def start_doubt(self) -> str:
+        chip = self.controller
+        if self.calls_for()["start-up check"]:
+            return "the supply alone may not lift OVP above the level of the start-up check"
+        top = chip.ovp * self.boost.divider if self.has_unused_sinks else self.vout
+        if top <= self.vin:
+            return ""
+        _, peak, limit = self.sensed_at(top)
+        # What the limit leaves over the strings' needs charges the output, with COMP at its clamp meanwhile.
+        spare = sum(self._currents) * (limit / peak - 1)
+        if spare * self.value(part.N_COMP_HIGH) * chip.period < self.boost.cout * (top - self.vin) / 2:
+            level = (
+                "the over-voltage level, as an unused sink requires,"
+                if self.has_unused_sinks
+                else "its level"
+            )
+            return f"the current limit may not take the output to {level} before the overload latch acts"
+        return ""
 
     def warnings(self) -> list[str]:
         adim, trip, found = self.pins.adim, self.controller.ovp * self.boost.divider, []

@@ -12,31 +12,32 @@ def story(stage: FourStringBoost, pins: Pins) -> list[StoryLine]:
     value, release = pins.value, pins.value(part.V_CC1_UVLO)
     moments = lockouts(pins["VCC1"], "VCC1", release=release, lock=release - value(part.V_CC1_HYS))
     moments = [moment for moment in moments if _high(pins, "en", moment.time)]
-    start, since = _unused_sinks(stage, pins)
+    start, expected = _unused_sinks(stage, pins)
     levels = {"open_level": value(part.V_LEDX_UV), "short_level": value(part.V_LEDX_OV)}
-    return [*moments, *start, *string_story(stage, pins.waves, since=since, **levels), *_stops(stage, pins)]
+    strings = string_story(stage, pins.waves, short_cycles=value(part.T_LED_OV), expected=expected, **levels)
+    return [*moments, *start, *strings, *_stops(stage, pins, [line.time for line in strings if line.string])]
 
 
-def _unused_sinks(stage: FourStringBoost, pins: Pins) -> tuple[list[StoryLine], float]:
-    """The over-voltage that is part of such a board's start, and when the output has come down from it."""
-    chip = stage.controller
+def _unused_sinks(stage: FourStringBoost, pins: Pins) -> tuple[list[StoryLine], list[tuple[float, float]]]:
+    """The over-voltage that is part of each start of such a board, and the spans until the output is down again."""
+    chip, output, lines, spans = stage.controller, pins.waves["vout1"], [], []
     trips = pins["OVP"].rises(0.999 * chip.ovp)
-    faulty = min((event.at for event in stage.design.event if event.fault), default=pins.end)
-    if not stage.has_unused_sinks or not len(trips) or trips[0] > faulty:
-        return [], 0.0
-    down = (
-        pins.waves["vout1"]
-        .between(trips[0], pins.end)
-        .falls((stage.vout + chip.ovp * stage.boost.divider) / 2)
-    )
-    text = (
-        f"The output reaches {show(pins.waves['vout1'].at(trips[0]), 'V')}, and the unused sinks are dropped."
-    )
-    return [StoryLine(trips[0], text)], min([faulty, *down])
+    starts = [0.0, *pins["EN"].rises(pins.value(part.V_EN)), *pins["VCC1"].rises(pins.value(part.V_CC1_UVLO))]
+    faulty = pins.end if stage.design.first_fault is None else stage.design.first_fault
+    firsts = {float(later[0]) for start in starts if len(later := trips[trips >= start])}
+    for trip in sorted(trip for trip in firsts if trip < faulty and stage.has_unused_sinks):
+        down = output.between(trip, pins.end).falls((stage.vout + chip.ovp * stage.boost.divider) / 2)
+        lines.append(
+            StoryLine(
+                trip, f"The output reaches {show(output.at(trip), 'V')}, and the unused sinks are dropped."
+            )
+        )
+        spans.append((trip, min([faulty, *down])))
+    return lines, spans
 
 
-def _stops(stage: FourStringBoost, pins: Pins) -> list[StoryLine]:
-    """Every stop empties COMP. The pins just before it tell which one it was."""
+def _stops(stage: FourStringBoost, pins: Pins, drops: list[float]) -> list[StoryLine]:
+    """Every stop empties COMP. The pins just before it tell which one it was. Strings were dropped at the `drops`."""
     value, moments, pulses = pins.value, [], pins["GATE"].pulses(2.0, glitch=0.0)
     for start, end in (pins["OVP"] * -1).spans_above(-value(part.V_OVP_UV)):
         start = max([start, *pins["VCC1"].between(start, end).rises(value(part.V_CC1_UVLO))[:1]])
@@ -62,10 +63,12 @@ def _stops(stage: FourStringBoost, pins: Pins) -> list[StoryLine]:
             pin.at(last[1]) < value(part.V_LEDX_UV) for pin in sinks
         ):
             moments.append(StoryLine(last[1], f"Every string is open. {latch}", "all-strings-open latch", 1))
-        elif pins["COMP"].at(last[0]) > clamp - 0.02:
+        elif (
+            pins["COMP"].between(max(last[1] - 3 * stage.controller.period, 0), last[1]).max() > clamp - 0.02
+        ):
             text = f"COMP has been at its clamp for {value(part.N_COMP_HIGH):g} cycles."
             moments.append(StoryLine(last[1], f"{text} {latch}", "overload latch", 1))
-        else:
+        elif len(drops) < len(sinks) or time < max(drops):
             text = "The gate and the sinks stop with no fault on the pins: the junction is too hot."
             moments.append(StoryLine(time, text, "thermal shutdown", 1))
     return moments

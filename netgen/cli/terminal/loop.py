@@ -32,5 +32,5 @@ def show_loops(result: LoopResult, report: Path) -> None:
     for note in result.notes:
         console.print(note)
     if result.findings:
-        show_verdict(console, result.checks, result.warnings, result.passed)
+        show_verdict(console, result)
         console.print(f"Report: {report}")

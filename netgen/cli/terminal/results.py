@@ -16,12 +16,14 @@ from rich.text import Text
 from netgen.cli.terminal.streams import printable
 from netgen.core import wording
 from netgen.core.checks import Check
+from netgen.core.outcome import Outcome
 from netgen.core.units import show
 
 if TYPE_CHECKING:
     from netgen.simulation.result import Result
     from netgen.verification.run import Verification
 
+VERDICT_STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "bold yellow"}
 _STYLES = {True: "green", False: "bold red", None: "yellow"}
 
 
@@ -57,7 +59,7 @@ def show_result(result: Result, report: Path) -> None:
     for moment in wording.abridged(result.story, 40):
         named = f"{moment.protection[0].upper()}{moment.protection[1:]}: " if moment.protection else ""
         console.print(f"{show(moment.time, 's'):>10}  {named}{moment.text}")
-    show_verdict(console, result.checks, result.warnings, result.passed)
+    show_verdict(console, result)
     console.print(f"Report: {report}")
 
 
@@ -67,7 +69,7 @@ def show_verification(verification: Verification) -> None:
     for check in verification.checks:
         if check.passed is None:
             console.print(f"No bench for {check.name}: {check.reason}")
-    show_verdict(console, verification.checks, verification.warnings, verification.passed)
+    show_verdict(console, verification, name_unjudged=False)
 
 
 def plain_console() -> Console:
@@ -90,10 +92,13 @@ def check_table(checks: Sequence[Check]) -> Table:
     return table
 
 
-def show_verdict(console: Console, checks: Sequence[Check], warnings: Sequence[str], passed: bool) -> None:
-    for warning in warnings:
+def show_verdict(console: Console, outcome: Outcome, *, name_unjudged: bool = True) -> None:
+    for warning in outcome.warnings:
         console.print(f"Warning: {warning}", style="yellow")
-    for check in checks:
-        if check.passed is False:
-            console.print(wording.failure(check), style="red")
-    console.print(f"{'PASS' if passed else 'FAIL'}: {wording.tally(checks)}", style=_STYLES[passed])
+    for line in wording.left_open(outcome.checks) if name_unjudged else ():
+        console.print(line, style="yellow")
+    for reason in wording.reasons(outcome.checks):
+        console.print(reason, style="red" if outcome.verdict == "fail" else "yellow")
+    console.print(
+        f"{outcome.verdict.upper()}: {wording.tally(outcome.checks)}", style=VERDICT_STYLES[outcome.verdict]
+    )

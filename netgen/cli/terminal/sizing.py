@@ -24,7 +24,7 @@ def show_sizing(console: Console, sizing: Sizing) -> None:
         figures.add_row(cell(figure.text), cell(figure.shown()))
     console.print(figures, _bill(sizing.bom), _checks(sizing.checks))
     console.print("Stresses are the worst steady values over the supply range: rate the parts above them.")
-    show_verdict(console, sizing.checks, sizing.warnings, sizing.passed)
+    show_verdict(console, sizing)
 
 
 def _table(*headings: str) -> Table:

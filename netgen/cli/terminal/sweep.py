@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import box
 from rich.table import Table
 
-from netgen.cli.terminal.results import cell, plain_console, progress_bar
+from netgen.cli.terminal.results import VERDICT_STYLES, cell, plain_console, progress_bar
 from netgen.report import sweep_wording as wording
 from netgen.studies.sweep.result import REPORT, WORST, SweepResult
 
@@ -47,7 +47,7 @@ def show(result: SweepResult) -> None:
     if found["yield"]["confidence"]:
         console.print(f"Yield: {wording.rate(found['yield'])}")
     reused = f" ({found['counts']['reused']} from an earlier sweep)" * bool(found["counts"]["reused"])
-    verdict, style = ("PASS", "green") if result.passed else ("FAIL", "bold red")
+    verdict, style = result.verdict.upper(), VERDICT_STYLES[result.verdict]
     console.print(f"{verdict}: {wording.tally(found['counts'])}{reused}", style=style)
     console.print(f"Worst case: {result.folder / WORST} ({found['worst']['why']})")
     console.print(f"Report: {result.folder / REPORT}")

@@ -16,7 +16,7 @@ _FEW_CYCLES = 50  # in a dimming pulse; one cycle more or less is then 2 % of it
 def is_shown(measurement: str) -> bool:
     """Means and powers are; whatever happens within a period is not."""
     signal, _, what = measurement.partition(".")
-    return what not in ("ripple", "peak") and not signal.startswith("sw")
+    return what not in ("ripple", "peak", "max") and not signal.startswith("sw")
 
 
 def as_bursts(board: Board, waves: Waveforms) -> Waveforms:

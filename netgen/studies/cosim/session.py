@@ -9,8 +9,9 @@ from pathlib import Path
 from netgen.boards.board import Board
 from netgen.core.errors import InputError
 from netgen.design.schema import Event
-from netgen.simulation.plan import Plan, Settled
+from netgen.simulation.plan import Plan
 from netgen.simulation.runner import Progress
+from netgen.simulation.stopping import watcher
 from netgen.studies.cosim.board import LiveBoard
 from netgen.studies.cosim.contacts import Contacts
 from netgen.studies.cosim.record import Record
@@ -29,7 +30,7 @@ class Session:
     def __init__(self, board: Board, folder: Path, cleanup: contextlib.ExitStack) -> None:
         self.board, plan = board, Plan(board, live=True)
         self.stop: float | None = board.design.simulation.stop
-        self._patience = plan.horizon
+        self._patience = plan.horizon if plan.first_fault is None else plan.usual_stop
         extra = _EXTRA_AVERAGED if board.averaged else _EXTRA_CYCLES * board.converters()[0].period
         self.limit = self.stop or float(f"{self._patience + extra:.2g}")
         self._last = self.stop or 2 * self.limit
@@ -69,7 +70,7 @@ class Session:
         else:
             plan = Plan(self.record.replay(self._live.now, final=False)[0])
             end = min(max(plan.horizon, begun), self._last)
-            settled = None if plan.fixed_stop else Settled(plan)
+            settled = watcher(plan)
         while True:
             if settled and (cut := settled(self.simulator.waves)) is not None:
                 return max(cut, begun)

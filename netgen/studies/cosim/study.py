@@ -3,11 +3,11 @@
 import contextlib
 import dataclasses
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from netgen.boards.board import Board
-from netgen.core.checks import Check, condition
+from netgen.core.checks import Check, condition, of_kind
 from netgen.core.errors import InputError, SimulationError
 from netgen.core.story import StoryLine
 from netgen.core.units import show
@@ -42,11 +42,11 @@ def run_controlled(
     record = session.record
     replayed, doubt = record.replay(end, final=True)
     plan = Plan(replayed)
-    run = judge(plan, plan.deck(end), simulation, end)
-    late = "the run ended with its controller" if stuck else _late_change(session, replayed, end)
+    late = any(drive.time for drive in record.drives) or session.stop is None
+    run = judge(plan, plan.deck(end), simulation, end, progress, interrupted=late and not stuck)
     result = dataclasses.replace(
         run.result,
-        checks=[*checks, *_excused(run.result.checks, doubt or late, doubt)],
+        checks=[*of_kind("requirement", checks), *(_doubted(check, doubt) for check in run.result.checks)],
         warnings=[*warnings, *run.result.warnings],
         story=sorted([*record.story, *run.result.story], key=lambda line: line.time),
     )
@@ -98,22 +98,20 @@ def _verdicts(session: Session, failure: AssertionError | None) -> tuple[list[Ch
     return checks, warnings
 
 
-def _late_change(session: Session, board: Board, end: float) -> str:
-    """Why a steady state cannot be asked for, if it cannot."""
-    last = max((drive.time for drive in session.record.drives), default=0.0)
-    if last and Plan(board).estimate() > end:
-        return f"a controller changed an input at {show(last, 's')}, too late for the board to settle"
-    return ""
-
-
-def _excused(checks: Sequence[Check], unsettled: str, doubt: str) -> Iterator[Check]:
-    for check in checks:
-        if doubt and check.expected is not None:
-            yield Check(check.name, check.measured, unit=check.unit, reason=doubt)
-        elif unsettled and check.passed is False and check.name.endswith((".settled", ".lights")):
-            yield dataclasses.replace(check, passed=None, reason=unsettled)
-        else:
-            yield check
+def _doubted(check: Check, doubt: str) -> Check:
+    """Where the replay is not exact, neither theory nor the set values can be known."""
+    if not doubt or not (
+        check.kind == "theory" or check.name.endswith((".settled", ".lights", ".regulation"))
+    ):
+        return check
+    return Check(
+        check.name,
+        check.measured,
+        unit=check.unit,
+        reason=doubt,
+        kind=check.kind,
+        needed=check.kind != "theory",
+    )
 
 
 def users_frames(error: BaseException) -> list[traceback.FrameSummary]:

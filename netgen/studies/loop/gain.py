@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from netgen.circuit.converter import Converter
-from netgen.core.checks import Check, between, condition, near
+from netgen.core.checks import Check, between, condition, near, of_kind
 from netgen.core.units import show
 from netgen.studies.loop.injection import Measurement
 from netgen.studies.loop.sensitivity import Sensitivity
@@ -88,14 +88,15 @@ class LoopGain:
                     "a loop gain needs a regulated steady state",
                 )
             verdict = False if self.trouble else None
+            needed = not self.trouble and any(self.converter.targets.values())
             reason = "there is none without a stable steady state" if self.trouble else self.out_of_range
             for what, unit in units.items():
-                yield Check(f"{self.name}.{what}", unit=unit, passed=verdict, reason=reason)
+                yield Check(f"{self.name}.{what}", unit=unit, passed=verdict, reason=reason, needed=needed)
             return
         yield condition(
             f"{self.name}.stable", True, "", "no disturbance grows, by the equations or in the simulation"
         )
-        yield from self._agreement(self.derived)
+        yield from of_kind("theory", self._agreement(self.derived))
         yield self._gain_margin(self.derived)
         basis = (
             f"under {_LEAST_PHASE:g}° of phase margin the loop is poorly damped, and rings after every step"

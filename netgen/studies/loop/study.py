@@ -8,6 +8,7 @@ from netgen.boards.board import Board
 from netgen.boards.bus import Bus
 from netgen.boards.doubts import doubts
 from netgen.boards.stage import LoopStage
+from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.core.workers.threads import run_all
 from netgen.design.schema import Design
@@ -62,6 +63,12 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     checks += broken
     warnings = doubts(given) + [w for finding in findings for w in finding.warnings()]
     warnings += [w for m in measured.values() for w in m.warnings]
+    if not any(any(stage.converter.targets.values()) for stage in stages):
+        reason = "every converter is switched off, so no loop was tested"
+        checks.append(Check("board.lights", reason=reason, needed=True))
+    warnings = [w for finding in findings for w in finding.warnings()] + [
+        w for m in measured.values() for w in m.warnings
+    ]
     notes = [
         *_notes(design, board),
         *(note for s in stages if s.number in jobs for note in s.loop_notes()),

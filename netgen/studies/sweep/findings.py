@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from netgen.core.installation import FORMAT
+from netgen.core.outcome import worst_of
 from netgen.studies.sweep import summary
 from netgen.studies.sweep.job import ERROR, FINISHED, INVALID, TIMEOUT, Record
 from netgen.studies.sweep.result import WORST
@@ -41,12 +42,18 @@ def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str])
     found = {
         "format": FORMAT,
         "part": sweep.design.part,
+        "verdict": worst_of(row.verdict for row in table.rows),
         "passed": all(row.passed for row in table.rows),
         "warnings": [*summary.warnings(sweep, table), *warnings],
         "checks": worst["checks"],
         "seed": sweep.seed,
         "counts": {"runs": len(table.rows), "passed": sum(row.passed for row in table.rows), "reused": reused}
-        | {status: statuses[status] for status in (FINISHED, INVALID, TIMEOUT, ERROR)},
+        | {status: statuses[status] for status in (FINISHED, INVALID, TIMEOUT, ERROR)}
+        | {
+            "inconclusive": sum(
+                row.status == FINISHED and row.verdict == "inconclusive" for row in table.rows
+            )
+        },
         "yield": summary.pass_rate(table.rows),
         "yields": [{"set": sweep.point(n)} | summary.pass_rate(rows) for n, rows in enumerate(points)],
         "failures": summary.failures(table),

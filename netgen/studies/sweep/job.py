@@ -17,7 +17,7 @@ from netgen.core.workers.jobs import Lost
 from netgen.spice import doctor, ngspice
 
 Record: TypeAlias = dict[str, Any]
-"""A run's `status`, `passed`, `error`, `checks`, `measurements`, `warnings` and `seconds`."""
+"""A run's `status`, `verdict`, `passed`, `error`, `checks`, `measurements`, `warnings`, `faults` and `seconds`."""
 
 FINISHED, INVALID, TIMEOUT, ERROR = "finished", "invalid", "timeout", "error"
 
@@ -69,8 +69,13 @@ def as_record(result: Record | Lost) -> Record:
 
 
 def unfinished(status: str, error: str) -> Record:
-    empty: Record = {"checks": [], "measurements": {}, "warnings": [], "seconds": 0.0}
-    return {"status": status, "passed": False, "error": error} | empty
+    empty: Record = {"checks": [], "measurements": {}, "warnings": [], "faults": [], "seconds": 0.0}
+    return {
+        "status": status,
+        "verdict": "fail" if status == INVALID else "inconclusive",
+        "passed": False,
+        "error": error,
+    } | empty
 
 
 @cache
@@ -88,5 +93,5 @@ def _judged(board: Board) -> Record:
 
     with scratch() as folder:
         found = run_board(board, folder).result.to_json()
-    kept = {key: found[key] for key in ("checks", "measurements", "warnings")}
-    return {"status": FINISHED, "passed": found["passed"], "error": None} | kept
+    kept = {key: found[key] for key in ("checks", "measurements", "warnings", "faults")}
+    return {"status": FINISHED, "verdict": found["verdict"], "passed": found["passed"], "error": None} | kept

@@ -17,6 +17,11 @@ class SweepResult:
     summary: Mapping[str, Any]  # all of `results.json` but its runs
 
     @property
+    def verdict(self) -> str:
+        """The worst of the runs'. One that ngspice did not finish is inconclusive."""
+        return str(self.summary["verdict"])
+
+    @property
     def passed(self) -> bool:
         """Every run finished and passed."""
         return bool(self.summary["passed"])

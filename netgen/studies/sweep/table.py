@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netgen.core.checks import Check
+from netgen.core.outcome import Verdict
 from netgen.core.waveforms import Array
 from netgen.studies.sweep.job import FINISHED, Record
 from netgen.studies.sweep.variants import Variant
@@ -24,8 +25,12 @@ class Row:
     point: int
     moved: str
     status: str
-    passed: bool
+    verdict: Verdict
     failures: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
 
 
 class Table:
@@ -68,7 +73,9 @@ class Table:
         _count(self.warnings, record["warnings"])
         _count(self.errors, [record["error"]] * (record["status"] != FINISHED))
         failures = tuple(check.name for check in checks if check.passed is False)
-        self.rows.append(Row(case.kind, case.point, case.moved, record["status"], record["passed"], failures))
+        self.rows.append(
+            Row(case.kind, case.point, case.moved, record["status"], record["verdict"], failures)
+        )
 
     def _put(self, group: str, values: Mapping[str, Any]) -> None:
         for name, value in values.items():

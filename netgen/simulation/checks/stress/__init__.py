@@ -1,6 +1,7 @@
 """Is every part and pin within its rating, from the first instant to the last?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,7 +66,9 @@ def judge(
     stresses.worst[circuit.placed_chip.reference] = dict.fromkeys(QUANTITIES) | {"power": watts}
     findings += [*pins, junction(timeline, heat)]
     findings.sort(key=lambda f: f.time if f.check.passed is False else np.inf)
-    stresses.checks = [f.check for f in findings]
+    stresses.checks = [
+        replace(f.check, kind="stress", needed=f.check.passed is None and bool(f.pending)) for f in findings
+    ]
     stresses.overstresses = _in_order([x for f in findings for x in f.overstresses])
     stresses.pending = _in_order([x for f in findings for x in f.pending])
     stresses.overheats = _in_order([x for f in findings for x in f.overheats])

@@ -1,0 +1,63 @@
+"""Does the board keep the sheet's rules whenever it is asked to run, with no protection acting uncalled for?"""
+
+from collections.abc import Sequence
+
+from netgen.boards.board import Board
+from netgen.boards.stage import Stage
+from netgen.boards.timeline import Stretch
+from netgen.core.checks import Check, condition, of_kind, unjudged
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+from netgen.simulation.checks.limits import OFF
+
+_DEBOUNCE = 50e-6  # by which a protection may follow the input that calls for it
+
+
+def sheet_checks(board: Board, timeline: Sequence[Stretch], judged: Board) -> list[Check]:
+    """Each rule at the `judged` operating point, or where it is first broken.
+
+    A stage that is switched on, but never has the supply to run, is held to its rules all the same.
+    """
+    boards = [s.board for s in timeline if s.end > board.start_delay()]
+    asked = {stage.number for state in boards for stage in state.stages if stage.asked}
+
+    def running(state: Board) -> list[Stage]:
+        return [
+            s
+            for s in state.stages
+            if s.asked or (s.number not in asked and any(s.converter.targets.values()))
+        ]
+
+    rules = {c.name: unjudged(c.name, c.measured, c.unit, OFF) for c in judged.rules()}
+    for state in (*boards, judged):
+        stages = running(state)
+        found = state.rules(stages) if stages else []
+        found += [rule for stage in stages for rule in stage.lasting_rules()] if state is boards[-1] else []
+        rules |= {c.name: c for c in found if c.name not in rules or rules[c.name].passed is not False}
+    return of_kind("sheet", rules.values())
+
+
+def uncalled(seen: Sequence[StoryLine], timeline: Sequence[Stretch], first_fault: float) -> list[StoryLine]:
+    """The protections that acted before any fault, with no passing level of an input to call for them."""
+
+    def calling(stretch: Stretch, line: StoryLine) -> bool:
+        stages = (s for s in stretch.board.stages if line.converter in (None, s.number))
+        return any(stage.calls_for().get(line.protection) for stage in stages)
+
+    def excused(line: StoryLine) -> bool:
+        near = (s for s in timeline if s.start <= line.time <= s.fading + _DEBOUNCE)
+        return any(calling(s, line) for s in near) and not all(calling(s, line) for s in timeline)
+
+    return [line for line in seen if line.protection and line.time < first_fault and not excused(line)]
+
+
+def quiet_check(lines: Sequence[StoryLine]) -> Check:
+    reason = " ".join(
+        f"At {show(line.time, 's')}, with no fault, {line.protection} acts: {line.text}" for line in lines[:5]
+    )
+    return condition(
+        "protection.quiet",
+        not lines,
+        reason,
+        "a protection acts only after a fault, or when an input calls for it",
+    )

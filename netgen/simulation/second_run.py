@@ -1,0 +1,68 @@
+"""Judges the healthy board in a run of its own, where the first run gave it no time to settle."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from netgen.boards.board import Board
+from netgen.boards.timeline import stretches
+from netgen.core.checks import Check
+from netgen.core.units import show
+from netgen.simulation.evaluation import LIGHTS
+from netgen.simulation.result import Result, in_order_of_cause
+
+
+@dataclass(frozen=True)
+class SecondRun:
+    board: Board
+    time: float  # whose inputs it has
+    same_inputs: (
+        bool  # as where the first run is measured, so that its steady values can take the place of those
+    )
+
+    @classmethod
+    def needed(cls, board: Board, result: Result, *, interrupted: bool) -> Self | None:
+        """None if no second run can answer an open question.
+
+        The first run was `interrupted` by a fault or a controller, and not by the user's own stop time.
+        """
+        unanswered = {c.name for c in result.checks if c.needed and c.kind in ("function", "requirement")}
+        if not unanswered or not (interrupted or LIGHTS in unanswered):
+            return None
+        if result.verdict == "fail" and not any(c.needed and c.kind == "requirement" for c in result.checks):
+            return None  # it would cost a start-up, and change nothing
+        timeline = stretches(board, result.waveforms.end)
+        lit = [s for s in timeline if any(stage.asked for stage in s.board.stages if stage.converter.strings)]
+        lit = lit or [s for s in timeline if any(stage.asked for stage in s.board.stages)]
+        fault = board.design.first_fault
+        before = [s for s in timeline if fault is None or s.start < fault] or timeline[:1]
+        healthy = [s for s in before if s in lit] or lit[:1]
+        if not healthy:
+            return None
+        chosen = healthy[-1]
+        alone = chosen.board.changed({"simulation.stop": None, "simulation.warm_start": False})
+        return cls(alone, chosen.start, chosen is before[-1])
+
+    def merged(self, first: Result, second: Result) -> Result:
+        """The second run answers what the first left open, and whatever fails in it fails."""
+        checks = {check.name: check for check in first.checks}
+        for check in second.checks:
+            if _replaces(check, checks.get(check.name)):
+                checks[check.name] = check
+        steady = {name: x for name, x in second.measurements.items() if not name.endswith((".peak", ".max"))}
+        inputs = f", with the inputs that it has at {show(self.time, 's')}" * (self.time > 0)
+        note = f"The healthy board had no time to settle, so it is judged in a run of its own{inputs}."
+        stressed = any(check.kind == "stress" and check.passed is False for check in second.checks)
+        return replace(
+            first,
+            checks=in_order_of_cause(list(checks.values()), stressed_when_healthy=stressed),
+            warnings=list(dict.fromkeys([note, *first.warnings, *second.warnings])),
+            measurements={**first.measurements, **(steady if self.same_inputs else {})},
+        )
+
+
+def _replaces(new: Check, old: Check | None) -> bool:
+    if old is None or (new.passed is False and old.passed is not False):
+        return True
+    return (
+        old.passed is None and new.kind != "stress"
+    )  # what a fault leaves open, a healthy run cannot answer

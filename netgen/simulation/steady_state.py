@@ -1,0 +1,144 @@
+"""Measures and judges each converter of the healthy board."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from netgen.boards.board import Board
+from netgen.boards.stage import Stage
+from netgen.boards.timeline import Stretch
+from netgen.circuit.converter import Converter
+from netgen.core.checks import Check, of_kind, unjudged
+from netgen.core.story import StoryLine
+from netgen.core.units import show
+from netgen.core.waveforms import Waveforms
+from netgen.measure.settling import Steadiness
+from netgen.measure.steady import measure
+from netgen.simulation.checks import averaged, regulation
+from netgen.simulation.checks.limits import OFF, converter_limits
+from netgen.simulation.checks.theory import theory_checks
+from netgen.simulation.plan import Plan
+from netgen.theory.prediction import Prediction
+
+
+@dataclass(frozen=True)
+class ConverterResult:
+    converter: Converter
+    steadiness: Steadiness
+    prediction: Prediction
+    measured: Mapping[str, float]
+    checks: Sequence[Check]
+    warnings: Sequence[str]
+    judged: bool  # its regulation, at some time in the run
+
+
+@dataclass(frozen=True)
+class HealthyRun:
+    """A run up to its first fault. `tripped` are the protections that acted uncalled for."""
+
+    plan: Plan
+    waves: Waveforms
+    timeline: Sequence[Stretch]
+    tripped: Sequence[StoryLine]
+    step: float  # the longest time step
+
+    @property
+    def end(self) -> float:
+        fault = self.plan.first_fault
+        return self.waves.end if fault is None else min(max(fault, float(self.waves.time[1])), self.waves.end)
+
+    def judge(self, board: Board, stage: Stage) -> ConverterResult:
+        """A stage of the board as it stands at the `end`."""
+        converter, limits = stage.converter, board.limits()
+        state = self.plan.steadiness(converter, self.waves, self.end)
+        values = self._measured(stage, state, self.end)
+        prediction = board.bus.qualified(stage.prediction, self.waves, state.cycles)
+        ever_asked = any(s.board.stage(stage.number).asked for s in self.timeline)
+        on = stage.asked or (any(converter.targets.values()) and not ever_asked)
+        oscillating = regulation.oscillates(converter, values)
+        cut_short = "" if oscillating else self.plan.cut_short(self.end)
+        doubt = self._doubt(converter, state, oscillating, cut_short) if on else OFF
+        reached = regulation.reaches_current(converter, values, state)
+
+        earlier, lit_values = self._earlier(stage, limits)
+        checks = [regulation.settling_check(converter, state, cut_short if on else OFF)]
+        warnings: list[str] = []
+        if on and (state.settled or not cut_short):
+            checks += regulation.lighting_checks(converter, values)
+        if on and state.settled:
+            doubtful = bool(prediction.out_of_range)
+            checks += regulation.regulation_checks(
+                converter, values, limits, reached=reached, doubtful=doubtful
+            )
+            warnings += regulation.linearity(converter, values)
+        if not on:
+            checks = [replace(check, needed=False) for check in checks]
+            checks += [unjudged(f"{name}.regulation", None, "", OFF) for name in converter.targets]
+        named = {check.name: check for check in checks}
+        for check in earlier:
+            if (
+                check.name not in named
+                or (check.passed is False and named[check.name].passed is not False)
+                or not on
+            ):
+                named[check.name] = check
+        regular = not doubt and reached and f"sw{converter.number}.on_time" in prediction.expected
+        checks = [*named.values(), *regulation.stability_checks(converter, values, regular=regular)]
+        limited, why = (values | lit_values, "") if lit_values and not on else (values, doubt)
+        checks += of_kind("requirement", converter_limits(converter, limits, limited, why))
+        checks += of_kind(
+            "theory", theory_checks(converter, values, prediction, doubt, flat=reached, step=self.step)
+        )
+        if prediction.out_of_range and on:
+            warnings.append(f"{converter.title} is not compared with theory: {prediction.out_of_range}.")
+        return ConverterResult(converter, state, prediction, values, checks, warnings, on or bool(lit_values))
+
+    def _doubt(self, converter: Converter, state: Steadiness, oscillating: bool, cut_short: str) -> str:
+        """Why the measurements are not those of a working steady state, if they are not."""
+        tripped = [line.protection for line in self.tripped if line.converter in (None, converter.number)]
+        if oscillating:
+            return "the converter oscillates"
+        if tripped:
+            return f"{tripped[0]} has acted"
+        return "" if state.settled else cut_short or "the board had not settled"
+
+    def _measured(self, stage: Stage, state: Steadiness, end: float) -> dict[str, float]:
+        values = measure(stage.converter, self.waves, state, end)
+        if state.cycles is not None:
+            values |= stage.measure(self.waves, state.cycles)
+        if stage.converter.averaged:
+            values = {name: value for name, value in values.items() if averaged.is_shown(name)}
+        if self.plan.warm:  # a peak covers the start-up
+            values = {name: value for name, value in values.items() if not name.endswith((".peak", ".max"))}
+        return values
+
+    def _earlier(self, last: Stage, limits: regulation.Limits) -> tuple[list[Check], dict[str, float]]:
+        """Regulation and stability in each earlier steady state, and the measurements of the last of them."""
+        checks: dict[str, Check] = {}
+        values: dict[str, float] = {}
+        for stretch in (s for s in self.timeline if s.end < self.end):
+            stage, end = stretch.board.stage(last.number), stretch.end
+            converter = stage.converter
+            if not stage.asked or end - stretch.start < 40 * converter.period:
+                continue
+            state = self.plan.steadiness(converter, self.waves, end)
+            if not state.settled:
+                continue
+            values = self._measured(stage, state, end)
+            # The designer's limits are for the last set values, and say nothing of others.
+            own = limits if converter.targets == last.converter.targets or not last.asked else {}
+            reached, when = regulation.reaches_current(converter, values, state), show(end, "s")
+            for check in (
+                *regulation.lighting_checks(converter, values),
+                *regulation.regulation_checks(converter, values, own, reached=reached),
+                *regulation.stability_checks(converter, values, regular=False),
+            ):
+                if check.name not in checks or checks[check.name].passed is not False:
+                    reason = (
+                        f"before {when}, {check.reason}"
+                        if check.measured is None and check.reason
+                        else check.reason
+                    )
+                    checks[check.name] = replace(
+                        check, reason=reason, basis=f"{check.basis}, before {when}", needed=False
+                    )
+        return list(checks.values()), {name: x for name, x in values.items() if not name.endswith(".peak")}
