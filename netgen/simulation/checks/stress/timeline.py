@@ -92,7 +92,9 @@ class Timeline:
         A stretch that another event cuts short before it has lasted 1 ms, or settled, has no such state.
         """
         for stretch in self.stretches:
-            start = max(stretch.start, self.running)
+            ramps = (e.ramp for e in self.board.design.event if stretch.start in (e.at, e.until))
+            arrived = stretch.start + max(ramps, default=0.0)
+            start = max(arrived if arrived < stretch.end else stretch.start, self.running)
             if start >= stretch.end:
                 continue
             if (key := (start, number)) not in self._states:
