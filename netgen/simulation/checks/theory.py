@@ -28,6 +28,7 @@ def theory_checks(
 ) -> Iterator[Check]:
     """`doubt` says why the measurements are not of a steady state, if they are not. `step` is the run's longest."""
     over_periods = [f"{string}.mean" for string in converter.strings]
+    followed = [] if converter.short_pulses else over_periods  # a loop cannot keep up within a few cycles
     for name, unit in converter.measurements.items():
         if converter.averaged and not is_shown(name):
             continue
@@ -38,7 +39,7 @@ def theory_checks(
             continue
         middle, tolerance = expectation.value, expectation.tolerance
         reason = doubt or prediction.unjudged.get(name, "")
-        if not reason and ((value is None and converter.dimming) or not (flat or name in over_periods)):
+        if not reason and ((value is None and converter.dimming) or not (flat or name in followed)):
             reason = "the dimming pulses are too short or too few to show a steady state"
         elif not reason and name.endswith(".ripple") and step > converter.period / _SHAPE_STEPS:
             reason = "the time step is too long to follow a ripple; shorten simulation.max_step"
