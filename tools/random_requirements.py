@@ -8,7 +8,6 @@ Soft starts are shortened by overrides, which makes the start harder and the run
 
 import argparse
 import sys
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,74 +16,18 @@ from typing import Any
 
 import netgen
 from netgen.chips import catalogue
-from netgen.chips.trials import spread
 from netgen.core import wording
 from netgen.sizing.feasibility import drafts
 from netgen.sizing.requirements import Requirements, UnmetError
 
 _ACCURACY, _PHASE_MARGIN = 0.02, 50.0
-_SHORT_STARTS = {"T_SS": 1e-3, "T_SS1": 1e-3, "T_SS2": 0.4e-3}
-
-
-def _board(
-    rng: Random,
-    *,
-    vin: tuple[float, float],
-    gain: tuple[float, float],
-    current: tuple[float, float],
-    frequency: tuple[float, float],
-    ripple: tuple[float, float],
-    strings: tuple[int, ...],
-) -> dict[str, Any]:
-    """`gain` is the string's voltage over the supply. Each option is left out about half the time."""
-    volts, vf, amperes = spread(rng, *vin), rng.uniform(2.7, 3.4), spread(rng, *current)
-    options = {
-        "vin_min": volts * rng.uniform(0.8, 0.97),
-        "vin_max": volts * rng.uniform(1.03, 1.2),
-        "frequency": spread(rng, *frequency),
-        "ripple": spread(rng, *ripple),
-        "rd": rng.uniform(0.04, 0.12) * vf / amperes,
-    }
-    needs = {"vin": volts, "vf": vf, "current": amperes} | {
-        k: x for k, x in options.items() if rng.random() < 0.55
-    }
-    leds = max(round(volts * spread(rng, *gain) / vf), 1)
-    return {name: float(f"{x:.3g}") for name, x in needs.items()} | {
-        "leds": leds,
-        "strings": rng.choice(strings),
-    }
-
-
-def _with_rail(rng: Random) -> dict[str, Any]:
-    needs = _SINKS(rng, vin=(7, 24), current=(0.05, 0.4), frequency=(150e3, 590e3))
-    rail = {"buck_vout": rng.choice([1.2, 1.8, 3.3, 5, 12]), "buck_load": round(rng.uniform(0.3, 3), 1)}
-    return needs | (rail if rng.random() < 0.35 else {})
-
-
-_BUCK = partial(_board, gain=(0.2, 0.85), current=(0.08, 1.2), ripple=(0.05, 0.4))
-_SINKS = partial(_board, gain=(1.2, 4), ripple=(0.4, 1.8), strings=(1, 2, 3, 4, 4, 4))
-_DRAWS: dict[str, Callable[[Random], dict[str, Any]]] = {
-    "MAP3612": partial(_BUCK, vin=(24, 380), frequency=(40e3, 300e3), strings=(1, 1, 2)),
-    "MAP3514D": partial(_BUCK, vin=(48, 400), frequency=(50e3, 250e3), strings=(1,)),
-    "HV9982": partial(
-        _board,
-        vin=(10, 48),
-        gain=(0.3, 4),
-        current=(0.1, 1.0),
-        frequency=(100e3, 500e3),
-        ripple=(0.05, 0.3),
-        strings=(1, 1, 1, 1, 2, 3),
-    ),
-    "MAP3242": partial(_SINKS, vin=(9, 36), current=(0.09, 0.48), frequency=(100e3, 500e3)),
-    "MP3378": _with_rail,
-}
 
 
 def requirements(part: str, seed: int) -> dict[str, Any]:
     """The first draw that keeps the part's limits in closed form. A later refusal counts as a failure."""
     rng = Random(f"{part} {seed}")
     while True:
-        needs = _DRAWS[part](rng)
+        needs = catalogue.part(part).trials.random_requirements(rng)
         try:
             next(drafts(catalogue.part(part).sizer, Requirements.read(needs), {}))
         except UnmetError:
@@ -93,22 +36,22 @@ def requirements(part: str, seed: int) -> dict[str, Any]:
 
 
 @dataclass
-class Outcome:
+class Attempt:
     problems: list[str] = field(default_factory=list)
     error: float = 0.0  # of the current that is farthest from the request
     margins: list[float] = field(default_factory=list)
 
 
-def attempt(part: str, seed: int, *, simulate: bool = True, real_start: bool = False) -> Outcome:
+def attempt(part: str, seed: int, *, simulate: bool = True, real_start: bool = False) -> Attempt:
     needs = requirements(part, seed)
-    known = {parameter.name for parameter in catalogue.part(part).chip.parameters}
-    short = {f"model.{name}": x for name, x in _SHORT_STARTS.items() if name in known and not real_start}
+    starts = {} if real_start else catalogue.part(part).trials.short_starts
+    short = {f"model.{name}": x for name, x in starts.items()}
     try:
         sizing = netgen.size(part, **needs)
         result = netgen.run(sizing.design.changed(short)) if simulate else None
     except netgen.LedspiceError as error:
-        return Outcome([str(error)])
-    outcome = Outcome(margins=[c.measured or 0.0 for c in sizing.checks if ".phase_margin" in c.name])
+        return Attempt([str(error)])
+    outcome = Attempt(margins=[c.measured or 0.0 for c in sizing.checks if ".phase_margin" in c.name])
     outcome.problems += [f"a phase margin of {x:.1f} degrees" for x in outcome.margins if x < _PHASE_MARGIN]
     if result is not None:
         outcome.problems += [wording.failure(check) for check in result.checks if check.passed is False]

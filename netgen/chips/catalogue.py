@@ -1,20 +1,25 @@
 """The parts. Only the layers above this one look a part up by its name."""
 
+# ruff: noqa: F401 (`parts_in` finds the imported parts)
+
 from typing import TYPE_CHECKING
 
-from netgen.chips.hv9982.part import Hv9982
-from netgen.chips.map3242.part import Map3242
-from netgen.chips.map3514d.part import Map3514d
-from netgen.chips.map3612.part import Map3612
-from netgen.chips.mp3378.part import Mp3378
-from netgen.chips.part import Part
+from netgen.chips.part import Part, parts_in
 from netgen.core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from netgen.boards.board import Board
     from netgen.design.schema import Design
 
-PARTS: dict[str, Part] = {part.name: part for part in (Map3612(), Map3514d(), Hv9982(), Map3242(), Mp3378())}
+# isort: off
+# A line for each part, in the order in which users see them.
+from netgen.chips.map3612.part import Map3612
+from netgen.chips.map3514d.part import Map3514d
+from netgen.chips.hv9982.part import Hv9982
+from netgen.chips.map3242.part import Map3242
+from netgen.chips.mp3378.part import Mp3378
+
+PARTS: dict[str, Part] = parts_in(globals())
 
 
 def part(name: str) -> Part:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -45,7 +46,7 @@ class Part(ABC):
     @property
     @abstractmethod
     def trials(self) -> Trials:
-        """Its random boards and benchmarks."""
+        """Its random boards, random requirements and benchmarks."""
 
     @property
     def folder(self) -> Path:
@@ -53,3 +54,14 @@ class Part(ABC):
         from importlib.resources import files
 
         return Path(str(files("netgen.sims"))) / self.name.lower()
+
+
+def parts_in(namespace: Mapping[str, object]) -> dict[str, Part]:
+    """One of each subclass of `Part` in a module's namespace, by name and in the module's order."""
+    parts: dict[str, Part] = {}
+    for kind in namespace.values():
+        if isinstance(kind, type) and issubclass(kind, Part) and kind is not Part:
+            if kind.name != kind.name.upper() or kind.name in parts:
+                raise TypeError(f'{kind.__name__} needs a name of its own, in upper case, not "{kind.name}"')
+            parts[kind.name] = kind()
+    return parts

@@ -27,8 +27,10 @@ def test_a_parts_page_is_complete(part):
 
 
 def test_the_readme_links_every_page():
+    """A part's page is reached through its folder, so that a new part needs no change to the README."""
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+    targets = {page.parent if page.parent.name == "parts" else page for page in PAGES[1:]}
+    assert [path.name for path in targets if f"({path.relative_to(ROOT)})" not in readme] == []
 
 
 def test_every_command_is_described():

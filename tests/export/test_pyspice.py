@@ -23,9 +23,9 @@ def test_the_manuals_example():
 def test_every_chip_goes_into_one_circuit():
     circuit = Circuit("all")
     circuit.V("supply", "supply", circuit.gnd, 12)
-    supplies = {"MAP3612": "vcc", "MAP3514D": "VCC", "HV9982": "vin", "MAP3242": "VIN", "MP3378": "VIN2"}
     for part in catalogue.PARTS:
-        netgen.place_chip(circuit, part, {supplies[part]: "supply"}, name=part)
+        supplies = [pin.name for pin in catalogue.part(part).chip.pins if pin.kind == "supply"]
+        netgen.place_chip(circuit, part, {supplies[0].lower(): "supply"}, name=part)
     netgen.place_chip(circuit, "hv9982", {"VIN": "supply"}, name="other", parameters={"v_dd": "7.5V"})
     analysis = netgen.simulator(circuit).transient(step_time=1e-6, end_time=30e-6)
     assert np.array(analysis["hv9982_vdd"])[-1] == pytest.approx(7.75, rel=0.01)

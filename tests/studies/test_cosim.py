@@ -44,7 +44,7 @@ REPLAYS = {  # a quick start, the pin that dims, where a supply step goes to, an
 }
 
 
-@pytest.mark.parametrize("part", long_but(["MAP3612", "MAP3242"], catalogue.PARTS))
+@pytest.mark.parametrize("part", long_but(["MAP3612", "MAP3242"], REPLAYS))
 def test_a_replay_matches_the_batch_run(part):
     quick, pin, volts, stop = REPLAYS[part]
     quick = quick | {"simulation.stop": stop}

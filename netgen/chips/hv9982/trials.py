@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips.trials import Benchmark, Trials, spread
+from netgen.chips.trials import Benchmark, Trials, requirements, spread
 from netgen.circuit.components import GROUND, Circuit
 
 
@@ -49,6 +49,18 @@ def _random_board(rng: Random) -> dict[str, Any]:
     return {"supply": {"vin": vin}, "pins": {"clk": 12 / period, "cskip": 220e-12}, "channel": [channel]}
 
 
+def _random_requirements(rng: Random) -> dict[str, Any]:
+    return requirements(
+        rng,
+        vin=(10, 48),
+        gain=(0.3, 4),
+        current=(0.1, 1.0),
+        frequency=(100e3, 500e3),
+        ripple=(0.05, 0.3),
+        strings=(1, 1, 1, 1, 2, 3),
+    )
+
+
 def _stand_ins(c: Circuit, board: Board) -> None:
     """The chip's supply, and the disconnect switches held on."""
     c.voltage("regulated", "vdd", GROUND, 7.75)
@@ -62,6 +74,8 @@ def _stand_ins(c: Circuit, board: Board) -> None:
 
 TRIALS = Trials(
     _random_board,
+    _random_requirements,
+    largest="--vin 24 --vin-min 18 --vin-max 30 --leds 7 --current 350mA --strings 3 --topology sepic",
     benchmarks=[
         Benchmark("one boost", stop=1.5e-3, target=5, overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
         Benchmark("three channels", 1.2e-3, 5, "rgb", overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),

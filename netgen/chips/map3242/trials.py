@@ -4,7 +4,7 @@ from random import Random
 from typing import Any
 
 from netgen.chips.four_string.trials import four_string_board, sink_stand_ins
-from netgen.chips.trials import Benchmark, Idle, Trials, spread
+from netgen.chips.trials import Benchmark, Idle, Trials, sink_requirements, spread
 
 _QUICK_START = {"T_SS": 1e-3}  # a harder start than the real one, and far quicker to simulate
 
@@ -18,11 +18,18 @@ def _random_board(rng: Random) -> dict[str, Any]:
     return {"package": "HSOP-28", "supply": {"vin": vin}, "pins": pins, "model": _QUICK_START} | tables
 
 
+def _random_requirements(rng: Random) -> dict[str, Any]:
+    return sink_requirements(rng, vin=(9, 36), current=(0.09, 0.48), frequency=(100e3, 500e3))
+
+
 TRIALS = Trials(
     _random_board,
+    _random_requirements,
+    largest="--vin 24 --vin-min 20 --vin-max 28 --leds 16 --current 120mA",
     benchmarks=[
         Benchmark("four strings", 3e-3, 5, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
     ],
     idle=[Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})],
     protected=("iset_short", "fsw_short"),
+    short_starts=_QUICK_START,
 )

@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import Any
 
-from netgen.chips.trials import Benchmark, Idle, Trials, spread
+from netgen.chips.trials import Benchmark, Idle, Trials, buck_requirements, spread
 
 
 def _random_board(rng: Random) -> dict[str, Any]:
@@ -34,8 +34,14 @@ def _random_board(rng: Random) -> dict[str, Any]:
     }
 
 
+def _random_requirements(rng: Random) -> dict[str, Any]:
+    return buck_requirements(rng, vin=(48, 400), frequency=(50e3, 250e3), strings=(1,))
+
+
 TRIALS = Trials(
     _random_board,
+    _random_requirements,
+    largest="--vin 200 --vin-min 180 --vin-max 220 --leds 40 --current 350mA",
     benchmarks=[Benchmark("typical", stop=4e-3, target=5)],
     idle=[Idle("the 500 ms power-good wait", 2.0, {"model.T_PG_DELAY": 0.5, "simulation.stop": 0.5001})],
     protected=("inductor_short", "diode_short", "ds_short", "rcs_open", "rcs_short"),

@@ -3,7 +3,7 @@
 from random import Random
 from typing import Any
 
-from netgen.chips.trials import Benchmark, Idle, Trials, spread
+from netgen.chips.trials import Benchmark, Idle, Trials, buck_requirements, spread
 
 
 def _random_board(rng: Random) -> dict[str, Any]:
@@ -32,8 +32,14 @@ def _random_board(rng: Random) -> dict[str, Any]:
     }
 
 
+def _random_requirements(rng: Random) -> dict[str, Any]:
+    return buck_requirements(rng, vin=(24, 380), frequency=(40e3, 300e3), strings=(1, 1, 2))
+
+
 TRIALS = Trials(
     _random_board,
+    _random_requirements,
+    largest="--vin 200 --vin-min 180 --vin-max 220 --leds 40 --current 350mA --strings 2",
     benchmarks=[
         Benchmark("one channel", stop=4e-3, target=3),
         Benchmark(

@@ -5,7 +5,7 @@ from typing import Any
 
 from netgen.boards.board import Board
 from netgen.chips.mp3378.led_trials import LED_BENCHMARK, LED_IDLE, led_board
-from netgen.chips.trials import Benchmark, Trials, spread
+from netgen.chips.trials import Benchmark, Trials, sink_requirements, spread
 from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.circuit.devices import LOW_VOLTAGE_MOSFET
 
@@ -39,6 +39,12 @@ def _random_board(rng: Random) -> dict[str, Any]:
     return rng.choice([buck_board, led_board])(rng)
 
 
+def _random_requirements(rng: Random) -> dict[str, Any]:
+    needs = sink_requirements(rng, vin=(7, 24), current=(0.05, 0.4), frequency=(150e3, 590e3))
+    rail = {"buck_vout": rng.choice([1.2, 1.8, 3.3, 5, 12]), "buck_load": round(rng.uniform(0.3, 3), 1)}
+    return needs | (rail if rng.random() < 0.35 else {})
+
+
 def _two_mosfets(c: Circuit, board: Board) -> None:
     """Each under its own pulse source, at the duty that gives the set output."""
     buck = board.converters()[-1]
@@ -56,7 +62,10 @@ _STEADY = {"event": [], "buck.load": "2A", "model.T_SS2": 0.1e-3}
 
 TRIALS = Trials(
     _random_board,
+    _random_requirements,
+    largest="--vin 16 --vin-min 12 --vin-max 20 --leds 10 --current 120mA --buck-vout 5 --buck-load 2",
     benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets)],
     idle=[LED_IDLE],
     protected=("inductor_short", "diode_short"),
+    short_starts={"T_SS1": 1e-3, "T_SS2": 0.4e-3},
 )
