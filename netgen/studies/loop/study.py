@@ -66,9 +66,6 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     if not any(any(stage.converter.targets.values()) for stage in stages):
         reason = "every converter is switched off, so no loop was tested"
         checks.append(Check("board.lights", reason=reason, needed=True))
-    warnings = [w for finding in findings for w in finding.warnings()] + [
-        w for m in measured.values() for w in m.warnings
-    ]
     notes = [
         *_notes(design, board),
         *(note for s in stages if s.number in jobs for note in s.loop_notes()),
