@@ -115,3 +115,9 @@ def test_each_check_can_fail(overrides, error, change, failed):
     tones = Measurement(hertz, loop.response(hertz) * error, np.full(20, 1e-3), None, {"iled1": 0.35}, [])
     checks = LoopGain(converter, "", loop, replace(tones, **change)).checks()
     assert {check.name.removeprefix("loop1.") for check in checks if check.passed is False} == failed
+
+
+@pytest.mark.ngspice
+def test_a_probable_slip_is_among_the_warnings():
+    result = loop_gain(reference_design("MP3378", "buck_light", {"buck.esr": "20M"}))
+    assert any('buck.esr = "20M"' in warning for warning in result.warnings)
