@@ -126,6 +126,14 @@ def test_a_mosfet_loads_with_its_resistance(name, note):
     assert [note in text for text in device.notes] == [True] * bool(note)
 
 
+def test_of_two_fits_of_a_part_the_first_is_used_with_a_warning(own):
+    fit = ".subckt part {}\nD1 a k j\n.model j D(rs={})\n.ends\n"
+    device = own(fit.format("a k", 1) + fit.format("a k", 2))
+    assert "rs=1" in device.elements[0] and "defined again, differently, at line 5" in device.notes[0]
+    with pytest.raises(ModelError, match="also defined, differently"):
+        own(fit.format("a k", 1) + fit.format("k a", 1))
+
+
 def test_a_leaky_gate_is_still_found():
     assert pick("mosfet", PARTS, "LEAKY_GATE", None, None).roles == ("gate", "drain", "source")
 
@@ -160,6 +168,10 @@ def test_a_spare_pin_is_found_and_named(own):
 def test_more_dialects(own, body, volts):
     device = own(f".subckt part a k\n{body}\n.model j D\n.ends")
     assert forward_voltage(device, 0.1) == pytest.approx(VT * math.log(1e13) + volts, abs=2e-3)
+
+
+def test_a_value_may_be_only_partly_in_braces(own):
+    assert "rs=3" in own(".model part D(rs=0.5*{2+4} n=2)").elements[0]
 
 
 def test_a_long_chain_of_parameters_works(own):
