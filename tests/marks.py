@@ -40,7 +40,7 @@ def needs_ngspice(item):
 def pytest_collection_modifyitems(items):
     """Unmarked tests go first, so that no cache can hand them what a marked one has simulated.
 
-    Groups follow, since each is one long job. The benches are many and short, and fill the end evenly.
+    Groups follow, since each is one long job. Most benches are short, and fill the end evenly.
     """
     items.sort(key=lambda item: (needs_ngspice(item), not item.get_closest_marker("xdist_group")))
 

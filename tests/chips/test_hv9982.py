@@ -100,6 +100,7 @@ def test_free_time_step_gives_the_current_of_a_fine_one(deck):
     )
 
 
+@pytest.mark.long
 @pytest.mark.ngspice
 def test_on_times_are_steady_at_a_20_ns_step():
     assert stepped(max_step=20e-9)["sw1.on_spread"] < 0.02

@@ -43,7 +43,7 @@ def test_the_soak_sees_an_abort_and_a_wrong_verdict():
     assert "sheet.adim" in problems(trial(0), broken)[0]
 
 
-@pytest.mark.parametrize("volts", [0, 0.3])
+@pytest.mark.parametrize("volts", long_but([0.3], [0, 0.3]))
 def test_a_boost_without_its_supply_fails_and_says_why(volts):
     result = changed("MAP3242", "typical", {"supply.vin": volts})
     assert not result.passed

@@ -51,7 +51,8 @@ def test_the_map3242_sheets_example_comes_out_as_printed(tmp_path):
 
 @pytest.mark.ngspice
 @pytest.mark.parametrize(
-    ("part", "seed"), [("MAP3612", 1), ("MAP3514D", 1), ("HV9982", 1), long("MAP3242", 1), long("MP3378", 1)]
+    ("part", "seed"),
+    [("MAP3612", 1), long("MAP3514D", 1), ("HV9982", 1), long("MAP3242", 1), long("MP3378", 1)],
 )
 def test_random_requirements_give_a_board_that_works(part, seed):
     outcome = attempt(part, seed)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+from marks import sharing
 
 from behavioral.ratings import Assumption, Rating
 from netgen import verify
@@ -22,6 +23,8 @@ def cases(part):
 
 
 CASES = {case.name: case for part in catalogue.PARTS for case in cases(part)}
+# They take up to 40 s. A group of its own starts each early, so that no worker is left waiting at the end.
+SLOWEST = ("MAP3242.dim_zero_time", "MAP3242.t_scp", "MP3378.short_string_count", "MP3378.comp_high_latch")
 
 
 @pytest.fixture
@@ -34,7 +37,7 @@ def only(monkeypatch):
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [pytest.param(x, marks=[sharing(x)] * (x in SLOWEST)) for x in CASES])
 def test_bench_passes(name):
     outcome = CASES[name].run()
     assert outcome.failures == []
