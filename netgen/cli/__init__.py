@@ -15,6 +15,7 @@ import typer
 from netgen.cli import commands
 from netgen.cli.commands._common import BAD_INPUT, NO_SIMULATION
 from netgen.cli.terminal.streams import accept_any_text
+from netgen.core import backups
 from netgen.core.errors import InputError, LedspiceError
 from netgen.core.scratch import NO_ROOM
 
@@ -38,8 +39,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _stop)
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, _stop)
-    logging.getLogger("netgen").addHandler(notes := logging.StreamHandler())
-    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    listening = backups.listener.set(lambda notice: print(f"note: {notice}", file=sys.stderr))
     try:
         try:
             app()
@@ -57,7 +57,7 @@ def main() -> None:
             sys.exit(1)
         _fail(f"{error.filename or 'the output'}: cannot write it ({error.strerror})", BAD_INPUT)
     finally:
-        logging.getLogger("netgen").removeHandler(notes)
+        backups.listener.reset(listening)
 
 
 def _fail(message: str, code: int) -> NoReturn:

@@ -1,16 +1,25 @@
 """Tells a file that a command may replace from one that may hold somebody's work, and moves the latter aside."""
 
 import contextlib
-import hashlib
 import itertools
-import logging
 import os
 import re
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
 _HEAD = 1 << 18  # bytes in which a signature must stand
-_logger = logging.getLogger(__name__)
+
+
+def _log(notice: str) -> None:
+    import logging
+
+    logging.getLogger(__name__).warning("%s", notice)
+
+
+listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=_log)
+"""Is told of each file that is moved aside."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +46,8 @@ def move_aside(path: Path) -> None:
     names = itertools.chain([f"{path.name}.bak"], (f"{path.name}.bak.{n}" for n in itertools.count(2)))
     backup = next(free for free in map(path.with_name, names) if not os.path.lexists(free))
     path.rename(backup)
-    _logger.warning(
-        "%s was not written by this command, or was edited since; it is kept as %s", path, backup.name
+    listener.get()(
+        f"{path} was not written by this command, or was edited since; it is kept as {backup.name}"
     )
 
 
@@ -47,7 +56,7 @@ def remember(path: Path) -> None:
     with contextlib.suppress(OSError, RuntimeError):
         (note := _note(path)).parent.mkdir(parents=True, exist_ok=True)
         note.unlink(missing_ok=True)
-        note.write_bytes(hashlib.sha256(path.read_bytes()).digest())
+        note.write_bytes(_digest(path.read_bytes()))
 
 
 def was_edited(path: Path) -> bool:
@@ -56,11 +65,17 @@ def was_edited(path: Path) -> bool:
         noted, text = _note(path).read_bytes(), path.read_bytes()
     except (OSError, RuntimeError):
         return False
-    return bool(text) and noted not in (b"", hashlib.sha256(text).digest())
+    return bool(text) and noted not in (b"", _digest(text))
 
 
 def _note(path: Path) -> Path:
     from platformdirs import user_cache_path
 
-    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
+    name = _digest(os.fsencode(os.path.realpath(path))).hex()[:32]
     return user_cache_path("ledspice", appauthor=False) / "written" / name
+
+
+def _digest(data: bytes) -> bytes:
+    import hashlib
+
+    return hashlib.sha256(data).digest()
