@@ -1,7 +1,6 @@
 """The `ledspice` command. Each subcommand is a thin call into the API."""
 
 import errno
-import logging
 import os
 import pkgutil
 import signal
