@@ -9,6 +9,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from netgen.circuit.components import GROUND, Circuit
 from netgen.core.checks import Check
 from netgen.core.story import StoryLine
@@ -27,6 +29,9 @@ _CUT, _LIMITED, _SWITCHED = "vin_cut", "vin_limited", "vin_switched"
 _CLOSED, _OPEN, _EDGE = 1e3, 1e-9, 200e-9  # siemens, and seconds from one to the other
 _ESR = 0.01
 _SAG = 0.1  # volts that the limiter takes once it limits; at 99 % of the limit it takes 12 mV
+_FULL = 0.02  # volts that it takes within 0.05 % of the limit
+_DRAINED = 1e-3  # volts from one half of a window to the next: above round-off
+_PULSED = 10  # stays in the limit; so many are the switch's own pulses
 _BRIEF = 200e-9  # the spike of a switch's edge, which is over before any supply could react
 
 
@@ -134,6 +139,14 @@ class Bus:
             return prediction.leaving("the supply reaches its current limit, which the equations lack")
         return prediction
 
+    def is_draining(self, waves: Waveforms, window: Window | None) -> bool:
+        """The supply is at its limit throughout, and the board lives off the bus's capacitor, which cannot last."""
+        if not self.supply.current_limit or window is None:
+            return False
+        drop = self._drop(waves).between(window.start, window.end)
+        early, late = drop.means(np.linspace(window.start, window.end, 3))
+        return bool(drop.min() > _FULL and late - early > _DRAINED)
+
     @cached_property
     def _flag(self) -> Flag:
         design, flag = self.design, self.design.FLAG
@@ -180,4 +193,8 @@ class Bus:
             f"The supply is in its current limit of {show(limit, 'A')}{times} until {until}: the bus sags by up to "
             f"{show(drop.between(first, last).max(), 'V', 3)}."
         )
+        if len(spans) >= _PULSED and not self.supply.cbus:
+            text += (
+                " A bulk capacitor would carry the switch's pulses; give supply.cbus if the board has one."
+            )
         return [StoryLine(first, text)]

@@ -31,7 +31,7 @@ def qualified(prediction: Prediction, converter: Converter, design: Design) -> P
         current = prediction.waves[signal]
         if (loss := lost(max(current.max(), -current.min()) / isat)) > _MOVES_SHAPES:
             cause = (
-                f"{reference} saturates, which the equations lack: it loses {show(loss, '%', 2)} of its "
+                f"{reference} saturates, which the equations lack: it loses {show(loss, '%', 3)} of its "
                 "inductance at their peak current"
             )
             shapes = [name for name in prediction.expected if not name.endswith((".mean", ".lit"))]

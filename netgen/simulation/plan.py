@@ -158,6 +158,8 @@ class Plan:
     def steadiness(self, converter: Converter, waves: Waveforms, end: float) -> Steadiness:
         """A board that is steady but dark may yet start. It has not settled until its estimated time is over."""
         state = steadiness(converter, waves, self.last_change(end), end)
+        if state.settled and self.board.bus.is_draining(waves, state.periods):
+            return replace(state, drift=None)
         if not state.settled or _is_lit(converter, waves, state):
             return state
         waiting = end < self.estimate(before=end) or any(time >= end for time in self.board.setup.restarts())

@@ -148,6 +148,16 @@ def test_a_supply_in_its_limit_is_in_the_story():
 
 
 @ngspice
+def test_a_board_that_lives_off_its_bulk_capacitor_does_not_pass():
+    overrides = AVERAGED | {"supply.rise": 0, "supply.cbus": "470uF", "simulation.stop": "2ms"}
+    starved, fed = (
+        changed("MAP3612", "typical", overrides | {"supply.current_limit": x}) for x in (0.15, 0.3)
+    )
+    assert starved.measurements["iled1.mean"] == approx(fed.measurements["iled1.mean"], rel=1e-3)
+    assert (starved.passed, fed.passed) == (False, True)
+
+
+@ngspice
 def test_ripple_is_measured_over_its_whole_periods():
     result = changed("MAP3612", "typical", ripple("30V", "2kHz") | CUT | {"supply.current_limit": "1A"})
     steady, waves = changed("MAP3612", "typical", {}).measurements, result.waveforms
