@@ -1,8 +1,8 @@
 """The `[ratings]` table: what each part of a board can stand."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from netgen.design.fields import Section, quantity
 
@@ -35,6 +35,14 @@ class Ratings(Section):
         default=1.0,
         description='the share of each voltage, current and power that a healthy board may use: "80%"',
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_slip(cls, table: Any) -> Any:
+        for name, entry in table.items() if isinstance(table, dict) else ():
+            if name != "derate" and not isinstance(entry, dict) and name.lower().startswith("der"):
+                raise ValueError(f'"{name}" is not a known key; did you mean "derate"?')
+        return table
 
     @property
     def parts(self) -> dict[str, Rating]:

@@ -42,7 +42,8 @@ class _Window:
     def mean(self, a: Array, b: Array) -> float:
         """Of the product of two signals that are straight between their time points."""
         a, b = a[self._points], b[self._points]
-        return float(self._weights @ (a[:-1] * (2 * b[:-1] + b[1:]) + a[1:] * (b[:-1] + 2 * b[1:]))) / 6
+        products = a[:-1] * (2 * b[:-1] + b[1:]) + a[1:] * (b[:-1] + 2 * b[1:])
+        return float((self._weights * products).sum()) / 6
 
 
 class State:
@@ -70,20 +71,18 @@ class State:
             return
         start = max([start, *(moment for moment in acted if moment < end)])
         length, cycles = end - start, _CYCLES * max(c.period for c in converters)
-        if period:
+        self._shown = min(length / (dimming or cycles), 1.0)
+        if whole := 0 < period <= length:
             width = period * max(length // (8 * period), 1)
-            self._shown = min(length / dimming, 1.0) if dimming else 1.0
         else:
-            width = max(length / 8, cycles)
-        if width > length:  # of the supply's ripple, or of dimming, there is not one whole period
             width = length if dimming else min(max(length / 8, cycles), length)
         ends = end - width * np.arange(min(int(length / width + 1e-6), 3))[::-1]
-        smooth = not dimming and not 0 < period <= width
+        smooth = not whole and not dimming and length >= cycles
         self._windows = [_Window(time, last - width, last, smooth=smooth) for last in ends]
         self.start = end - width
 
     def mean(self, products: Sequence[tuple[Array, Array]]) -> Level:
-        """Of a sum of products. Less than a dimming period gives what it adds to a whole one, which is a floor."""
+        """Of a sum of products. Less than a whole window gives what it adds to one, which is a floor."""
         *earlier, last = (sum(window.mean(a, b) for a, b in products) for window in self._windows)
         steps = np.diff([*earlier, last])
         feared, steady = last, bool(len(steps)) and abs(steps[-1]) <= _STEADY * abs(last)

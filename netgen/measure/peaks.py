@@ -6,35 +6,21 @@ import numpy as np
 
 from netgen.circuit.components import Circuit
 from netgen.circuit.inventory import inventory
-from netgen.core.waveforms import Trace, Waveforms, Window
-from netgen.measure.power import across
+from netgen.core.waveforms import Trace, Window
+from netgen.measure.parts import Parts
 
 
 @dataclass(frozen=True)
 class Peak:
     volts: float
-    amperes: float | None  # None where no net or meter shows it
+    amperes: float
 
 
-def peaks(built: Circuit, wired: Circuit, waves: Waveforms, window: Window) -> dict[str, Peak]:
-    """By the component's name. `built` is the circuit without the faults that `wired` has."""
-    if window.end <= window.start:
-        return {}
-
-    def highest(trace: Trace) -> float:
-        return float(np.abs(trace.between(window.start, window.end).values).max())
-
-    # A fault that opens a resistor or a diode gives it a net of its own.
-    nodes = {(c.kind, c.name): c.nodes for c in wired.components}
+def peaks(built: Circuit, parts: Parts, window: Window) -> dict[str, Peak]:
+    """By the component's name. `built` is the circuit without faults."""
     found = {}
-    for item in inventory(built):
-        if item.kind == "chip":
-            continue
-        nets = nodes[item.kind, item.component.name] if item.kind in ("resistor", "diode") else item.nets
-        volts, amperes = highest(across(waves, nets[0], nets[-1])), None
-        if item.kind == "resistor":
-            amperes = volts / item.component.value
-        elif item.current:
-            amperes = highest(waves[item.current])
-        found[item.name] = Peak(volts, amperes)
+    for item in (item for item in inventory(built) if item.kind not in ("chip", "load")):
+        waves = parts.of(item)
+        traces = (Trace(parts.waves.time, np.abs(x)) for x in (waves.volts, waves.amperes))
+        found[item.name] = Peak(*(trace.between(window.start, window.end).max() for trace in traces))
     return found

@@ -8,6 +8,7 @@ from netgen.core.waveforms import Window
 from netgen.report import maths, plots
 from netgen.report.origins import origin
 from netgen.report.power import power
+from netgen.report.ratings import margins
 from netgen.report.rendering import render_html
 from netgen.report.schematic import board_svg
 from netgen.simulation.result import Result
@@ -32,6 +33,7 @@ def page(
         timeline=plots.svg(plots.timeline(controlled, result.waveforms, story)) if controlled else None,
         schematic=board_svg(board),
         power=power(board, result.waveforms, findings),
+        margins=margins(board, result.checks),
         sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
         components=[
             (c, origin(c, board.design))

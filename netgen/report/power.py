@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from netgen.boards.board import Board
+from netgen.circuit.meters import add_meters
 from netgen.core.waveforms import Waveforms, Window
+from netgen.measure.parts import Parts
 from netgen.measure.peaks import Peak, peaks
 from netgen.measure.power import window
 from netgen.simulation.steady_state import ConverterResult
@@ -38,17 +40,14 @@ class Power:
 def power(board: Board, waves: Waveforms, findings: Sequence[ConverterResult]) -> Power:
     judged, fault = board.healthy(waves.end), board.design.first_fault
     rows = stresses(judged.circuit(), [(f.converter, f.prediction) for f in findings], judged.conditions())
-    stretches = {"Peak in the whole run": Window(0, waves.end)}
-    if fault is not None and fault < waves.end:
+    runs = {}
+    if fault and fault < waves.end and not board.averaged:
+        add_meters(wired := board.circuit(), {c.switch for c in board.converters()})
+        parts = Parts(wired, waves, ringing=board.design.simulation.method == "trap")
         stretches = {
             "Peak before the fault": Window(0, fault),
             "Peak from the fault on": Window(fault, waves.end),
         }
-    built, wired = board.as_built().circuit(), board.circuit()
-    runs = {
-        title: found
-        for title, span in stretches.items()
-        if not board.averaged and (found := peaks(built, wired, waves, span))
-    }
+        runs = {title: peaks(judged.circuit(), parts, span) for title, span in stretches.items()}
     span = window([(finding.converter, finding.steadiness) for finding in findings])
     return Power(rows, runs, budget(rows, judged.converters()), span if isinstance(span, str) else "")

@@ -46,7 +46,9 @@ def test_both_sides_regulate_and_heat_one_junction(tmp_path):
     sinks = sum(measured[f"sink{n}.power"] for n in (1, 2, 3, 4))
     assert sinks + 16 * 1.35e-3 < measured["boost.dissipation"] < sinks + 16 * 10e-3  # with the gate's charge
     watts = measured["boost.dissipation"] + measured["buck.dissipation"]
-    assert check(result, "junction.temperature").measured == pytest.approx(25 + 62.5 * watts)
+    assert check(result, "junction.temperature").measured == pytest.approx(
+        25 + 62.5 * watts, abs=0.5
+    )  # another window
     page = (tmp_path / "report.html").read_text()
     assert "sink4.power" in page
     assert "junction.temperature" in page

@@ -29,7 +29,7 @@ def test_results_are_complete_and_the_deck_reproduces_them(tmp_path):
         "A few cycles",
         "Equations",
         "Rtoff1: 52 kΩ",
-        "Peak in the whole run",
+        "What each part must withstand",
         "board.efficiency",
         "gate drive",
         "T_AVERAGE",

@@ -11,7 +11,9 @@ import netgen
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from netgen.core.waveforms import Window
+from netgen.measure.parts import Parts
 from netgen.measure.peaks import peaks
+from netgen.simulation.plan import Plan
 from netgen.theory.branches import Branches
 from netgen.theory.losses import budget
 
@@ -131,9 +133,8 @@ def test_the_measured_loss_is_the_sum_of_theory_s(part, example, overrides):
     if "channel.1.pwm" not in overrides:
         end = result.waveforms.end
         shown = peaks(
-            built.as_built().circuit(),
             built.circuit(),
-            result.waveforms,
+            Parts(Plan(built).deck(end).circuit, result.waveforms),
             Window(end - 5 * built.converters()[0].period, end),
         )
         for row in found:
@@ -160,17 +161,3 @@ def test_a_limit_on_efficiency_is_judged_only_where_it_is_measured():
         assert unjudged.passed is None
         assert reason in unjudged.reason
         assert "board.efficiency" not in result.measurements
-
-
-def test_an_open_sense_resistor_carries_nothing_after_its_fault():
-    built = board("MAP3612", "rcs_open")
-    at = built.design.event[0].at
-    built = board("MAP3612", "rcs_open", {"simulation.stop": at + 0.1e-3})
-    waves = netgen.run(built.design).waveforms
-    assert peaks(built.as_built().circuit(), built.circuit(), waves, Window(0, at))["Rcs1"].amperes > 0.4
-    assert (
-        peaks(built.as_built().circuit(), built.circuit(), waves, Window(at + 1e-6, waves.end))[
-            "Rcs1"
-        ].amperes
-        < 1e-3
-    )

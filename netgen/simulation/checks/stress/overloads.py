@@ -85,9 +85,8 @@ def _led_current(part: Part, converters: list[Converter]) -> float:
 
 def _derived_peak(part: Part, converters: list[Converter]) -> float:
     """By theory. Outside its range, the set current is a floor."""
-    board = part.timeline.board.healthy()
     peaks = [sum(c.targets[name] for name in c.strings) for c in converters]
-    for stage in (stage for stage in board.stages if stage.number == part.converter):
+    for stage in (stage for stage in part.timeline.healthy.stages if stage.number == part.converter):
         converter = stage.converter
         if (waves := stage.prediction.waves) is None:
             continue

@@ -59,6 +59,10 @@ class Timeline:
         converters = self.board.at(start).converters()
         return Stretch(start, end, start < self.first_fault, end == self.waves.end, converters, failed)
 
+    @cached_property
+    def healthy(self) -> Board:
+        return self.board.healthy()
+
     def during_a_fault(self, times: Array) -> NDArray[np.bool_]:
         found = np.zeros(len(times), bool)
         for event in self._faults:
