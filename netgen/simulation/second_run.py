@@ -1,5 +1,6 @@
 """Judges the healthy board in a run of its own, where the first run gave it no time to settle."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -57,12 +58,19 @@ class SecondRun:
             checks=in_order_of_cause(list(checks.values()), stressed_when_healthy=stressed),
             warnings=list(dict.fromkeys([note, *first.warnings, *second.warnings])),
             measurements={**first.measurements, **(steady if self.same_inputs else {})},
+            stresses={part: _worse(worst, second.stresses[part]) for part, worst in first.stresses.items()},
         )
+
+
+def _worse(a: Mapping[str, float | None], b: Mapping[str, float | None]) -> dict[str, float | None]:
+    return {key: max((x for x in (a[key], b[key]) if x is not None), default=None) for key in a}
 
 
 def _replaces(new: Check, old: Check | None) -> bool:
     if old is None or (new.passed is False and old.passed is not False):
         return True
+    if new.kind == "stress" and new.passed and old.passed and new.max and old.max:  # the smaller margin
+        return (new.measured or 0) / new.max > (old.measured or 0) / old.max
     return (
         old.passed is None and new.kind != "stress"
     )  # what a fault leaves open, a healthy run cannot answer

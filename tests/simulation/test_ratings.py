@@ -223,7 +223,8 @@ def test_heat_after_a_fault_trips_the_thermal_shutdown():
     run = sinks({"event": [{"at": "12ms", "fault": "led_short", "string": 2, "count": 3}]})
     found = run.judged()
     assert failed(found) == ["junction.temperature"]
-    watts = 0.24 * (run.waves["fb1"].at(15e-3) + run.waves["fb2"].at(15e-3)) + 24 * run.waves["ichip"].at(15e-3)
+    end = {name: run.waves[name].at(15e-3) for name in ("fb1", "fb2", "ichip")}
+    watts = 0.24 * (end["fb1"] + end["fb2"]) + 24 * end["ichip"]
     assert found.checks[0].measured == pytest.approx(25 + 68.5 * watts, rel=0.01)
     assert found.overheats[0].start > 12e-3
     assert not found.overstresses
@@ -258,3 +259,11 @@ def test_the_report_shows_margins_and_unrated_parts(tmp_path):
     assert netgen.run(design, tmp_path).passed
     page = (tmp_path / "report.html").read_text()
     assert all(f">{text}<" in page for text in ("300 V", "240 V", "16 %", "unrated"))
+
+
+@pytest.mark.ngspice
+def test_an_early_fault_does_not_hide_the_healthy_board_s_stress():
+    event = {"at": "0.1ms", "fault": "led_open"}
+    result = changed(PART, "typical", {"event": [event], "ratings.D1.current": "1A"})
+    assert result.stresses["D1"]["current"] == pytest.approx(0.214, rel=0.02)  # as theory has it
+    assert check(result, "rating.D1.current").measured == result.stresses["D1"]["current"]

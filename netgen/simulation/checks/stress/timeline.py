@@ -51,7 +51,7 @@ class Timeline:
         times = {time for event in board.design.event for time in (event.at, event.until) if time}
         edges = [self.since, *sorted(time for time in times if self.since < time < waves.end), waves.end]
         self.stretches = [self._stretch(start, end) for start, end in pairwise(edges)]
-        self._states: dict[tuple[float, int | None], State] = {}
+        self._states: dict[tuple[float, int | None], tuple[State, bool]] = {}
 
     def _stretch(self, start: float, end: float) -> Stretch:
         active = [(e.fault, e.where) for e in self._faults if e.at <= start < (e.until or math.inf)]
@@ -103,10 +103,22 @@ class Timeline:
                 continue
             if (key := (start, number)) not in self._states:
                 converters = [c for c in stretch.converters if number in (None, c.number)]
-                self._states[key] = State(converters, self.waves, start, stretch.end, acted=self._acted)
-            level = self._states[key].mean(products)
-            if stretch.last or level.steady or stretch.end - start >= LASTING:
-                yield Reading(stretch, self._states[key].start, level)
+                state = State(converters, self.waves, start, stretch.end, acted=self._acted)
+                lasts = stretch.last or stretch.end - start >= LASTING or self._regulates(converters, state)
+                self._states[key] = state, lasts
+            state, lasts = self._states[key]
+            if (level := state.mean(products)).steady or lasts:
+                yield Reading(stretch, state.start, level)
+
+    def _regulates(self, converters: Sequence[Converter], state: State) -> bool:
+        ones = np.broadcast_to(1.0, len(self.waves.time))
+        levels = [
+            (state.mean([(self.waves[name].values, ones)]), target * c.lit_share)
+            for c in converters
+            for name, target in c.targets.items()
+            if target
+        ]
+        return bool(levels) and all(level.steady and level.value > target / 2 for level, target in levels)
 
     def converter_at(self, nets: Sequence[str]) -> int | None:
         """The converter whose power stage has these nets."""
