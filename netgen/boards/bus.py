@@ -23,7 +23,9 @@ from netgen.theory.prediction import Prediction
 
 NET = "vin"
 CUT_OFF = "bus cut-off"
-STRAY = 10e-9  # farads, unless the design gives more. It stores too little to hide the limit or the cut-off
+# Farads, unless the design gives its own. They store too little to hide the limit or the cut-off. Once the bus is cut off,
+# more would ring with the inductor, and the reverse current would pull the sense pin under ground.
+_STRAY, _STRAY_CUT_OFF = 10e-9, 47e-12
 
 _CUT, _LIMITED, _SWITCHED = "vin_cut", "vin_limited", "vin_switched"
 _CLOSED, _OPEN, _EDGE = 1e3, 1e-9, 200e-9  # siemens, and seconds from one to the other
@@ -108,7 +110,9 @@ class Bus:
         text = f"For supply.{' and supply.'.join(causes)}, the bus is given {added}"
         if supply.cbus:
             return [f"{text}."]
-        return [f"{text} and {show(STRAY, 'F')} (Cbus). Set supply.cbus to the board's own bulk capacitance."]
+        return [
+            f"{text} and {show(self._farads, 'F')} (Cbus). Set supply.cbus to the board's own bulk capacitance."
+        ]
 
     def story(self, waves: Waveforms) -> list[StoryLine]:
         return self._cut_off(waves) + self._limiting(waves)
@@ -165,7 +169,7 @@ class Bus:
 
     @property
     def _farads(self) -> float:
-        return self.supply.cbus or STRAY * self._yields
+        return self.supply.cbus or (_STRAY_CUT_OFF if self.supply.cutoff else _STRAY) * self._yields
 
     def _drop(self, waves: Waveforms) -> Trace:
         return across(waves, _SWITCHED if self.supply.cutoff else GROUND, _LIMITED)

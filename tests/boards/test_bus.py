@@ -56,7 +56,7 @@ def test_what_is_added_to_the_bus_is_named():
     assert board("MAP3612", {}).warnings() == []
     (warning,) = board("MAP3612", CUT).warnings()
     assert "freewheeling diode" in warning
-    assert "10 nF" in warning
+    assert "47 pF" in warning
 
 
 def test_the_sheets_rules_hold_at_the_trough():

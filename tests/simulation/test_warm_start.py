@@ -64,7 +64,7 @@ def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
     [
         ("supply_steps", {}, "has events"),
         ("typical", {"limits.il1.peak": {"max": 1}}, "covers the start-up"),
-        ("typical", {"supply.vin": 100}, "equations do not precharge"),
+        ("typical", {"supply.vin": 100}, "equations do not hold"),
     ],
 )
 def test_a_question_about_the_start_gets_a_cold_run(example, overrides, reason):

@@ -68,7 +68,13 @@ def overload(part: Part) -> Iterator[Finding]:
         return Check(f"rating.{name}.overload", trace.max(), None, None, level, "A", passed, reason, BASIS)
 
     pending: tuple[Overstress, ...] = ()
-    if lengths[-1] <= LASTING and spans[-1, 1] > _last_lit(part, converters) - _CYCLES * period:
+    # A burst that is no longer than two before it, which both ended in time, is one more hiccup.
+    hiccups = len(set(chains[(chains < chains[-1]) & (lengths >= 0.8 * lengths[-1])])) > 1
+    if (
+        lengths[-1] <= LASTING
+        and not hiccups
+        and spans[-1, 1] > _last_lit(part, converters) - _CYCLES * period
+    ):
         ending = f"and the run ends after {show(lengths[-1], 's', 2)} of the 1 ms that decide; stop later"
         pending = tuple(found(spans[chains == chains[-1]], ending))
     if over := tuple(found(spans[lengths > LASTING], "for over 1 ms")):
