@@ -267,3 +267,19 @@ def test_an_early_fault_does_not_hide_the_healthy_board_s_stress():
     result = changed(PART, "typical", {"event": [event], "ratings.D1.current": "1A"})
     assert result.stresses["D1"]["current"] == pytest.approx(0.214, rel=0.02)  # as theory has it
     assert check(result, "rating.D1.current").measured == result.stresses["D1"]["current"]
+
+
+@pytest.mark.ngspice
+def test_a_controller_s_faults_are_stresses_too():
+    async def inject(board):
+        await board.wait("0.2ms")
+        board.inject("led_short", count=10)
+        await board.wait("0.05ms")
+        board.inject("ds_short")
+
+    ratings = {"Q1": {"peak": "1A"}, "LED1": {"peak": "1A"}}
+    design = reference_design(PART, "typical", {"simulation.stop": "0.5ms", "ratings": ratings})
+    result = netgen.cosimulate(design, inject)
+    assert result.stresses["Q1"]["peak"] == pytest.approx(result.waveforms["il1"].max(), rel=0.01)
+    assert check(result, "rating.Q1.peak").passed
+    assert check(result, "rating.LED1.peak").passed is False
