@@ -114,7 +114,8 @@ def test_comp_resistor_raises_the_current():
 )
 def test_fault_is_caught(name, protection, within):
     result = reference(PART, name)
-    assert result.passed
+    assert result.faults[0].outcome == {"rcs_open": "damaging", "led_open": "harmless"}.get(name, "protected")
+    assert result.passed == (name != "rcs_open")
     assert 0 < protections(result)[protection] - 1.5e-3 < within
     assert "thermal shutdown" not in protections(result)
 

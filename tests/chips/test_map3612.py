@@ -69,16 +69,21 @@ def test_free_time_step_gives_the_current_of_a_fine_one(deck):
 )
 def test_fault_is_caught(name, protection, within):
     result = reference(PART, name)
-    assert result.passed
+    assert result.faults[0].outcome == ("damaging" if name == "rcs_open" else "protected")
+    assert result.passed == (name != "rcs_open")
     assert 0 < protections(result)[protection] - 1e-3 < within
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("name", ["led_open", "rcs_short"])
-def test_fault_that_the_chip_cannot_see_fails(name):
+@pytest.mark.parametrize(
+    ("name", "outcome", "overstressed"),
+    [("led_open", "harmless", set()), ("rcs_short", "damaging", {"LED1", "L1", "Q1"})],
+)
+def test_fault_that_the_chip_cannot_see_is_judged_by_what_it_does(name, outcome, overstressed):
     result = reference(PART, name)
-    assert failures(result) == {f"fault1.{name}"}
-    assert check(result, f"fault1.{name}").reason.startswith("No protection acted")
+    (fault,) = result.faults
+    assert (fault.outcome, set(fault.overstressed), fault.protections) == (outcome, overstressed, ())
+    assert result.passed == (not overstressed)
 
 
 @pytest.mark.ngspice
@@ -106,8 +111,8 @@ def test_floating_mode_at_full_brightness_warns():
 @pytest.mark.parametrize(
     ("overrides", "word", "failed"),
     [
-        ({"supply.vin": 135}, "dropout", {"sheet.on_time1"}),
-        ({"channel.1.l": "0.5mH"}, "discontinuous", set()),
+        ({"supply.vin": 135}, "dropout", {"sheet.on_time1", "iled1.regulation"}),
+        ({"channel.1.l": "0.5mH"}, "discontinuous", {"iled1.regulation"}),
     ],
 )
 def test_design_outside_the_equations_is_not_judged_by_them(overrides, word, failed):
@@ -138,9 +143,10 @@ def test_broken_limits_fail():
 
 
 @pytest.mark.ngspice
-def test_run_that_is_cut_short_says_that_it_never_settled():
+def test_run_that_is_cut_short_is_inconclusive():
     result = changed(PART, "typical", {"channel.1.cout": "10uF", "simulation.stop": "1ms"})
-    assert "sw1.settled" in failures(result)
+    assert result.verdict == "inconclusive"
+    assert "raise simulation.stop" in check(result, "sw1.settled").reason
     assert check(result, "iled1.mean").passed is None
 
 
@@ -174,7 +180,7 @@ def test_fault_in_a_dark_spell_is_not_judged():
     overrides = {"channel.1.pwm": {"frequency": 500, "duty": 0.4}, "simulation.stop": "1.9ms"}
     result = changed(PART, "diode_short", overrides)
     assert check(result, "fault1.diode_short").passed is None
-    assert any("never put to the test" in warning for warning in result.warnings)
+    assert (result.verdict, result.faults[0].outcome) == ("inconclusive", "untested")
 
 
 @pytest.mark.ngspice

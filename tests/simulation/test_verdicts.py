@@ -8,6 +8,8 @@ from boards_support import check, failures, protections
 from marks import long, sharing
 
 import netgen
+from netgen.chips import catalogue
+from netgen.simulation.plan import Plan
 
 pytestmark = pytest.mark.ngspice
 FOLDER = Path(__file__).parent / "verdicts"
@@ -121,5 +123,12 @@ def test_a_starved_board_fails_the_rule_and_the_regulation():
     assert failures(run("starved")) >= {"sheet.current_limit", "iled1.regulation"}
 
 
-def test_a_warm_start_is_refused_to_a_board_that_may_not_start():
-    assert "starts cold" in netgen.netlist(netgen.load_design(FOLDER / "never_starts.toml", WARM))
+@pytest.mark.parametrize(
+    ("name", "overrides", "doubt"),
+    [("never_starts", {}, "overload latch"), ("trips_at_start", {"event": [], "pins.en": "high"}, "wind up")],
+)
+def test_a_warm_start_is_refused_to_a_board_that_may_not_start(name, overrides, doubt):
+    design = netgen.load_design(FOLDER / f"{name}.toml", WARM | overrides)
+    plan = Plan.as_designed(catalogue.board_of(design))
+    assert plan.warm is None
+    assert doubt in plan.notes[0]

@@ -82,9 +82,9 @@ def test_a_chip_with_no_loop_says_so(part, tmp_path):
 
 
 @pytest.mark.ngspice
-def test_out_of_range_fails_only_if_the_converter_does_not_regulate(tmp_path):
+def test_out_of_range_is_a_failure_only_if_the_converter_does_not_regulate(tmp_path):
     code, out, _ = ledspice("loop", path("MP3378", "buck_light"), "--out", tmp_path)
-    assert code == 0 and "outside the derivation's range" in out
+    assert code == 1 and "INCONCLUSIVE" in out and "outside the derivation's range" in out
     code, out, _ = ledspice("loop", path("MAP3242", "typical"), "--set", "boost.rcs=0.5", "--out", tmp_path)
     assert code == 1 and "loop1.regulates: current limit" in out
 

@@ -140,14 +140,13 @@ class ChannelStage(LoopStage):
     def rules(self) -> list[Check]:
         n, channel = self.number, self.channel
         vin, estimate = self.design.supply.vin, Estimate.of(channel, self.design.supply.vin)
-        trip = self.value(part.V_OVP) * (1 + channel.rovp_top / channel.rovp_bottom)
         checks = [
             between(f"sheet.ref{n}", channel.ref, 0, 1.25, "V", "the recommended range of REF"),
             between(
                 f"sheet.ovp{n}",
                 channel.volts,
                 None,
-                trip,
+                self._trip,
                 "V",
                 "the string must be below the over-voltage level",
             ),
@@ -180,13 +179,19 @@ class ChannelStage(LoopStage):
 
     def start_doubt(self) -> str:
         """COMP integrates the whole error until the string lights, and has then asked for too much."""
-        channel, vin = self.channel, self.design.supply.vin
-        climb = max(channel.volts - vin * (channel.topology == "boost"), 0.0)
-        rate = self._loop_gain / (channel.cc + (channel.cz or 0))
-        excess = 2 * rate * channel.cout * climb / max(channel.amperes, 1e-6)  # the square of the overshoot
-        return "COMP may wind up while the output charges, and trip a protection" * (
-            excess > self.value(part.G_SC) ** 2
+        channel, vin, amperes = self.channel, self.design.supply.vin, max(self.channel.amperes, 1e-6)
+        climb, estimate = (
+            max(channel.volts - vin * (channel.topology == "boost"), 0.0),
+            Estimate.of(channel, vin),
         )
+        rate, on_time = self._loop_gain / (channel.cc + (channel.cz or 0)), estimate.duty * self.setup.period
+        peak = (self.setup.cs_limit - self._ramp(channel, on_time)) / channel.rcs
+        allowed = max(peak - estimate.rise * on_time / 2, peak / 2) / max(estimate.amperes, 1e-6)
+        overshoot = min(math.sqrt(2 * rate * channel.cout * climb / amperes), allowed)
+        volts = channel.led.voltage(overshoot * amperes) + overshoot * channel.ref
+        if overshoot > self.value(part.G_SC) or volts > self._trip:
+            return "COMP may wind up while the output charges, and trip a protection"
+        return ""
 
     def warnings(self) -> list[str]:
         n, channel, warnings = self.number, self.channel, []
@@ -292,6 +297,11 @@ class ChannelStage(LoopStage):
                 loop.orbit.waves[loop.orbit.output].mean(), loop.sampled.comp(), running
             ),
         )
+
+    @property
+    def _trip(self) -> float:
+        """The output's over-voltage level."""
+        return self.value(part.V_OVP) * (1 + self.channel.rovp_top / self.channel.rovp_bottom)
 
     @property
     def _loop_gain(self) -> float:

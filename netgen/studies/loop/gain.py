@@ -88,10 +88,9 @@ class LoopGain:
                     "a loop gain needs a regulated steady state",
                 )
             verdict = False if self.trouble else None
-            needed = not self.trouble and any(self.converter.targets.values())
             reason = "there is none without a stable steady state" if self.trouble else self.out_of_range
             for what, unit in units.items():
-                yield Check(f"{self.name}.{what}", unit=unit, passed=verdict, reason=reason, needed=needed)
+                yield Check(f"{self.name}.{what}", unit=unit, passed=verdict, reason=reason)
             return
         yield condition(
             f"{self.name}.stable", True, "", "no disturbance grows, by the equations or in the simulation"

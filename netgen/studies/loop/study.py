@@ -63,9 +63,11 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     checks += broken
     warnings = doubts(given) + [w for finding in findings for w in finding.warnings()]
     warnings += [w for m in measured.values() for w in m.warnings]
-    if not any(any(stage.converter.targets.values()) for stage in stages):
-        reason = "every converter is switched off, so no loop was tested"
-        checks.append(Check("board.lights", reason=reason, needed=True))
+    if not jobs:
+        reason = (
+            "no converter switches in every cycle, so no loop was tested; switch one on, or raise its load"
+        )
+        checks.append(Check("board.loop", reason=reason, needed=True))
     notes = [
         *_notes(design, board),
         *(note for s in stages if s.number in jobs for note in s.loop_notes()),
