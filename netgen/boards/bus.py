@@ -23,8 +23,8 @@ from netgen.theory.prediction import Prediction
 
 NET = "vin"
 CUT_OFF = "bus cut-off"
-# Farads, unless the design gives its own. They store too little to hide the limit or the cut-off. Once the bus is cut off,
-# more would ring with the inductor, and the reverse current would pull the sense pin under ground.
+# Farads, unless the design gives its own. They store too little to hide the limit or the cut-off. Once the bus
+# is cut off, more would ring with the inductor, and pull the sense pin under ground.
 _STRAY, _STRAY_CUT_OFF = 10e-9, 47e-12
 
 _CUT, _LIMITED, _SWITCHED = "vin_cut", "vin_limited", "vin_switched"
