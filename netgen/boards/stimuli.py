@@ -26,7 +26,7 @@ def steady_volts(value: Any) -> float:
 
 def dimming(value: Any, net: str) -> Dimming | None:
     if isinstance(value, Pwm) and value.switching:
-        return Dimming(1 / value.frequency, value.duty, net, value.level / 2)
+        return Dimming(1 / value.frequency, value.duty, net, value.level / 2, value.delay)
     return None
 
 

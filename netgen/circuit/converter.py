@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+LEAST_CYCLES = 40  # in which a steady state can show: four windows of ten
 _WINDOW_CYCLES = 100  # the cycles that a window's ends cut then move a mean by under 0.1 %
 _LONGEST_BEAT, _IN_STEP = 12, 0.02  # periods of the slower of ripple and dimming; a share of a ripple period
 
@@ -14,6 +15,7 @@ class Dimming:
     duty: float
     net: str  # above `level` while the LEDs are meant to be lit
     level: float
+    delay: float = 0.0  # until the first pulse
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ class Converter:
     @property
     def short_pulses(self) -> bool:
         """Its dimming pulses hold too few cycles to show a steady state of their own."""
-        return self.dimming is not None and self.dimming.duty * self.dimming.period < 40 * self.period
+        return (
+            self.dimming is not None and self.dimming.duty * self.dimming.period < LEAST_CYCLES * self.period
+        )
 
     @property
     def strings(self) -> list[str]:

@@ -67,3 +67,12 @@ def condition(name: str, passed: bool, reason: str, basis: str) -> Check:
 
 def of_kind(kind: Kind, checks: Iterable[Check]) -> list[Check]:
     return [replace(check, kind=kind) for check in checks]
+
+
+def first_failures(checks: Iterable[Check]) -> list[Check]:
+    """One check of each name: the first that failed, or else the last."""
+    named: dict[str, Check] = {}
+    for check in checks:
+        if check.name not in named or named[check.name].passed is not False:
+            named[check.name] = check
+    return list(named.values())

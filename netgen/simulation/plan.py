@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from netgen.boards.board import Board
@@ -9,7 +10,7 @@ from netgen.boards.doubts import doubts
 from netgen.boards.timeline import stretches
 from netgen.boards.validation import MOST_CYCLES
 from netgen.circuit.components import Circuit
-from netgen.circuit.converter import Converter
+from netgen.circuit.converter import Converter, Dimming
 from netgen.circuit.meters import add_meters
 from netgen.core.story import StoryLine
 from netgen.core.waveforms import Waveforms
@@ -72,7 +73,17 @@ class Plan:
             times += [
                 time + event.ramp for time in (event.at, event.until) if time is not None and time < before
             ]
-        return max(times)
+        return max(times + [start + delay for start, delay in self._pulse_trains if start < before])
+
+    @cached_property
+    def _pulse_trains(self) -> list[tuple[float, float]]:
+        """When each new dimming signal is set, and how long its first pulse is delayed."""
+        found, known = [], set[Dimming]()
+        for stretch in stretches(self.board):
+            trains = {c.dimming for c in stretch.board.converters() if c.dimming and c.dimming.delay}
+            found += [(stretch.start, train.delay) for train in trains - known]
+            known = trains
+        return found
 
     @property
     def stop(self) -> float | None:

@@ -16,9 +16,7 @@ from netgen.simulation.result import Result, in_order_of_cause
 class SecondRun:
     board: Board
     time: float  # whose inputs it has
-    same_inputs: (
-        bool  # as where the first run is measured, so that its steady values can take the place of those
-    )
+    same_inputs: bool  # as where the first run is measured
 
     @classmethod
     def needed(cls, board: Board, result: Result, *, interrupted: bool) -> Self | None:
@@ -71,6 +69,5 @@ def _replaces(new: Check, old: Check | None) -> bool:
         return True
     if new.kind == "stress" and new.passed and old.passed and new.max and old.max:  # the smaller margin
         return (new.measured or 0) / new.max > (old.measured or 0) / old.max
-    return (
-        old.passed is None and new.kind != "stress"
-    )  # what a fault leaves open, a healthy run cannot answer
+    # A stress that a fault leaves open, a healthy run cannot answer.
+    return old.passed is None and new.kind != "stress"

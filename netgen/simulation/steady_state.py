@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from netgen.boards.board import Board
 from netgen.boards.stage import Stage
 from netgen.boards.timeline import Stretch
-from netgen.circuit.converter import Converter
-from netgen.core.checks import Check, of_kind, unjudged
+from netgen.circuit.converter import LEAST_CYCLES, Converter
+from netgen.core.checks import Check, first_failures, of_kind, unjudged
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
@@ -59,10 +59,13 @@ class HealthyRun:
         doubt = self._doubt(converter, state, oscillating, cut_short) if on else OFF
         reached = regulation.reaches_current(converter, values, state)
 
-        earlier, lit_values = self._earlier(stage, limits)
+        regular = not doubt and reached and f"sw{converter.number}.on_time" in prediction.expected
         checks = [regulation.settling_check(converter, state, cut_short if on else OFF)]
         warnings: list[str] = []
-        if on and (state.settled or not cut_short):
+        if not on:
+            checks = [replace(checks[0], needed=False)]
+            checks += [unjudged(f"{name}.regulation", None, "", OFF) for name in converter.targets]
+        elif state.settled or not cut_short:
             checks += regulation.lighting_checks(converter, values)
         if on and state.settled:
             doubtful = bool(prediction.out_of_range)
@@ -70,19 +73,10 @@ class HealthyRun:
                 converter, values, limits, reached=reached, doubtful=doubtful
             )
             warnings += regulation.linearity(converter, values)
-        if not on:
-            checks = [replace(check, needed=False) for check in checks]
-            checks += [unjudged(f"{name}.regulation", None, "", OFF) for name in converter.targets]
-        named = {check.name: check for check in checks}
-        for check in earlier:
-            if (
-                check.name not in named
-                or (check.passed is False and named[check.name].passed is not False)
-                or not on
-            ):
-                named[check.name] = check
-        regular = not doubt and reached and f"sw{converter.number}.on_time" in prediction.expected
-        checks = [*named.values(), *regulation.stability_checks(converter, values, regular=regular)]
+        checks += regulation.stability_checks(converter, values, regular=regular)
+
+        earlier, lit_values = self._earlier(stage, limits)
+        checks = first_failures([*checks, *earlier] if not on else [*earlier, *checks])
         limited, why = (values | lit_values, "") if lit_values and not on else (values, doubt)
         checks += of_kind("requirement", converter_limits(converter, limits, limited, why))
         checks += of_kind(
@@ -113,32 +107,29 @@ class HealthyRun:
 
     def _earlier(self, last: Stage, limits: regulation.Limits) -> tuple[list[Check], dict[str, float]]:
         """Regulation and stability in each earlier steady state, and the measurements of the last of them."""
-        checks: dict[str, Check] = {}
+        checks: list[Check] = []
         values: dict[str, float] = {}
         for stretch in (s for s in self.timeline if s.end < self.end):
             stage, end = stretch.board.stage(last.number), stretch.end
             converter = stage.converter
-            if not stage.asked or end - stretch.start < 40 * converter.period:
+            if not stage.asked or end - stretch.start < LEAST_CYCLES * converter.period:
                 continue
             state = self.plan.steadiness(converter, self.waves, end)
-            if not state.settled:
+            if not state.settled and end < self.plan.estimate(before=end):
                 continue
-            values = self._measured(stage, state, end)
-            # The designer's limits are for the last set values, and say nothing of others.
-            own = limits if converter.targets == last.converter.targets or not last.asked else {}
-            reached, when = regulation.reaches_current(converter, values, state), show(end, "s")
-            for check in (
-                *regulation.lighting_checks(converter, values),
-                *regulation.regulation_checks(converter, values, own, reached=reached),
-                *regulation.stability_checks(converter, values, regular=False),
-            ):
-                if check.name not in checks or checks[check.name].passed is not False:
-                    reason = (
-                        f"before {when}, {check.reason}"
-                        if check.measured is None and check.reason
-                        else check.reason
-                    )
-                    checks[check.name] = replace(
-                        check, reason=reason, basis=f"{check.basis}, before {when}", needed=False
-                    )
-        return list(checks.values()), {name: x for name, x in values.items() if not name.endswith(".peak")}
+            measured = self._measured(stage, state, end)
+            found = list(regulation.stability_checks(converter, measured, regular=False))
+            if state.settled:
+                # The designer's limits are for the last set values, and say nothing of others.
+                own = limits if converter.targets == last.converter.targets or not last.asked else {}
+                reached, values = regulation.reaches_current(converter, measured, state), measured
+                found += regulation.lighting_checks(converter, values)
+                found += regulation.regulation_checks(converter, values, own, reached=reached)
+            checks += [_before(check, end) for check in found if check.passed is not None]
+        return checks, {name: x for name, x in values.items() if not name.endswith(".peak")}
+
+
+def _before(check: Check, time: float) -> Check:
+    when = f"before {show(time, 's')}"
+    reason = f"{when}, {check.reason}" if check.reason and check.measured is None else check.reason
+    return replace(check, reason=reason, basis=f"{check.basis}, {when}")

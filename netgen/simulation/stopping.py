@@ -3,7 +3,7 @@
 Each watcher looks at a fixed series of times, so a design always stops at the same one however fast ngspice writes.
 """
 
-from netgen.circuit.converter import Converter
+from netgen.circuit.converter import LEAST_CYCLES, Converter
 from netgen.core.waveforms import Waveforms
 from netgen.measure.steady import measure
 from netgen.simulation.checks.regulation import oscillates
@@ -30,7 +30,9 @@ class Settled:
         self._converters = plan.board.at(self._since).converters()
         self._overdue = plan.estimate()
         dimming = [c.dimming.period for c in self._converters if c.dimming]
-        self._wait = max([40 * c.period for c in self._converters] + [3.02 * period for period in dimming])
+        self._wait = max(
+            [LEAST_CYCLES * c.period for c in self._converters] + [3.02 * period for period in dimming]
+        )
         self._wait = max([self._wait] + [2.02 * c.ripple_window for c in self._converters])
         self._wait = max(self._wait, plan.warm.least if plan.warm else 0.0)
 

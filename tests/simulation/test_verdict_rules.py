@@ -67,6 +67,14 @@ def test_deep_dimming_lights(part, key, overrides):
 
 
 @ngspice
+def test_a_run_waits_for_a_delayed_pulse_train():
+    pwm = {"frequency": "1kHz", "duty": "50%", "delay": "40ms"}
+    result = typical("MAP3612", AVERAGED | {"channel.1.pwm": pwm})
+    assert result.verdict == "pass"
+    assert result.measurements["iled1.mean"] == pytest.approx(0.175, rel=0.05)
+
+
+@ngspice
 def test_a_board_that_cannot_regulate_fails_under_dimming_too():
     pwm = {"frequency": "300Hz", "duty": "50%"}
     result = typical(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from netgen.boards.board import Board
 from netgen.boards.stage import Stage
 from netgen.boards.timeline import Stretch
-from netgen.core.checks import Check, condition, of_kind, unjudged
+from netgen.core.checks import Check, condition, first_failures, of_kind, unjudged
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.simulation.checks.limits import OFF
@@ -28,13 +28,12 @@ def sheet_checks(board: Board, timeline: Sequence[Stretch], judged: Board) -> li
             if s.asked or (s.number not in asked and any(s.converter.targets.values()))
         ]
 
-    rules = {c.name: unjudged(c.name, c.measured, c.unit, OFF) for c in judged.rules()}
+    rules = [unjudged(c.name, c.measured, c.unit, OFF) for c in judged.rules()]
     for state in (*boards, judged):
-        stages = running(state)
-        found = state.rules(stages) if stages else []
-        found += [rule for stage in stages for rule in stage.lasting_rules()] if state is boards[-1] else []
-        rules |= {c.name: c for c in found if c.name not in rules or rules[c.name].passed is not False}
-    return of_kind("sheet", rules.values())
+        if stages := running(state):
+            rules += state.rules(stages)
+    rules += [rule for stage in running(boards[-1]) for rule in stage.lasting_rules()]
+    return of_kind("sheet", first_failures(rules))
 
 
 def uncalled(seen: Sequence[StoryLine], timeline: Sequence[Stretch], first_fault: float) -> list[StoryLine]:
