@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from netgen.circuit.components import GROUND, Circuit, Component, Placed
+from netgen.circuit.components import GROUND, Circuit, Component, PlacedChip
 from netgen.spice.characterise import CharacterisationError, conduction, switching
 
 AVERAGED_FAULTS = ("led_open", "led_short", "ds_short")
@@ -17,7 +17,7 @@ def average_chip(c: Circuit) -> None:
     old = c.placed_chip
     chip = old.value.chip.average
     package = next(package for package in chip.packages if package.name == old.value.package.name)
-    c.swap(old, replace(old, value=Placed(chip, package, old.value.parameters)))
+    c.swap(old, replace(old, value=PlacedChip(chip, package, old.value.parameters)))
 
 
 def set_parameters(c: Circuit, parameters: Mapping[str, float]) -> None:
@@ -74,5 +74,5 @@ class Switch:
         switch = c.placed_chip.value.chip.switch
         package, rounded = switch.packages[0], {name: float(f"{x:.5g}") for name, x in values.items()}
         nodes = tuple(pins[pin] for pin in package.pins)
-        c.swap(mosfet, Component("averaged_switch", f"{n}", nodes, Placed(switch, package, rounded)))
+        c.swap(mosfet, Component("averaged_switch", f"{n}", nodes, PlacedChip(switch, package, rounded)))
         c.swap(diode)

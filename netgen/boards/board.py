@@ -11,7 +11,7 @@ from netgen.boards import saturation, tolerances, validation
 from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
-from netgen.boards.protections import Pins
+from netgen.boards.protections import PinWaves
 from netgen.boards.ratings import check_ratings
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
@@ -154,7 +154,7 @@ class Board(ABC):
 
     def story(self, waves: Waveforms) -> list[StoryLine]:
         """The protections that acted, judged from the pins."""
-        pins = Pins(waves, self.circuit().pin_nets, self.setup.parameters)
+        pins = PinWaves(waves, self.circuit().pin_nets, self.setup.parameters)
         return (
             self.bus.story(waves)
             + self.setup.protections(pins)

@@ -15,7 +15,7 @@ LOCKOUT, LOW_LINE = "under-voltage lockout", "line under-voltage protection"
 
 
 @dataclass(frozen=True)
-class Pins:
+class PinWaves:
     """A run as the chip sees it: `pins["VCC"]` is that pin's voltage, whatever its net is called."""
 
     waves: Waveforms
@@ -53,7 +53,7 @@ def repeats(times: Sequence[float]) -> str:
 def short_circuits(
     trips: Sequence[tuple[float, float, float]], cs: str, gate: str, converter: int
 ) -> list[StoryLine]:
-    """One moment for all the (time, peak, level) at which the sense pin stopped the gate."""
+    """One line for all the (time, peak, level) at which the sense pin stopped the gate."""
     if not trips:
         return []
     time, peak, level = trips[0]
@@ -66,16 +66,16 @@ def short_circuits(
 
 def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[StoryLine]:
     """Each time that a supply which had started the chip falls through its lockout level, and comes back."""
-    moments, running = [], supply.values[0] > release
+    story, running = [], supply.values[0] > release
     crossings = [(time, True) for time in supply.rises(release)] + [
         (time, False) for time in supply.falls(lock)
     ]
     for time, rising in sorted(crossings):
         if running and not rising:
-            moments.append(StoryLine(time, f"{pin} falls below {show(lock, 'V')}: the chip stops.", LOCKOUT))
-        elif rising and not running and moments:
-            moments.append(
+            story.append(StoryLine(time, f"{pin} falls below {show(lock, 'V')}: the chip stops.", LOCKOUT))
+        elif rising and not running and story:
+            story.append(
                 StoryLine(time, f"{pin} is above {show(release, 'V')} again: the chip starts afresh.")
             )
         running = rising
-    return moments
+    return story

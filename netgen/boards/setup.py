@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from behavioral.chip import Chip, Package
 from behavioral.ratings import Parameter
-from netgen.boards.protections import Pins
+from netgen.boards.protections import PinWaves
 from netgen.circuit import placing
 from netgen.circuit.components import Circuit
 from netgen.core.checks import Check
@@ -46,7 +46,7 @@ class ChipSetup(ABC):
         """The junction's temperature at which the chip stops itself."""
         return math.inf
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         """Those that act on the whole chip."""
         return []
 

@@ -12,7 +12,7 @@ from netgen.boards.bus import Bus
 from netgen.boards.faults import STAGE_FAULTS, Fault
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import LOCKOUT, LOW_LINE, Pins
+from netgen.boards.protections import LOCKOUT, LOW_LINE, PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
@@ -104,7 +104,7 @@ class Stage(ABC):
         known = self.faults.get(str(fault.fault))
         return known is not None and (known.table != "channel" or fault.where == self.number)
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         """Those that act on this converter alone."""
         return []
 

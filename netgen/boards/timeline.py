@@ -8,7 +8,7 @@ from netgen.boards.board import Board
 
 
 @dataclass(frozen=True)
-class Stretch:
+class InputStretch:
     """From one change of an input to the next. Faults do not divide it."""
 
     start: float
@@ -17,12 +17,13 @@ class Stretch:
     board: Board  # with these inputs, and no events
 
 
-def stretches(board: Board, end: float = math.inf) -> list[Stretch]:
+def stretches(board: Board, end: float = math.inf) -> list[InputStretch]:
     """Those that begin before `end`. The last one lasts for ever."""
     ramps = {0.0: 0.0}
     for event in (event for event in board.design.event if not event.fault):
         for time in (time for time in (event.at, event.until) if time is not None and time < end):
             ramps[time] = max(ramps.get(time, 0.0), event.ramp)
     return [
-        Stretch(a, b, b + ramps.get(b, 0.0), board.at(a)) for a, b in pairwise([*sorted(ramps), math.inf])
+        InputStretch(a, b, b + ramps.get(b, 0.0), board.at(a))
+        for a, b in pairwise([*sorted(ramps), math.inf])
     ]

@@ -17,15 +17,15 @@ _NOT_VARIED = ("event", "limits", "tolerances", "ratings")
 
 
 @dataclass(frozen=True)
-class Number:
+class DesignValue:
     value: float
     unit: str
 
 
-def numbers(setup: ChipSetup) -> dict[str, Number]:
+def numbers(setup: ChipSetup) -> dict[str, DesignValue]:
     """Every real number of a design by its key, the chip's parameters included."""
     found = dict(_walk(setup.design, ""))
-    return found | {f"model.{p.name}": Number(setup.value(p), p.unit) for p in setup.chip.parameters}
+    return found | {f"model.{p.name}": DesignValue(setup.value(p), p.unit) for p in setup.chip.parameters}
 
 
 def shares(setup: ChipSetup) -> dict[str, float]:
@@ -77,13 +77,13 @@ def _share(setup: ChipSetup, name: str, entry: Any) -> float:
     return share
 
 
-def _walk(section: Section, prefix: str) -> Iterator[tuple[str, Number]]:
+def _walk(section: Section, prefix: str) -> Iterator[tuple[str, DesignValue]]:
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
         if name in _NOT_VARIED:
             continue
         if isinstance(value, float):
-            yield prefix + name, Number(float(value), unit_of(field))
+            yield prefix + name, DesignValue(float(value), unit_of(field))
         elif isinstance(value, Section):
             yield from _walk(value, f"{prefix}{name}.")
         elif isinstance(value, list):

@@ -86,7 +86,7 @@ class Meaning(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedChip:
     """A chip on a board."""
 
     chip: Chip
@@ -252,7 +252,7 @@ class Circuit:
         for number, pin in enumerate(package.pins, 1):
             default = GROUND if chip.pin(pin).kind == "ground" else net_name(pin)
             nodes.append(f"{name}_nc{number}" if pin == "NC" else (nets or {}).get(pin, default))
-        self.add("chip", name, nodes, Placed(chip, package, parameters or {}), reference="U1")
+        self.add("chip", name, nodes, PlacedChip(chip, package, parameters or {}), reference="U1")
 
     def _series(self, name: str, far: str, ohms: float, owner: str, loss: Loss) -> str:
         if not ohms:

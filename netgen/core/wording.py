@@ -49,7 +49,7 @@ def abridged(story: Sequence["StoryLine"], most: int) -> list["StoryLine"]:
     middle = story[most // 2 : -most // 2]
     if len(middle) < 2:
         return list(story)
-    kept = [moment for moment in middle if moment.protection][:most]
+    kept = [line for line in middle if line.protection][:most]
     gap = replace(
         middle[0], text=f"({len(middle) - len(kept)} more lines are in results.json.)", protection=""
     )

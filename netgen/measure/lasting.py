@@ -20,15 +20,15 @@ _NO_PULSES = 1e-3  # volts on an averaged gate
 
 
 @dataclass(frozen=True)
-class Level:
+class LastingMean:
     """A mean in a lasting state."""
 
     value: float
     feared: float  # where it may end up, if the run has not shown that
     steady: bool
 
-    def root(self) -> "Level":
-        return Level(math.sqrt(max(self.value, 0)), math.sqrt(max(self.feared, 0)), self.steady)
+    def root(self) -> "LastingMean":
+        return LastingMean(math.sqrt(max(self.value, 0)), math.sqrt(max(self.feared, 0)), self.steady)
 
 
 class _Window:
@@ -69,7 +69,7 @@ class State:
             self._windows = [_Window(time, a, b, smooth=False) for a, b in pairwise(edges)]
             self.start = edges[-2]
             return
-        start = max([start, *(moment for moment in acted if moment < end)])
+        start = max([start, *(when for when in acted if when < end)])
         length, cycles = end - start, _CYCLES * max(c.period for c in converters)
         self._shown = min(length / (dimming or cycles), 1.0)
         if whole := 0 < period <= length:
@@ -81,7 +81,7 @@ class State:
         self._windows = [_Window(time, last - width, last, smooth=smooth) for last in ends]
         self.start = end - width
 
-    def mean(self, products: Sequence[tuple[Array, Array]]) -> Level:
+    def mean(self, products: Sequence[tuple[Array, Array]]) -> LastingMean:
         """Of a sum of products. Less than a whole window gives what it adds to one, which is a floor."""
         *earlier, last = (sum(window.mean(a, b) for a, b in products) for window in self._windows)
         steps = np.diff([*earlier, last])
@@ -89,7 +89,7 @@ class State:
         if len(steps) and steps.min() > _STEADY * abs(last):
             slowing = steps[0] - steps[-1]
             feared += steps[-1] * (min(steps[-1] / slowing, _FORESIGHT) if slowing > 0 else _FORESIGHT)
-        return Level(last * self._shown, float(feared), bool(steady))
+        return LastingMean(last * self._shown, float(feared), bool(steady))
 
 
 def _bursts(converter: Converter, waves: Waveforms, start: float, end: float) -> Iterator[list[float]]:

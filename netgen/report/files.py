@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from netgen.boards.board import Board
     from netgen.simulation.runner import Run
     from netgen.studies.loop.study import LoopStudy
-    from netgen.studies.sweep.findings import Findings
+    from netgen.studies.sweep.finished import FinishedSweep
 
 LOOP_REPORT, LOOP_RESULTS = "loop.html", "loop.json"
 
@@ -38,7 +38,10 @@ def of_run(run: "Run", folder: Path) -> Files:
         ngspice.DECK: (dataclasses.replace(deck, notes=[*run.notes, *deck.notes]).text, signatures.DECK),
         ngspice.LOG: (folder / ngspice.LOG, signatures.BESIDE_DECK),
         ngspice.RAW: (folder / ngspice.RAW, signatures.BESIDE_DECK),
-        REPORT: (page(run.plan.board, run.result, run.findings, run.controlled), signatures.RUN_REPORT),
+        REPORT: (
+            page(run.plan.board, run.result, run.converter_results, run.controlled),
+            signatures.RUN_REPORT,
+        ),
         RESULTS: (_json(run.result.to_json()), signatures.RUN_RESULTS),
     }
 
@@ -61,7 +64,7 @@ def of_loops(study: "LoopStudy") -> Files:
     }
 
 
-def of_sweep(found: "Findings", out: Path) -> Files:
+def of_sweep(found: "FinishedSweep", out: Path) -> Files:
     from netgen.report.sweep import page
 
     worst = found.summary["worst"]
@@ -77,20 +80,20 @@ def _json(results: Mapping[str, Any]) -> str:
     return json.dumps(results, indent=2) + "\n"
 
 
-def _csv(found: "Findings") -> str:
+def _csv(found: "FinishedSweep") -> str:
     sweep, table, runs = found.sweep, found.table, found.runs
     keys = dict.fromkeys([*sweep.grid, *table.names("set")])
     measured = dict.fromkeys(name for _, record in runs() for name in record["measurements"])
 
     def rows() -> Iterator[dict[str, Any]]:
-        for n, (case, record) in enumerate(runs()):
-            told = {"index": n, "kind": case.kind, "status": record["status"], "error": record["error"]}
+        for n, (variant, record) in enumerate(runs()):
+            told = {"index": n, "kind": variant.kind, "status": record["status"], "error": record["error"]}
             told |= {
                 "verdict": record["verdict"],
                 "passed": str(record["passed"]).lower(),
                 "failures": " ".join(table.rows[n].failures),
             }
-            yield {**case.values, **record["measurements"], **told}
+            yield {**variant.values, **record["measurements"], **told}
 
     return as_csv(
         ["index", "kind", "status", "passed", "failures", *keys, *measured, "error", "verdict"], rows()

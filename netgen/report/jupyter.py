@@ -65,11 +65,9 @@ def _plot(result: Result) -> str:
         if (names := sorted(name for name in waves if re.fullmatch(rf"{prefix}\d+b?", name)))
     ]
     figure, axes, scale = _draw(panels, waves, Window(0, waves.end), 0.0)
-    for moment in result.story:
+    for line in result.story:
         for axis in axes:
-            axis.axvline(
-                moment.time * scale, color="tab:red" if moment.protection else "0.4", ls="--", lw=0.7
-            )
+            axis.axvline(line.time * scale, color="tab:red" if line.protection else "0.4", ls="--", lw=0.7)
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=80, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()

@@ -25,9 +25,9 @@ def page(board: Board, result: LoopResult) -> str:
     )
 
 
-def bode(finding: LoopGain) -> Figure | None:
+def bode(loop_gain: LoopGain) -> Figure | None:
     """The derived gain as a line and the tones as dots. An oscillating circuit's tones mean nothing."""
-    if (loop := finding.loop) is None or (tones := finding.measurement) is None:
+    if (loop := loop_gain.loop) is None or (tones := loop_gain.measurement) is None:
         return None
     hertz, gain = loop.hertz, loop.response(loop.hertz)
     shown = hertz > np.fmin(tones.hertz[0] / 3, loop.margins.crossover / 3)
@@ -45,23 +45,23 @@ def bode(finding: LoopGain) -> Figure | None:
             (tones.clear, "tab:orange", "Measured by injection"),
             (~tones.clear, "none", "In the noise"),
         ):
-            if chosen.any() and not finding.trouble:
+            if chosen.any() and not loop_gain.trouble:
                 axis.plot(
                     tones.hertz[chosen], measured[chosen], "o", color="tab:orange", mfc=fill, ms=5, label=name
                 )
         axis.axhline(level, color="0.3", linewidth=0.8)
         axis.set_ylabel(label)
         axis.grid(which="both", alpha=0.25)
-    if margins := finding.measured:
+    if margins := loop_gain.measured:
         crossover, margin, spare = wording.cells(margins)
         size.set_title(f"Crossover {crossover}, phase margin {margin}, gain margin {spare}", fontsize=10)
         size.axvline(margins.crossover, color="tab:green", linestyle=":")
         phase.vlines(
             margins.crossover, -180, margins.phase_margin - 180, color="tab:green", label="Phase margin"
         )
-    elif finding.trouble:
+    elif loop_gain.trouble:
         size.set_title("No stable steady state: read no margin from this plot", color="tab:red", fontsize=10)
-    if finding.derived and (spare_gain := finding.derived.gain_margin) is not None:
+    if loop_gain.derived and (spare_gain := loop_gain.derived.gain_margin) is not None:
         near = np.flatnonzero(np.abs(line[1] % 360 - 180) < 15)
         at = hertz[near[np.abs(line[0][near] + spare_gain).argmin()]] if len(near) else hertz[-1]
         size.vlines(at, -spare_gain, 0, color="tab:purple", label="Gain margin")

@@ -35,10 +35,10 @@ def sensitivity(s: Sensitivity) -> tuple[str, ...]:
     )
 
 
-def stage(finding: LoopGain) -> str:
+def stage(loop_gain: LoopGain) -> str:
     """The conduction mode, with the zero and the pole that limit the loop."""
-    if (loop := finding.loop) is None:
-        return f"Outside the derivation's range: {finding.out_of_range}."
+    if (loop := loop_gain.loop) is None:
+        return f"Outside the derivation's range: {loop_gain.out_of_range}."
     orbit = loop.orbit
     where = f"at {show(1 / orbit.period, 'Hz', 3)} and a duty of {show(orbit.on_time / orbit.period, '%', 3)}"
     if (q := loop.sampling_q) is None:

@@ -18,7 +18,7 @@ from netgen.simulation.steady_state import ConverterResult
 def page(
     board: Board,
     result: Result,
-    findings: Sequence[ConverterResult],
+    converter_results: Sequence[ConverterResult],
     controlled: Mapping[str, str] | None = None,
 ) -> str:
     """`controlled` has the unit of each signal that controllers used."""
@@ -32,9 +32,9 @@ def page(
         story=story,
         timeline=plots.svg(plots.timeline(controlled, result.waveforms, story)) if controlled else None,
         schematic=board_svg(board),
-        power=power(board, result.waveforms, findings),
+        power=power(board, result.waveforms, converter_results),
         margins=margins(board, result.checks),
-        sections=[(finding, list(_figures(board, result, finding))) for finding in findings],
+        sections=[(r, list(_figures(board, result, r))) for r in converter_results],
         components=[
             (c, origin(c, board.design))
             for c in board.circuit().components
@@ -43,13 +43,16 @@ def page(
     )
 
 
-def _figures(board: Board, result: Result, finding: ConverterResult) -> Iterator[tuple[str, str]]:
-    waves, converter = result.waveforms, finding.converter
+def _figures(board: Board, result: Result, converter_result: ConverterResult) -> Iterator[tuple[str, str]]:
+    waves, converter = result.waveforms, converter_result.converter
 
     def overview(start: float, end: float) -> str:
         return plots.svg(
             plots.overview(
-                finding, waves, wording.abridged(result.story, 20), Window(max(start, 0), min(end, waves.end))
+                converter_result,
+                waves,
+                wording.abridged(result.story, 20),
+                Window(max(start, 0), min(end, waves.end)),
             )
         )
 
@@ -59,9 +62,9 @@ def _figures(board: Board, result: Result, finding: ConverterResult) -> Iterator
         yield "The whole run", overview(0, waves.end)
     else:
         yield "Start-up and the whole run", overview(0, waves.end)
-    if (figure := plots.cycles(finding, waves)) is not None:
+    if (figure := plots.cycles(converter_result, waves)) is not None:
         yield "A few cycles", plots.svg(figure)
     acted = [m for m in result.story if m.protection and m.converter in (None, converter.number)]
     span = 10 * converter.period
-    for moment in acted[:1] + [m for m in acted[1:] if m.time > acted[0].time + span / 2][:1]:
-        yield f"Around the {moment.protection}", overview(moment.time - span, moment.time + span / 2)
+    for line in acted[:1] + [m for m in acted[1:] if m.time > acted[0].time + span / 2][:1]:
+        yield f"Around the {line.protection}", overview(line.time - span, line.time + span / 2)

@@ -29,10 +29,10 @@ Panel = tuple[str, Sequence[str]]  # an axis label and its signals
 
 
 def overview(
-    finding: ConverterResult, waves: Waveforms, story: Sequence[StoryLine], window: Window
+    converter_result: ConverterResult, waves: Waveforms, story: Sequence[StoryLine], window: Window
 ) -> Figure:
     """A long stretch: the whole run, its start, or a fault."""
-    converter = finding.converter
+    converter = converter_result.converter
     moving = [
         name for name in converter.plotted if waves[name].between(window.start, window.end).swing() > 1e-3
     ]
@@ -40,12 +40,12 @@ def overview(
     figure, axes, scale = _draw([*panels, (f"{converter.gate} (V)", [converter.gate])], waves, window, 0.0)
     for target in set(converter.targets.values()) - {0.0}:
         axes[0].axhline(target, color="0.3", linestyle=":")
-    for moment in story:
-        if window.start <= moment.time < window.end:
+    for line in story:
+        if window.start <= line.time < window.end:
             for axis in axes:
                 axis.axvline(
-                    moment.time * scale,
-                    color="tab:red" if moment.protection else "0.4",
+                    line.time * scale,
+                    color="tab:red" if line.protection else "0.4",
                     linestyle="--",
                     linewidth=0.7,
                 )
@@ -57,9 +57,9 @@ def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[StoryLi
     panels: list[Panel] = [(f"{name} ({unit})", [name]) for name, unit in units.items()]
     figure, axes, scale = _draw(panels[:_MOST_PANELS], waves, Window(0, waves.end), 0.0)
     labels: dict[float, int] = {}
-    for number, moment in enumerate(story, 1):
-        if moment.time > max(labels, default=-waves.end) + waves.end / 40:
-            labels[moment.time] = number
+    for number, line in enumerate(story, 1):
+        if line.time > max(labels, default=-waves.end) + waves.end / 40:
+            labels[line.time] = number
     for axis in axes:
         times, colours = (
             [m.time * scale for m in story],
@@ -73,9 +73,10 @@ def timeline(units: Mapping[str, str], waves: Waveforms, story: Sequence[StoryLi
     return figure
 
 
-def cycles(finding: ConverterResult, waves: Waveforms) -> Figure | None:
+def cycles(converter_result: ConverterResult, waves: Waveforms) -> Figure | None:
     """A few switching cycles, with lcapy's prediction dashed over them."""
-    converter, steady, predicted = finding.converter, finding.steadiness.cycles, finding.prediction.waves
+    converter, steady = converter_result.converter, converter_result.steadiness.cycles
+    predicted = converter_result.prediction.waves
     if steady is None or converter.averaged:
         return None
     if len(starts := turn_ons(converter, waves, steady.start, steady.end)[:, 0]) < 2:

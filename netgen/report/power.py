@@ -37,9 +37,11 @@ class Power:
         return [loss for loss in self.budget.losses if loss.watts >= least or not rest] + rest
 
 
-def power(board: Board, waves: Waveforms, findings: Sequence[ConverterResult]) -> Power:
+def power(board: Board, waves: Waveforms, converter_results: Sequence[ConverterResult]) -> Power:
     judged, fault = board.healthy(waves.end), board.design.first_fault
-    rows = stresses(judged.circuit(), [(f.converter, f.prediction) for f in findings], judged.conditions())
+    rows = stresses(
+        judged.circuit(), [(f.converter, f.prediction) for f in converter_results], judged.conditions()
+    )
     runs = {}
     if fault and fault < waves.end and not board.averaged:
         add_meters(wired := board.circuit(), {c.switch for c in board.converters()})
@@ -49,5 +51,5 @@ def power(board: Board, waves: Waveforms, findings: Sequence[ConverterResult]) -
             "Peak from the fault on": Window(fault, waves.end),
         }
         runs = {title: peaks(judged.circuit(), parts, span) for title, span in stretches.items()}
-    span = window([(finding.converter, finding.steadiness) for finding in findings])
+    span = window([(r.converter, r.steadiness) for r in converter_results])
     return Power(rows, runs, budget(rows, judged.converters()), span if isinstance(span, str) else "")

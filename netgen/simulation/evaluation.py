@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from netgen.boards.timeline import Stretch, stretches
+from netgen.boards.timeline import InputStretch, stretches
 from netgen.core.checks import Check, condition, of_kind
 from netgen.core.story import StoryLine
 from netgen.measure import power
@@ -27,9 +27,9 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     seen = plan.protections(waves)
     tripped = operation.uncalled(seen, timeline, first_fault)
     healthy = HealthyRun(plan, waves, timeline, tripped, deck.transient.max_step)
-    findings = [healthy.judge(board, stage) for stage in board.stages]
-    measured = {name: value for finding in findings for name, value in finding.measured.items()}
-    span = power.window([(f.converter, f.steadiness) for f in findings])
+    converter_results = [healthy.judge(board, stage) for stage in board.stages]
+    measured = {name: value for r in converter_results for name, value in r.measured.items()}
+    span = power.window([(f.converter, f.steadiness) for f in converter_results])
     if not isinstance(span, str):
         measured |= power.power(board.circuit(), board.converters(), waves, span)
     stresses = stress.judge(
@@ -51,8 +51,8 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         *operation.sheet_checks(plan.board, timeline, board),
         *stresses.checks,
         operation.quiet_check(tripped),
-        _lights(findings, timeline),
-        *(check for finding in findings for check in finding.checks),
+        _lights(converter_results, timeline),
+        *(check for r in converter_results for check in r.checks),
         *(averaged.stability_checks(board) if board.averaged else ()),
         *of_kind(
             "requirement",
@@ -64,7 +64,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         *plan.warnings,
         *board.warnings(),
         *(f"ngspice: {warning}" for warning in simulation.warnings),
-        *(warning for finding in findings for warning in finding.warnings),
+        *(warning for r in converter_results for warning in r.warnings),
         *(averaged.warnings(board) if board.averaged else ()),
         *stresses.warnings,
     ]
@@ -89,13 +89,16 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         [outcome for outcome, _ in outcomes],
         stresses.worst,
     )
-    return result, findings
+    return result, converter_results
 
 
-def _lights(findings: Sequence[ConverterResult], timeline: Sequence[Stretch]) -> Check:
+def _lights(converter_results: Sequence[ConverterResult], timeline: Sequence[InputStretch]) -> Check:
     """Nothing passes by default: a converter must have been judged while on, and one with strings if there is any."""
-    lighting = {f.converter.number: f for f in [f for f in findings if f.converter.strings] or findings}
-    if any(finding.judged for finding in lighting.values()):
+    lighting = {
+        f.converter.number: f
+        for f in [f for f in converter_results if f.converter.strings] or converter_results
+    }
+    if any(r.judged for r in lighting.values()):
         return condition(LIGHTS, True, "", "some converter is asked to run")
     if any(stretch.board.stage(number).asked for stretch in timeline for number in lighting):
         return Check(

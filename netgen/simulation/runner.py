@@ -33,7 +33,7 @@ class Run:
 
     plan: Plan
     result: Result
-    findings: Sequence[ConverterResult]
+    converter_results: Sequence[ConverterResult]
     stop: float  # of a deck that repeats it
     notes: Sequence[str] = ()  # for that deck
     controlled: Mapping[str, str] | None = None  # the unit of each signal that controllers used
@@ -76,13 +76,13 @@ def judge(
     interrupted: bool = False,
 ) -> Run:
     """`stop` is None for a run that a watcher ended. It is `interrupted` if a controller left it no time to settle."""
-    result, findings = evaluate(plan, deck, simulation)
+    result, converter_results = evaluate(plan, deck, simulation)
     if second := SecondRun.needed(
         plan.board, result, interrupted=interrupted or plan.first_fault is not None
     ):
         with ngspice.private_folder() as folder:
             result = second.merged(result, run_board(second.board, folder, progress).result)
-    return Run(plan, result, findings, stop or float(f"{result.waveforms.end:.6g}"))
+    return Run(plan, result, converter_results, stop or float(f"{result.waveforms.end:.6g}"))
 
 
 @contextlib.contextmanager

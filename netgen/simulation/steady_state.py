@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from netgen.boards.board import Board
 from netgen.boards.stage import Stage
-from netgen.boards.timeline import Stretch
+from netgen.boards.timeline import InputStretch
 from netgen.circuit.converter import LEAST_CYCLES, Converter
 from netgen.core.checks import Check, first_failures, of_kind, unjudged
 from netgen.core.story import StoryLine
@@ -37,7 +37,7 @@ class HealthyRun:
 
     plan: Plan
     waves: Waveforms
-    timeline: Sequence[Stretch]
+    timeline: Sequence[InputStretch]
     tripped: Sequence[StoryLine]
     step: float  # the longest time step
 

@@ -95,7 +95,7 @@ def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     times, waves = protections(result), result.waveforms
     assert waves["vout1"].at(times["over-voltage protection"]) == pytest.approx(62.5, rel=0.005)
     assert times["open-string protection"] == times["over-voltage protection"]
-    back = next(moment for moment in result.story if "back in regulation" in moment.text)
+    back = next(line for line in result.story if "back in regulation" in line.text)
     assert back.time > times["open-string protection"]
     assert back.text.endswith("1, 3, 4.")
     assert waves["fb1"].between(3.9e-3, 4e-3).mean() == pytest.approx(0.7, abs=0.03)

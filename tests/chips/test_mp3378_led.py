@@ -119,7 +119,7 @@ def test_open_string_is_dropped_at_over_voltage_and_the_others_come_back():
     times, waves = protections(result), result.waveforms
     assert waves["vout1"].at(times["over-voltage protection"]) == pytest.approx(1.23 * 31, rel=0.005)
     assert times["open-string protection"] == times["over-voltage protection"]
-    back = next(moment for moment in result.story if "back in regulation" in moment.text)
+    back = next(line for line in result.story if "back in regulation" in line.text)
     assert back.time > times["open-string protection"]
     assert back.text.endswith("1, 3, 4.")
 
@@ -130,7 +130,7 @@ def test_unused_sink_takes_the_start_to_over_voltage_which_is_no_fault():
     result = changed(PART, "typical", QUICK | {"string": [led] * 3})
     assert result.passed
     assert result.measurements["vout1.peak"] > 1.23 * 31
-    assert ["unused sinks are dropped" in moment.text for moment in result.story] == [True]
+    assert ["unused sinks are dropped" in line.text for line in result.story] == [True]
     assert any("unused sink" in warning for warning in result.warnings)
 
 

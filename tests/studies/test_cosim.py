@@ -171,7 +171,7 @@ def test_the_supervisor_restarts_the_chip(model):
     result = netgen.cosimulate(typical(**model), supervisor.supervise, supervisor.fault)
     assert failures(result) == {"fault1.ds_short", "sheet.cs1.absolute"}  # CS is past 5 V before FLT rises
     assert len(result.waveforms["flt"].rises(2.5)) == 2
-    assert any(moment.text.startswith("Healthy, with 0.35") for moment in result.story)
+    assert any(line.text.startswith("Healthy, with 0.35") for line in result.story)
 
 
 @both_models

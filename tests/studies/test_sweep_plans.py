@@ -21,7 +21,7 @@ def sweep(part="MAP3612", overrides=None, vary=None, corners=False, assumptions=
 
 
 def sets(plan):
-    return [dict(case.values) for case in plan.cases()]
+    return [dict(variant.values) for variant in plan.variants()]
 
 
 def ranges(plan):
@@ -61,10 +61,10 @@ def test_assumptions_go_to_the_sheets_limits_or_else_a_factor_of_two():
 @pytest.mark.parametrize("part", catalogue.PARTS)
 def test_every_run_of_a_typical_board_can_be_built(part):
     plan = sweep(part, corners=True, assumptions=True, runs=3)
-    cases = list(plan.cases())
-    assert len(cases) == plan.size()
-    for case in cases:
-        plan.design.changed(case.values)
+    variants = list(plan.variants())
+    assert len(variants) == plan.size()
+    for variant in variants:
+        plan.design.changed(variant.values)
     origins = {factor.origin for factor in plan.factors()}
     assert origins == {"rating", "limit", "supply", "ambient", "component", "led", "assumption"}
 

@@ -9,7 +9,7 @@ from netgen.core.waveforms import Trace
 
 
 @dataclass(frozen=True)
-class Controller:
+class BoostController:
     """A chip's boost side as a design sets it, by the sheet's laws."""
 
     sink: str  # the sink pins' name, before their number

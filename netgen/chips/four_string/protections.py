@@ -26,14 +26,14 @@ def string_story(
 
     A short is counted for `short_cycles`. Trips within the `expected` spans are part of a start.
     """
-    chip, moments, drops = stage.controller, [], []
+    chip, story, drops = stage.controller, [], []
     trips = waves["ovp"].rises(0.99999 * chip.ovp)
     for start, end in expected:
         trips = trips[(trips < start) | (trips > end)]
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
-        moments.append(StoryLine(trips[0], text, "over-voltage protection", 1))
+        story.append(StoryLine(trips[0], text, "over-voltage protection", 1))
     lit = _lit(waves)
     for n, string in enumerate(stage.design.string, 1):
         pin, amperes = waves[stage.sink_net(n)], waves[f"iled{n}"]
@@ -45,7 +45,7 @@ def string_story(
         ):
             drops.append(opened[0])
             text = f"{name} is at {show(round(pin.at(opened[0]), 3) + 0.0, 'V')}, so string {n} is dropped as open."
-            moments.append(StoryLine(opened[0], text, "open-string protection", 1, n))
+            story.append(StoryLine(opened[0], text, "open-string protection", 1, n))
         for time in amperes.falls(flowing):
             # The chip has switched off a sink that lets go of a high pin, with PWM high, once the count is over.
             others = [m for m in range(1, len(stage.design.string) + 1) if m != n]
@@ -58,9 +58,9 @@ def string_story(
                 drops.append(time)
                 spell = f"{show(short_level, 'V')} since {show(began, 's')}"
                 text = f"{name} has been above {spell}, so string {n} is switched off."
-                moments.append(StoryLine(time, text, "short-string protection", 1, n))
+                story.append(StoryLine(time, text, "short-string protection", 1, n))
                 break
-    return moments + (_return(stage, waves, max(drops), lit) if drops else [])
+    return story + (_return(stage, waves, max(drops), lit) if drops else [])
 
 
 def _return(stage: FourStringBoost, waves: Waveforms, dropped: float, lit: Array) -> list[StoryLine]:

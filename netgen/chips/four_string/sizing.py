@@ -19,7 +19,7 @@ _HOTTEST = 125.0
 
 
 @dataclass(frozen=True)
-class Boost:
+class BoostSettings:
     """What a chip's pins, once chosen, mean for its boost."""
 
     period: float
@@ -34,7 +34,7 @@ class Boost:
     lit_at_ovp: int  # how many strings draw current while the output rises to the over-voltage level
 
 
-SheetsResistor = Callable[[Worksheet, Boost, float, float], float]
+SheetsResistor = Callable[[Worksheet, BoostSettings, float, float], float]
 """The sense resistor by the sheet's own procedure, from the inductance and the over-voltage level."""
 
 
@@ -52,7 +52,7 @@ def wire_strings(ws: Worksheet, count: int, sinks: int) -> None:
             ws.write(f"string.{n}.sinks", sinks, "tied together")
 
 
-def boost(ws: Worksheet, chip: Boost, count: int, sheets_resistor: SheetsResistor) -> None:
+def boost(ws: Worksheet, chip: BoostSettings, count: int, sheets_resistor: SheetsResistor) -> None:
     needs, period = ws.needs, chip.period
     out, load = needs.volts + chip.headroom, count * needs.current
     least, most = chip.ovps

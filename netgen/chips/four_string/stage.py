@@ -10,7 +10,7 @@ from netgen.boards.faults import STAGE_FAULTS, Fault, Faults
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
 from netgen.boards.stage import LoopStage
-from netgen.chips.four_string.controller import Controller
+from netgen.chips.four_string.controller import BoostController
 from netgen.chips.four_string.design import SINKS, Boost, FourStringDesign
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.converter import Converter
@@ -39,7 +39,7 @@ FAULTS = {
 } | {
     name: replace(fault, description=fault.description.replace("channel {}", "the boost"), table="")
     for name, fault in STAGE_FAULTS.items()
-    if not name.startswith("led_")
+    if not fault.in_string
 }
 
 
@@ -51,7 +51,7 @@ class FourStringBoost(LoopStage):
 
     @property
     @abstractmethod
-    def controller(self) -> Controller: ...
+    def controller(self) -> BoostController: ...
 
     @property
     def vin(self) -> float:

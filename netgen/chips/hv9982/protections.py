@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 
 from behavioral.parts import hv9982 as part
-from netgen.boards.protections import Pins, lockouts, repeats
+from netgen.boards.protections import PinWaves, lockouts, repeats
 from netgen.chips.hv9982.design import Channel
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 
 
-def whole_chip(pins: Pins, cskip: float, channels: Sequence[Channel]) -> list[StoryLine]:
+def whole_chip(pins: PinWaves, cskip: float, channels: Sequence[Channel]) -> list[StoryLine]:
     """A fault on any channel stops them all."""
     lock = pins.value(part.UVLO)
-    moments = lockouts(pins["VDD1"], "VDD", release=lock + pins.value(part.UVLO_HYST), lock=lock)
+    story = lockouts(pins["VDD1"], "VDD", release=lock + pins.value(part.UVLO_HYST), lock=lock)
     # SKIP is emptied at every fault. What the pins did just before tells which one it was.
     skip = pins["SKIP"]
     trips: dict[tuple[str, int, str, float], list[float]] = {}
@@ -32,17 +32,17 @@ def whole_chip(pins: Pins, cskip: float, channels: Sequence[Channel]) -> list[St
         if pin.startswith("ovp"):
             wait = show(_draining(pins, channels[n - 1]), "s", 2)
             text += f" The timer starts once the divider has drained the output, in about {wait}."
-        moments.append(StoryLine(times[0], text, name, n))
+        story.append(StoryLine(times[0], text, name, n))
     first = min((times[0] for times in trips.values()), default=math.inf)
     restarts = [time for time in skip.rises(0.999 * pins.value(part.V_TH_H)) if time > first]
     if restarts:
-        moments.append(
+        story.append(
             StoryLine(restarts[0], f"The hiccup time is over, and the chip restarts{repeats(restarts)}")
         )
-    return moments
+    return story
 
 
-def _draining(pins: Pins, channel: Channel) -> float:
+def _draining(pins: PinWaves, channel: Channel) -> float:
     """How long an unloaded output takes to fall through the over-voltage hysteresis."""
     fall = pins.value(part.V_OVP_HYST) / pins.value(part.V_OVP)
     return -math.log1p(-min(fall, 0.99)) * channel.cout * (channel.rovp_top + channel.rovp_bottom)

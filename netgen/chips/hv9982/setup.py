@@ -2,7 +2,7 @@
 
 from behavioral.parts import hv9982 as part
 from netgen.boards import stimuli
-from netgen.boards.protections import Pins
+from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.hv9982 import protections
 from netgen.chips.hv9982.design import Hv9982Design
@@ -73,7 +73,7 @@ class Setup(ChipSetup):
             checks.append(between("sheet.cramp", self.design.pins.cramp, 1e-9, 10e-9, "F", basis))
         return checks
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.whole_chip(pins, self.design.pins.cskip, self.design.channel)
 
     def start_delay(self) -> float:

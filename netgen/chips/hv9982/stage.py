@@ -14,7 +14,7 @@ from netgen.boards.protections import LOCKOUT
 from netgen.boards.stage import LoopStage
 from netgen.chips.hv9982.design import Channel, Hv9982Design
 from netgen.chips.hv9982.setup import Setup
-from netgen.chips.hv9982.wiring import Estimate, wire_stage
+from netgen.chips.hv9982.wiring import LosslessValues, wire_stage
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter, Dimming
 from netgen.core.checks import Check, between
@@ -74,7 +74,7 @@ class ChannelStage(LoopStage):
 
     def average(self, c: Circuit) -> None:
         n, channel = self.number, self.channel
-        estimate = Estimate.of(channel, self.design.supply.vin)
+        estimate = LosslessValues.of(channel, self.design.supply.vin)
         switch = Switch(c, n, estimate.amperes, self.setup.vdd)
         blocked = {"boost": channel.volts, "buck": 0.0, "sepic": channel.volts}[channel.topology]
         blocked += self.design.supply.vin * (channel.topology != "boost")
@@ -110,7 +110,7 @@ class ChannelStage(LoopStage):
         stage = Circuit()
         stage.voltage("in", "vin", GROUND, vin)
         wire_stage(stage, Faults(stage, self.design, n), channel)
-        estimate = Estimate.of(channel, vin)
+        estimate = LosslessValues.of(channel, vin)
         shortest = self.value(part.T_BLANK) + self.value(part.T_DELAY)
         prediction = DiodeConverter(
             stage,
@@ -139,7 +139,7 @@ class ChannelStage(LoopStage):
 
     def rules(self) -> list[Check]:
         n, channel = self.number, self.channel
-        vin, estimate = self.design.supply.vin, Estimate.of(channel, self.design.supply.vin)
+        vin, estimate = self.design.supply.vin, LosslessValues.of(channel, self.design.supply.vin)
         checks = [
             between(f"sheet.ref{n}", channel.ref, 0, 1.25, "V", "the recommended range of REF"),
             between(
@@ -182,7 +182,7 @@ class ChannelStage(LoopStage):
         channel, vin, amperes = self.channel, self.design.supply.vin, max(self.channel.amperes, 1e-6)
         climb, estimate = (
             max(channel.volts - vin * (channel.topology == "boost"), 0.0),
-            Estimate.of(channel, vin),
+            LosslessValues.of(channel, vin),
         )
         rate, on_time = self._loop_gain / (channel.cc + (channel.cz or 0)), estimate.duty * self.setup.period
         peak = (self.setup.cs_limit - self._ramp(channel, on_time)) / channel.rcs
@@ -307,7 +307,7 @@ class ChannelStage(LoopStage):
     def _loop_gain(self) -> float:
         """The current into COMP for each volt that it is from its steady level."""
         channel, amperes = self.channel, max(self.channel.amperes, 1e-3)
-        carried = max(Estimate.of(channel, self.design.supply.vin).amperes, 1e-3)
+        carried = max(LosslessValues.of(channel, self.design.supply.vin).amperes, 1e-3)
         return self.value(part.G_M) * channel.rfb * amperes / carried / (self.value(part.K_CS) * channel.rcs)
 
     def _gate_ohms(self, channel: Channel) -> tuple[float, ...]:

@@ -55,7 +55,7 @@ def wire_stage(c: Circuit, faults: Faults, channel: Channel) -> None:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class LosslessValues:
     """Lossless values in continuous conduction, for design rules and time scales."""
 
     duty: float
@@ -64,7 +64,7 @@ class Estimate:
     fall: float
 
     @classmethod
-    def of(cls, channel: Channel, vin: float) -> "Estimate":
+    def of(cls, channel: Channel, vin: float) -> "LosslessValues":
         out, henries = channel.volts + _DIODE_DROP, channel.l
         rising, falling = {
             "boost": (vin, out - vin),

@@ -51,7 +51,7 @@ def draft(ws: Worksheet) -> None:
     ws.aimed("frequency", hertz := ws.figure("frequency", product / rfsw, "Hz", "Switching frequency"), "Hz")
     ws.choose("pins.vls", 2, "V", "a sink above 5 × vls counts as shorted LEDs")
     headroom = rating(part.V_FB) + rating(part.R_HEADROOM) * (amperes - part.I_FB_TEST)
-    chip = four_string.Boost(
+    chip = four_string.BoostSettings(
         period=1 / hertz,
         headroom=headroom,
         sink_ripple=0.4 * (headroom - amperes * rating(part.R_SINK)),
@@ -68,7 +68,7 @@ def draft(ws: Worksheet) -> None:
     four_string.package(ws, part.CHIP, supply + count * needs.current * headroom, "current", "frequency")
 
 
-def _sheets_resistor(ws: Worksheet, chip: four_string.Boost, henries: float, level: float) -> float:
+def _sheets_resistor(ws: Worksheet, chip: four_string.BoostSettings, henries: float, level: float) -> float:
     """The sheet's procedure: with one string open, the boost must lift the others to the over-voltage level."""
     needs = ws.needs
     duty = ws.figure("duty", max(1 - needs.lowest / needs.volts, 0.02), "", "Duty at the lowest supply")

@@ -7,8 +7,8 @@ from behavioral.parts import map3242 as part
 from netgen.boards import stimuli
 from netgen.boards.faults import Fault, answered
 from netgen.boards.injection import ROOM, held_on
-from netgen.boards.protections import LOCKOUT, Pins
-from netgen.chips.four_string.controller import Controller
+from netgen.boards.protections import LOCKOUT, PinWaves
+from netgen.chips.four_string.controller import BoostController
 from netgen.chips.four_string.stage import FAULTS, QUICK_CYCLES, FourStringBoost
 from netgen.chips.map3242 import protections
 from netgen.chips.map3242.design import Map3242Design
@@ -50,7 +50,7 @@ class SinkBoost(FourStringBoost):
     )
 
     @cached_property
-    def controller(self) -> Controller:
+    def controller(self) -> BoostController:
         pins, value = self.design.pins, self.value
         period = pins.rfsw / part.R_FSW_TEST / value(part.F_SW)
         on = stimuli.steady_volts(pins.en) > value(part.V_EN) and stimuli.steady_volts(pins.pwm) > value(
@@ -58,7 +58,7 @@ class SinkBoost(FourStringBoost):
         )
         dimming = stimuli.dimming(pins.pwm, "pwm") if on else None
         stretched = dimming is not None and dimming.duty * dimming.period < value(part.N_PWM_MIN) * period
-        return Controller(
+        return BoostController(
             sink="FB",
             sense="cs",
             amperes=self._set_current if on else 0.0,
@@ -82,7 +82,7 @@ class SinkBoost(FourStringBoost):
     def describe(self) -> Converter:
         return self.boost_converter({"pgood": "V"})
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         open_level = self.value(part.R_OPEN) * self._set_current
         return protections.story(self, pins, open_level=open_level, short_level=self._short_level)
 
@@ -148,7 +148,7 @@ class SinkBoost(FourStringBoost):
     def response_time(self, fault: Event) -> float:
         duty = self.controller.duty
         counting = self.value(part.N_SCP) * self.controller.period * (fault.fault == "led_short")
-        return (counting + self.loop_time()) / duty if str(fault.fault).startswith("led_") else 1e-3
+        return (counting + self.loop_time()) / duty if self.faults[str(fault.fault)].in_string else 1e-3
 
     def control(self, orbit: Orbit) -> Control:
         value = self.value

@@ -5,7 +5,7 @@ from netgen.boards import stimuli
 from netgen.boards.board import Board
 from netgen.chips.map3514d.design import Map3514dDesign
 from netgen.chips.map3514d.setup import Setup
-from netgen.chips.map3514d.stage import Buck
+from netgen.chips.map3514d.stage import BuckStage
 from netgen.theory.conditions import ChipConditions, Driver, edge_ohms
 
 
@@ -14,9 +14,9 @@ class Map3514dBoard(Board):
     design: Map3514dDesign
     truncation = 3  # at 7, a step can jump the end of the diode's conduction, which sets the ring
 
-    def assemble(self) -> tuple[Setup, list[Buck]]:
+    def assemble(self) -> tuple[Setup, list[BuckStage]]:
         setup = Setup(self.design)
-        return setup, [Buck(setup, 1)]
+        return setup, [BuckStage(setup, 1)]
 
     def conditions(self) -> ChipConditions:
         value, pins, supply = self.value, self.design.pins, self.design.supply

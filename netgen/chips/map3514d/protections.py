@@ -1,7 +1,7 @@
 """What a MAP3514D did during a run, read from its pins."""
 
 from behavioral.parts import map3514d as part
-from netgen.boards.protections import LOW_LINE, Pins, lockouts, pauses, repeats, short_circuits
+from netgen.boards.protections import LOW_LINE, PinWaves, lockouts, pauses, repeats, short_circuits
 from netgen.circuit.converter import Converter
 from netgen.core.story import StoryLine
 from netgen.core.units import show
@@ -11,34 +11,34 @@ from netgen.measure.settling import turn_ons
 _PULLED = -1.0  # FLT counts as low this far under half of VCC, to which it is pulled up
 
 
-def whole_chip(pins: Pins) -> list[StoryLine]:
+def whole_chip(pins: PinWaves) -> list[StoryLine]:
     release = pins.value(part.V_UVLO)
-    moments = lockouts(pins["VCC"], "VCC", release=release, lock=release - pins.value(part.V_UVLO_HYS))
-    return moments + _fault_pin(pins) + _line_pin(pins) + _standby(pins)
+    story = lockouts(pins["VCC"], "VCC", release=release, lock=release - pins.value(part.V_UVLO_HYS))
+    return story + _fault_pin(pins) + _line_pin(pins) + _standby(pins)
 
 
-def _flt(pins: Pins) -> Trace:
+def _flt(pins: PinWaves) -> Trace:
     return pins["FLT"] - pins["VCC"] * 0.5
 
 
-def _fault_pin(pins: Pins) -> list[StoryLine]:
-    moments, level = [], pins.value(part.V_OVP_VCC)
+def _fault_pin(pins: PinWaves) -> list[StoryLine]:
+    story, level = [], pins.value(part.V_OVP_VCC)
     for start, end in (_flt(pins) * -1).spans_above(-_PULLED):
         if pins["VCC"].between(start, min(start + 1e-6, end)).max() < 0.99 * level:
             text = (
                 "FLT goes low and latches, and GATE stops. The system must now cut the bus: the chip cannot."
             )
-            moments.append(StoryLine(start, text, "drain-source short detection"))
+            story.append(StoryLine(start, text, "drain-source short detection"))
             continue
         text = f"VCC passes {show(level, 'V')}: FLT goes low and GATE stops."
-        moments.append(StoryLine(start, text, "VCC over-voltage protection"))
+        story.append(StoryLine(start, text, "VCC over-voltage protection"))
         if end < pins.end:
-            moments.append(StoryLine(end, "VCC is back down, and FLT is released."))
-    return moments
+            story.append(StoryLine(end, "VCC is back down, and FLT is released."))
+    return story
 
 
-def _line_pin(pins: Pins) -> list[StoryLine]:
-    moments = []
+def _line_pin(pins: PinWaves) -> list[StoryLine]:
+    story = []
     low, high = pins.value(part.V_UVP_LINE), pins.value(part.V_OVP_LINE)
     for start, end in pins["UVP/OVP"].spans_above(pins.value(part.V_FLAG) / 2):
         if pins["LINE"].at(start) < (low + high) / 2:
@@ -46,18 +46,18 @@ def _line_pin(pins: Pins) -> list[StoryLine]:
                 f"LINE is under {show(low, 'V')}: GATE stops and UVP/OVP goes high. The chip looks again "
                 f"every {show(pins.value(part.T_UVP_RETRY), 's')}."
             )
-            moments.append(StoryLine(start, text, LOW_LINE))
+            story.append(StoryLine(start, text, LOW_LINE))
         else:
             text = f"LINE is over {show(high, 'V')}: UVP/OVP goes high, and the gate goes on switching."
-            moments.append(StoryLine(start, text, "line over-voltage flag"))
+            story.append(StoryLine(start, text, "line over-voltage flag"))
         if end < pins.end:
-            moments.append(
+            story.append(
                 StoryLine(end, f"UVP/OVP goes low, with LINE at {show(pins['LINE'].at(end), 'V', 3)}.")
             )
-    return moments
+    return story
 
 
-def _standby(pins: Pins) -> list[StoryLine]:
+def _standby(pins: PinWaves) -> list[StoryLine]:
     wait = pins.value(part.T_STANDBY)
     return [
         StoryLine(start + wait, f"PWM has been low for {show(wait, 's')}: the chip stands by until it rises.")
@@ -66,7 +66,7 @@ def _standby(pins: Pins) -> list[StoryLine]:
     ]
 
 
-def silences(converter: Converter, pins: Pins, due: float) -> list[StoryLine]:
+def silences(converter: Converter, pins: PinWaves, due: float) -> list[StoryLine]:
     """The last pulse tells a short circuit from a shorted sense resistor. With no other cause, it was heat.
 
     The first pulse is `due` at a time.
@@ -86,22 +86,22 @@ def silences(converter: Converter, pins: Pins, due: float) -> list[StoryLine]:
             blind.append(fall)
         else:
             unexplained.append(fall)
-    moments = short_circuits(shorts, "CS", "GATE", 1)
+    story = short_circuits(shorts, "CS", "GATE", 1)
     if blind:
         text = (
             f"CS stays under {show(value(part.V_CSP), 'V')} for {show(value(part.T_CSP), 's')} of a pulse, and "
             f"GATE stops for the restart time{repeats(blind)}"
         )
-        moments.append(StoryLine(blind[0], text, "sense-resistor short protection", 1))
+        story.append(StoryLine(blind[0], text, "sense-resistor short protection", 1))
     if hot := [time for time in unexplained if _free_to_switch(pins, time - 1e-6, time + long)]:
         text = (
             f"GATE stays low although every input allows it to switch: the junction is too hot{repeats(hot)}"
         )
-        moments.append(StoryLine(hot[0], text, "thermal shutdown"))
-    return moments
+        story.append(StoryLine(hot[0], text, "thermal shutdown"))
+    return story
 
 
-def _free_to_switch(pins: Pins, start: float, end: float) -> bool:
+def _free_to_switch(pins: PinWaves, start: float, end: float) -> bool:
     value = pins.value
     flagged = pins["UVP/OVP"].between(start, end).max() > value(part.V_FLAG) / 2
     return (

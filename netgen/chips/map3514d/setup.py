@@ -6,7 +6,7 @@ import numpy as np
 
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
-from netgen.boards.protections import Pins
+from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3514d import protections
 from netgen.chips.map3514d.design import Map3514dDesign
@@ -50,7 +50,7 @@ class Setup(ChipSetup):
             checks.append(between("sheet.ana_dim", volts, 0, part.ANA_DIM_FULL, "V", recommended))
         return checks
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.whole_chip(pins)
 
     def thermal_shutdown(self) -> float:

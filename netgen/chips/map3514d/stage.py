@@ -8,7 +8,7 @@ from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
 from netgen.boards.faults import STAGE_FAULTS, Faults, answered
-from netgen.boards.protections import LOCKOUT, LOW_LINE, Pins
+from netgen.boards.protections import LOCKOUT, LOW_LINE, PinWaves
 from netgen.boards.stage import Stage
 from netgen.boards.topologies import buck
 from netgen.chips.map3514d import protections
@@ -33,7 +33,7 @@ _RING_SHARE = 0.15  # of a cycle, in which the string gets nothing; the sheet's 
 _ACCURATE_ON_TIME = 800e-9
 
 
-class Buck(Stage):
+class BuckStage(Stage):
     setup: Setup
     design: Map3514dDesign
     faults = (
@@ -150,7 +150,7 @@ class Buck(Stage):
             checks.append(between("sheet.off_time1", off_time, None, self.value(part.T_ZCDTOUT), "s", basis))
         return checks
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.silences(self.converter, pins, self.setup.start_delay())
 
     def calls_for(self) -> dict[str, bool]:

@@ -3,11 +3,11 @@
 from behavioral.parts import map3612 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
-from netgen.boards.protections import Pins
+from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3612 import protections
 from netgen.chips.map3612.design import Map3612Design
-from netgen.chips.map3612.stage import Buck
+from netgen.chips.map3612.stage import BuckStage
 from netgen.circuit.components import GROUND, Circuit
 from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
@@ -36,7 +36,7 @@ class Setup(ChipSetup):
             between("sheet.ambient", design.simulation.ambient, *self.ambient_range, "degC", recommended),
         ]
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.whole_chip(pins)
 
     def start_delay(self) -> float:
@@ -47,9 +47,9 @@ class Map3612Board(Board):
     design_type = Map3612Design
     design: Map3612Design
 
-    def assemble(self) -> tuple[Setup, list[Buck]]:
+    def assemble(self) -> tuple[Setup, list[BuckStage]]:
         setup = Setup(self.design)
-        return setup, [Buck(setup, n) for n in range(1, len(self.design.channel) + 1)]
+        return setup, [BuckStage(setup, n) for n in range(1, len(self.design.channel) + 1)]
 
     def conditions(self) -> ChipConditions:
         value, vcc = self.value, self.design.supply.vcc

@@ -4,7 +4,7 @@ from behavioral.parts import map3612 as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import Switch
 from netgen.boards.faults import STAGE_FAULTS, Faults, answered
-from netgen.boards.protections import LOCKOUT, Pins
+from netgen.boards.protections import LOCKOUT, PinWaves
 from netgen.boards.stage import Stage
 from netgen.boards.topologies import buck
 from netgen.chips.map3612 import protections
@@ -21,7 +21,7 @@ from netgen.theory.prediction import Prediction
 from netgen.theory.start import ratchet_peak
 
 
-class Buck(Stage):
+class BuckStage(Stage):
     design: Map3612Design
     faults = (
         STAGE_FAULTS
@@ -160,7 +160,7 @@ class Buck(Stage):
             )
         return warnings
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.silences(self.converter, pins)
 
     def settling_time(self) -> float:

@@ -11,7 +11,7 @@ from netgen.boards.averaging import set_parameters
 from netgen.boards.faults import Fault, Faults
 from netgen.boards.injection import ROOM, InjectionPoint
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import LOCKOUT, Pins, lockouts, pauses, repeats
+from netgen.boards.protections import LOCKOUT, PinWaves, lockouts, pauses, repeats
 from netgen.boards.stage import LoopStage
 from netgen.chips.mp3378.design import Buck, Mp3378Design
 from netgen.circuit.components import GROUND, Circuit, Pulse
@@ -222,15 +222,15 @@ class BuckSide(LoopStage):
             return []
         return [f"The buck's current peaks at {show(peak, 'A', 3)}; some chips limit it to 4.8 A."]
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         waves, release = pins.waves, self.value(part.V_IN2_UVLO)
         lock = release - self.value(part.V_IN2_HYS)
-        moments = [
+        story = [
             StoryLine(m.time, m.text.replace("the chip", "the buck"), m.protection, NUMBER)
             for m in lockouts(pins["VIN2"], "VIN2", release=release, lock=lock)
         ]
         if self.design.simulation.averaged:
-            return moments
+            return story
         hiccups, overheats, silence = [], [], 8 / self.value(part.F_SW2)
         pulses = (pins["SW"] - pins["VIN2"] * 0.75).pulses(0.0)
         pulses = pulses[np.interp(pulses[:, 1], waves.time, waves["il2"].values) > 0]
@@ -253,11 +253,11 @@ class BuckSide(LoopStage):
                 f"The buck's current is limited at {show(peak, 'A', 3)} and its output has collapsed: it stops, "
                 f"to try a soft start after {show(self.value(part.T_HICCUP), 's')}{repeats(hiccups)}"
             )
-            moments.append(StoryLine(hiccups[0], text, "hiccup protection", NUMBER))
+            story.append(StoryLine(hiccups[0], text, "hiccup protection", NUMBER))
         if overheats:
             text = f"The buck stops with its supply good and no overload{repeats(overheats)}"
-            moments.append(StoryLine(overheats[0], text, "thermal shutdown", NUMBER))
-        return moments
+            story.append(StoryLine(overheats[0], text, "thermal shutdown", NUMBER))
+        return story
 
     def quick_start(self) -> dict[str, float]:
         rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.period)

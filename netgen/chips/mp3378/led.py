@@ -9,8 +9,8 @@ from netgen.boards import stimuli
 from netgen.boards.faults import answered
 from netgen.boards.injection import ROOM, held_on
 from netgen.boards.precharge import Precharge
-from netgen.boards.protections import LOCKOUT, Pins
-from netgen.chips.four_string.controller import Controller
+from netgen.boards.protections import LOCKOUT, PinWaves
+from netgen.chips.four_string.controller import BoostController
 from netgen.chips.four_string.stage import FAULTS, QUICK_CYCLES, FourStringBoost
 from netgen.chips.mp3378 import led_protections
 from netgen.chips.mp3378.design import LedPins, Mp3378Design
@@ -73,11 +73,11 @@ class LedSide(FourStringBoost):
     def average(self, c: Circuit) -> None:
         self.average_boost(c, self.value(part.T_DELAY1))
 
-    def protections(self, pins: Pins) -> list[StoryLine]:
+    def protections(self, pins: PinWaves) -> list[StoryLine]:
         return led_protections.story(self, pins)
 
     @cached_property
-    def controller(self) -> Controller:
+    def controller(self) -> BoostController:
         pins, value = self.pins, self.value
         enabled = stimuli.steady_volts(pins.en) > value(part.V_EN)
         on = enabled and stimuli.steady_volts(pins.pwm) > value(part.V_PWM)
@@ -87,7 +87,7 @@ class LedSide(FourStringBoost):
         ramp = value(part.V_SLOPE1) * period / (proportional * pins.rosc)
         low, high, amperes = value(part.V_LEDX_LOW), value(part.V_LEDX_HIGH), self._full_current * self._share
         siemens = value(part.G_COMP)
-        return Controller(
+        return BoostController(
             sink="LED",
             sense="isense",
             amperes=amperes if on else 0.0,

@@ -1,24 +1,26 @@
 """What the LED side of an MP3378 did during a run, read from its pins."""
 
 from behavioral.parts import mp3378_led as part
-from netgen.boards.protections import Pins, lockouts
+from netgen.boards.protections import PinWaves, lockouts
 from netgen.chips.four_string.protections import string_story
 from netgen.chips.four_string.stage import FourStringBoost
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 
 
-def story(stage: FourStringBoost, pins: Pins) -> list[StoryLine]:
+def story(stage: FourStringBoost, pins: PinWaves) -> list[StoryLine]:
     value, release = pins.value, pins.value(part.V_CC1_UVLO)
-    moments = lockouts(pins["VCC1"], "VCC1", release=release, lock=release - value(part.V_CC1_HYS))
-    moments = [moment for moment in moments if _high(pins, "en", moment.time)]
+    story = lockouts(pins["VCC1"], "VCC1", release=release, lock=release - value(part.V_CC1_HYS))
+    story = [line for line in story if _high(pins, "en", line.time)]
     start, expected = _unused_sinks(stage, pins)
     levels = {"open_level": value(part.V_LEDX_UV), "short_level": value(part.V_LEDX_OV)}
     strings = string_story(stage, pins.waves, short_cycles=value(part.T_LED_OV), expected=expected, **levels)
-    return [*moments, *start, *strings, *_stops(stage, pins, [line.time for line in strings if line.string])]
+    return [*story, *start, *strings, *_stops(stage, pins, [line.time for line in strings if line.string])]
 
 
-def _unused_sinks(stage: FourStringBoost, pins: Pins) -> tuple[list[StoryLine], list[tuple[float, float]]]:
+def _unused_sinks(
+    stage: FourStringBoost, pins: PinWaves
+) -> tuple[list[StoryLine], list[tuple[float, float]]]:
     """The over-voltage that is part of each start of such a board, and the spans until the output is down again."""
     chip, output, lines, spans = stage.controller, pins.waves["vout1"], [], []
     trips = pins["OVP"].rises(0.999 * chip.ovp)
@@ -36,14 +38,14 @@ def _unused_sinks(stage: FourStringBoost, pins: Pins) -> tuple[list[StoryLine], 
     return lines, spans
 
 
-def _stops(stage: FourStringBoost, pins: Pins, drops: list[float]) -> list[StoryLine]:
+def _stops(stage: FourStringBoost, pins: PinWaves, drops: list[float]) -> list[StoryLine]:
     """Every stop empties COMP. The pins just before it tell which one it was. Strings were dropped at the `drops`."""
-    value, moments, pulses = pins.value, [], pins["GATE"].pulses(2.0, glitch=0.0)
+    value, story, pulses = pins.value, [], pins["GATE"].pulses(2.0, glitch=0.0)
     for start, end in (pins["OVP"] * -1).spans_above(-value(part.V_OVP_UV)):
         start = max([start, *pins["VCC1"].between(start, end).rises(value(part.V_CC1_UVLO))[:1]])
         if end - start > 20e-6 and _powered(pins, (start + end) / 2):
             text = f"OVP is under {show(value(part.V_OVP_UV), 'V')}, so the gate and the sinks stay off."
-            moments.append(StoryLine(start, text, "start-up check", 1))
+            story.append(StoryLine(start, text, "start-up check", 1))
     for time in pins["COMP"].falls(0.8 * value(part.V_COMP_ZERO)):
         if not _powered(pins, time) or pins["OVP"].at(time) < 1.2 * value(part.V_OVP_UV):
             continue
@@ -58,25 +60,25 @@ def _stops(stage: FourStringBoost, pins: Pins, drops: list[float]) -> list[Story
         last = before[-1] if len(before) else (time, time)
         if len(peaks) == count and min(peaks) > level:
             text = f"ISENSE passes {show(level, 'V')} in {count} pulses in a row, reaching {show(max(peaks), 'V')}."
-            moments.append(StoryLine(last[1], f"{text} {latch}", "over-current latch", 1))
+            story.append(StoryLine(last[1], f"{text} {latch}", "over-current latch", 1))
         elif pins["OVP"].at(last[1]) > 0.99 * stage.controller.ovp and all(
             pin.at(last[1]) < value(part.V_LEDX_UV) for pin in sinks
         ):
-            moments.append(StoryLine(last[1], f"Every string is open. {latch}", "all-strings-open latch", 1))
+            story.append(StoryLine(last[1], f"Every string is open. {latch}", "all-strings-open latch", 1))
         elif (
             pins["COMP"].between(max(last[1] - 3 * stage.controller.period, 0), last[1]).max() > clamp - 0.02
         ):
             text = f"COMP has been at its clamp for {value(part.N_COMP_HIGH):g} cycles."
-            moments.append(StoryLine(last[1], f"{text} {latch}", "overload latch", 1))
+            story.append(StoryLine(last[1], f"{text} {latch}", "overload latch", 1))
         elif len(drops) < len(sinks) or time < max(drops):
             text = "The gate and the sinks stop with no fault on the pins: the junction is too hot."
-            moments.append(StoryLine(time, text, "thermal shutdown", 1))
-    return moments
+            story.append(StoryLine(time, text, "thermal shutdown", 1))
+    return story
 
 
-def _powered(pins: Pins, time: float) -> bool:
+def _powered(pins: PinWaves, time: float) -> bool:
     return _high(pins, "en", time) and pins["VCC1"].at(time) > pins.value(part.V_CC1_UVLO)
 
 
-def _high(pins: Pins, pin: str, time: float) -> bool:
+def _high(pins: PinWaves, pin: str, time: float) -> bool:
     return pins[pin.upper()].at(time) > pins.value(part.V_EN)

@@ -63,7 +63,7 @@ def draft(ws: Worksheet) -> None:
     low, high = rating(part.V_LEDX_LOW), rating(part.V_LEDX_HIGH)
     headroom = low + (high - low) * (amperes - part.I_LOW) / (part.I_HIGH - part.I_LOW)
     ramp = rating(part.V_SLOPE1) * period / (per_ohm * rosc)
-    chip = four_string.Boost(
+    chip = four_string.BoostSettings(
         period=period,
         headroom=headroom,
         sink_ripple=2 * rating(part.I_COMP_SINK) / rating(part.G_COMP),
@@ -85,7 +85,7 @@ def draft(ws: Worksheet) -> None:
     four_string.package(ws, whole.CHIP, watts, "buck_load", "current")
 
 
-def _sheets_resistor(ws: Worksheet, chip: four_string.Boost, henries: float, level: float) -> float:
+def _sheets_resistor(ws: Worksheet, chip: four_string.BoostSettings, henries: float, level: float) -> float:
     """The sheet's procedure: the peak takes 80 % of the lowest limit that a chip may have."""
     needs = ws.needs
     duty = ws.figure("duty", max(1 - needs.lowest / needs.volts, 0.02), "", "Duty at the lowest supply")

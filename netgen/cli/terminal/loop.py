@@ -12,22 +12,22 @@ from netgen.studies.loop.result import LoopResult
 
 def show_loops(result: LoopResult, report: Path) -> None:
     console = plain_console()
-    for finding in result.findings:
-        console.print(f"Loop {finding.converter.number}: {finding.converter.title}", style="bold")
-        console.print(wording.stage(finding))
-        if finding.derived is not None:
+    for loop_gain in result.findings:
+        console.print(f"Loop {loop_gain.converter.number}: {loop_gain.converter.title}", style="bold")
+        console.print(wording.stage(loop_gain))
+        if loop_gain.derived is not None:
             table = Table("", *wording.HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False)
-            table.add_row("Measured by injection", *map(cell, wording.cells(finding.measured)))
-            table.add_row("Derived with lcapy", *map(cell, wording.cells(finding.derived)))
+            table.add_row("Measured by injection", *map(cell, wording.cells(loop_gain.measured)))
+            table.add_row("Derived with lcapy", *map(cell, wording.cells(loop_gain.derived)))
             console.print(table)
-        if finding.sensitivities:
+        if loop_gain.sensitivities:
             table = Table(
                 "Depends on", "Now", "Range", *wording.HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False
             )
-            for s in finding.sensitivities:
+            for s in loop_gain.sensitivities:
                 table.add_row(*map(cell, wording.sensitivity(s)))
             console.print(table)
-    if any(finding.sensitivities for finding in result.findings):
+    if any(loop_gain.sensitivities for loop_gain in result.findings):
         console.print(f"These parameters are assumed unless marked. {wording.RANGES}")
     for note in result.notes:
         console.print(note)

@@ -56,9 +56,9 @@ def show_result(result: Result, report: Path) -> None:
     console = plain_console()
     routine = [check for check in result.checks if check.passed and check.expected is None]
     console.print(check_table([c for c in result.checks if c not in routine or c.name.startswith("limit.")]))
-    for moment in wording.abridged(result.story, 40):
-        named = f"{moment.protection[0].upper()}{moment.protection[1:]}: " if moment.protection else ""
-        console.print(f"{show(moment.time, 's'):>10}  {named}{moment.text}")
+    for line in wording.abridged(result.story, 40):
+        named = f"{line.protection[0].upper()}{line.protection[1:]}: " if line.protection else ""
+        console.print(f"{show(line.time, 's'):>10}  {named}{line.text}")
     show_verdict(console, result)
     console.print(f"Report: {report}")
 

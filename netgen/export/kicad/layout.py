@@ -21,7 +21,7 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedPin:
     number: int
     name: str
     type: str
@@ -34,7 +34,7 @@ class Placed:
 class Layout:
     half_width: float
     half_height: float
-    pins: Sequence[Placed]
+    pins: Sequence[PlacedPin]
 
 
 def lay_out(chip: Chip, package: Package) -> Layout:
@@ -67,7 +67,7 @@ def lay_out(chip: Chip, package: Package) -> Layout:
     for numbers, sign, angle in ((top, 1, 270), (bottom, -1, 90)):
         middle = len(numbers) // 2
         spots |= {n: (GRID * (i - middle), sign * (half_height + GRID), angle) for i, n in enumerate(numbers)}
-    pins = [Placed(n, name, _type(chip, pin(n)), *spots[n]) for n, name in enumerate(package.pins, 1)]
+    pins = [PlacedPin(n, name, _type(chip, pin(n)), *spots[n]) for n, name in enumerate(package.pins, 1)]
     return Layout(half_width, half_height, pins)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from netgen.boards.board import Board
 from netgen.boards.stage import Stage
-from netgen.boards.timeline import Stretch
+from netgen.boards.timeline import InputStretch
 from netgen.core.checks import Check, condition, first_failures, of_kind, unjudged
 from netgen.core.story import StoryLine
 from netgen.core.units import show
@@ -13,7 +13,7 @@ from netgen.simulation.checks.limits import OFF
 _DEBOUNCE = 50e-6  # by which a protection may follow the input that calls for it
 
 
-def sheet_checks(board: Board, timeline: Sequence[Stretch], judged: Board) -> list[Check]:
+def sheet_checks(board: Board, timeline: Sequence[InputStretch], judged: Board) -> list[Check]:
     """Each rule at the `judged` operating point, or where it is first broken.
 
     A stage that is switched on, but never has the supply to run, is held to its rules all the same.
@@ -36,10 +36,12 @@ def sheet_checks(board: Board, timeline: Sequence[Stretch], judged: Board) -> li
     return of_kind("sheet", first_failures(rules))
 
 
-def uncalled(seen: Sequence[StoryLine], timeline: Sequence[Stretch], first_fault: float) -> list[StoryLine]:
+def uncalled(
+    seen: Sequence[StoryLine], timeline: Sequence[InputStretch], first_fault: float
+) -> list[StoryLine]:
     """The protections that acted before any fault, with no passing level of an input to call for them."""
 
-    def calling(stretch: Stretch, line: StoryLine) -> bool:
+    def calling(stretch: InputStretch, line: StoryLine) -> bool:
         stages = (s for s in stretch.board.stages if line.converter in (None, s.number))
         return any(stage.calls_for().get(line.protection) for stage in stages)
 

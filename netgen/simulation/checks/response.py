@@ -24,7 +24,7 @@ _RECENT = 20  # cycles
 
 
 @dataclass(frozen=True)
-class Level:
+class EndLevel:
     """A regulated signal at the end of a stretch. With dimming, both values are means over a period."""
 
     converter: Converter
@@ -60,7 +60,7 @@ class Response:
         )  # what follows a cleared fault is its doing, until the next one
         self.answers = self._answers(event)
 
-    def levels(self, *, cleared: bool = False) -> list[Level]:
+    def levels(self, *, cleared: bool = False) -> list[EndLevel]:
         """Of every converter that is asked to run, as the fault ends, or once it has been `cleared`."""
         start, end = (self.end, self.watched) if cleared else (self.event.at, self.end)
         stages = (stage for stage in self.board.before(end).stages if stage.asked)
@@ -71,7 +71,7 @@ class Response:
             if x
         ]
 
-    def lost(self) -> list[Level]:
+    def lost(self) -> list[EndLevel]:
         """Healthy strings and outputs that have lost their level, where that is not the sheet's answer to a fault."""
         found = [level for level in self.levels() if level.lost and not self._excused(level, self.end)]
         if self.end < self.watched:
@@ -149,7 +149,7 @@ class Response:
             and line.string in (None, event.where)
         ]
 
-    def _excused(self, level: Level, time: float) -> bool:
+    def _excused(self, level: EndLevel, time: float) -> bool:
         """The string is a faulty one, or the sheet's answer to some fault switches it off."""
         for event in (e for e in self.board.design.event if e.fault and e.at < time):
             stage = self.board.stage_of(event)
@@ -165,7 +165,7 @@ class Response:
                 return True
         return False
 
-    def _level(self, converter: Converter, name: str, start: float, end: float) -> Level:
+    def _level(self, converter: Converter, name: str, start: float, end: float) -> EndLevel:
         trace, span = self.waves[name], (end - start) / 5
         healthy, floor = converter.targets[name], _LOST
         if dimming := converter.dimming:
@@ -174,4 +174,4 @@ class Response:
             before = trace.between(first - dimming.period, first).mean() if first > dimming.period else 0.0
             floor = _LOST * min(before / healthy, 1.0) if is_lit(converter, name, before) else _LOST_DIMMED
         value = trace.between(max(end - span, 0.0), end).mean() if end > start else trace.at(end)
-        return Level(converter, name, value, healthy, value < floor * healthy)
+        return EndLevel(converter, name, value, healthy, value < floor * healthy)

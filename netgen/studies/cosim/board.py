@@ -21,7 +21,7 @@ from netgen.design.messages import problems
 from netgen.design.schema import LOGIC_HIGH, Event, Pwm
 from netgen.studies.cosim.contacts import Contacts
 from netgen.studies.cosim.orders import EDGE, Change, Glide, Ramp, Train
-from netgen.studies.cosim.record import Drive, Record
+from netgen.studies.cosim.record import Record, RecordedDrive
 from netgen.studies.cosim.scheduler import Scheduler
 from netgen.studies.cosim.simulator import Simulator
 from netgen.studies.cosim.waits import TICKS, Edge, First, Task, Time, Wait
@@ -198,7 +198,7 @@ class LiveBoard:
             self._simulator.change(f"g{net}_link", Glide(self.now, UNLINKED, _LINKED, 0.0))
         self._taken.add(net)
         self._simulator.change(f"v{net}", change)
-        self._record.drives.append(Drive(self.now, net, self._circuit.inputs.get(net), value, ramp))
+        self._record.drives.append(RecordedDrive(self.now, net, self._circuit.inputs.get(net), value, ramp))
 
     def _tell(self, action: str) -> None:
         task = self._scheduler.running

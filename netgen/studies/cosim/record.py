@@ -14,7 +14,7 @@ _MOST_REPLAYED = 500
 
 
 @dataclass(frozen=True)
-class Drive:
+class RecordedDrive:
     time: float
     net: str
     key: str | None  # in the design, if it has one for this net
@@ -25,7 +25,7 @@ class Drive:
 @dataclass
 class Record:
     board: Board
-    drives: list[Drive] = field(default_factory=list)
+    drives: list[RecordedDrive] = field(default_factory=list)
     faults: list[Event] = field(default_factory=list)  # those that have begun, the design's own too
     story: list[StoryLine] = field(default_factory=list)
     signals: dict[str, None] = field(default_factory=dict)  # driven, read or waited for; in order
@@ -45,7 +45,7 @@ class Record:
     def thinned(self) -> bool:
         return len(self.drives) > _MOST_REPLAYED
 
-    def _thinned(self) -> list[Drive]:
+    def _thinned(self) -> list[RecordedDrive]:
         """Of very many, those that a check can see: the extremes, and the last before each fault and the end."""
         if not self.thinned:
             return self.drives
@@ -58,14 +58,14 @@ class Record:
                 kept |= set([index for index, drive in mine if drive.time < time][-1:])
         return [self.drives[index] for index in sorted(kept)]
 
-    def _fits(self, drive: Drive) -> bool:
+    def _fits(self, drive: RecordedDrive) -> bool:
         try:
             self._board([drive], 0.0, False)
         except (ValidationError, InputError, KeyError):
             return False
         return True
 
-    def _board(self, drives: list[Drive], now: float, final: bool) -> Board:
+    def _board(self, drives: list[RecordedDrive], now: float, final: bool) -> Board:
         design = self.board.design
         table, events = design.written(), []
         taken: dict[str, float] = {}

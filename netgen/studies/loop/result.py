@@ -26,23 +26,23 @@ class LoopResult(Outcome):
             "format": FORMAT,
             "part": self.part,
             **self._json(notes=list(self.notes)),
-            "loops": [_loop(finding) for finding in self.findings],
+            "loops": [_loop(loop_gain) for loop_gain in self.findings],
         }
 
 
-def _loop(finding: LoopGain) -> dict[str, Any]:
-    loop, tones, derived, measured = finding.loop, finding.measurement, None, None
+def _loop(loop_gain: LoopGain) -> dict[str, Any]:
+    loop, tones, derived, measured = loop_gain.loop, loop_gain.measurement, None, None
     if loop is not None:
-        derived = _margins(finding.derived) | {
+        derived = _margins(loop_gain.derived) | {
             "rhp_zero": loop.rhp_zero,
             "sampling_q": finite(loop.sampling_q),
         }
         derived |= _curve(loop.hertz, loop.response(loop.hertz))
-    if tones is not None and not finding.trouble:
-        measured = _margins(finding.measured) | _curve(tones.hertz[tones.clear], tones.gain[tones.clear])
+    if tones is not None and not loop_gain.trouble:
+        measured = _margins(loop_gain.measured) | _curve(tones.hertz[tones.clear], tones.gain[tones.clear])
     return {
-        "number": finding.converter.number,
-        "stable": None if loop is None else not finding.trouble,
+        "number": loop_gain.converter.number,
+        "stable": None if loop is None else not loop_gain.trouble,
         "derived": derived,
         "measured": measured,
         "sensitivity": [
@@ -55,7 +55,7 @@ def _loop(finding: LoopGain) -> dict[str, Any]:
                     for value, m in s.ends
                 ],
             }
-            for s in finding.sensitivities
+            for s in loop_gain.sensitivities
         ],
     }
 

@@ -45,7 +45,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     stages = [stage for stage in board.stages if isinstance(stage, LoopStage)]
     jobs = {s.number: Injection(board, s, loop) for s in stages if (loop := s.loop())}
     measured = dict(zip(jobs, _measure(list(jobs.values()), progress), strict=True))
-    findings = [
+    loop_gains = [
         LoopGain(
             s.converter,
             "",
@@ -59,9 +59,9 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
         else LoopGain(s.converter, s.prediction.out_of_range)
         for s in stages
     ]
-    checks = [check for finding in findings for check in finding.checks()]
+    checks = [check for loop_gain in loop_gains for check in loop_gain.checks()]
     checks += broken
-    warnings = doubts(given) + [w for finding in findings for w in finding.warnings()]
+    warnings = doubts(given) + [w for loop_gain in loop_gains for w in loop_gain.warnings()]
     warnings += [w for m in measured.values() for w in m.warnings]
     if not jobs:
         reason = (
@@ -72,7 +72,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
         *_notes(design, board),
         *(note for s in stages if s.number in jobs for note in s.loop_notes()),
     ]
-    result = LoopResult(board.chip.name, checks, warnings, notes, findings)
+    result = LoopResult(board.chip.name, checks, warnings, notes, loop_gains)
     return LoopStudy(board, result, {number: job.deck for number, job in jobs.items()})
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 from behavioral.ratings import Assumption
 from netgen.boards import tolerances
 from netgen.boards.board import Board
-from netgen.boards.tolerances import Number
+from netgen.boards.tolerances import DesignValue
 
 Origin = Literal["rating", "limit", "supply", "ambient", "component", "led", "assumption"]
 
@@ -70,7 +70,7 @@ def rounded(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def _on_the_board(board: Board, known: dict[str, Number]) -> Iterator[Factor]:
+def _on_the_board(board: Board, known: dict[str, DesignValue]) -> Iterator[Factor]:
     shares = tolerances.shares(board.setup)
     for key, number in known.items():
         table, *_, name = key.split(".")

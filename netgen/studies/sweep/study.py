@@ -19,7 +19,7 @@ from netgen.design.schema import Design
 from netgen.spice import ngspice
 from netgen.studies.sweep import corners as corner_runs
 from netgen.studies.sweep import summary
-from netgen.studies.sweep.findings import Findings, summarise
+from netgen.studies.sweep.finished import FinishedSweep, summarise
 from netgen.studies.sweep.job import (
     ERROR,
     Job,
@@ -49,7 +49,7 @@ def swept(
     timeout: float | str,
     max_runs: int,
     progress: Callable[[int, int], None] | None,
-) -> Iterator[Findings]:
+) -> Iterator[FinishedSweep]:
     """Complete the runs, with their journal in `folder`. No other sweep can use it until the block ends."""
     design, seconds = board.design, _seconds(timeout)
     for option, value, least in (
@@ -70,13 +70,15 @@ def swept(
     journal, added = _journal(folder, design), list[Variant]()
 
     def runs() -> Iterator[tuple[Variant, Record]]:
-        return ((case, journal.record(case.values)) for case in itertools.chain(sweep.cases(), added))
+        return (
+            (variant, journal.record(variant.values)) for variant in itertools.chain(sweep.variants(), added)
+        )
 
     check = partial(worker_problem, code_mark())
     workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler, jobs, check, failure)
     with workers, journal.opened():
         work = _Work(board, workers, journal, seconds, progress)
-        work.complete(sweep.cases(), sweep.size())
+        work.complete(sweep.variants(), sweep.size())
         if corners:
             added += corner_runs.combined(sweep, Table(runs()), list(summary.regulated(sweep.board())))
             work.complete(added, len(added))
@@ -109,23 +111,23 @@ class _Work:
         self._progress, self._started = progress, set[str]()
         self._done = self._total = self.reused = 0
 
-    def complete(self, cases: Iterable[Variant], count: int) -> None:
+    def complete(self, variants: Iterable[Variant], count: int) -> None:
         self._total += count
         self._advance(0)
-        for job, record in self._workers.run(self._jobs(cases)):
+        for job, record in self._workers.run(self._jobs(variants)):
             self._journal.add(job.values, as_record(record))
             self._advance(1)
 
-    def _jobs(self, cases: Iterable[Variant]) -> Iterator[Job]:
-        for case in cases:
-            if (name := mark(case.values)) in self._started:  # two cases may be one board
+    def _jobs(self, variants: Iterable[Variant]) -> Iterator[Job]:
+        for variant in variants:
+            if (name := mark(variant.values)) in self._started:  # two variants may be one board
                 self._advance(1)
-            elif self._journal.is_done(case.values):
+            elif self._journal.is_done(variant.values):
                 self.reused += 1
                 self._advance(1)
             else:
                 self._started.add(name)
-                yield Job(self._board, case.values, self._timeout)
+                yield Job(self._board, variant.values, self._timeout)
 
     def _advance(self, runs: int) -> None:
         self._done += runs

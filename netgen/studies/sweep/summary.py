@@ -13,7 +13,7 @@ from netgen.boards.board import Board
 from netgen.core.waveforms import Array
 from netgen.studies.sweep.job import FINISHED
 from netgen.studies.sweep.statistics import CONFIDENCE, interval, variance_shares
-from netgen.studies.sweep.table import Row, Table
+from netgen.studies.sweep.table import RunRow, Table
 from netgen.studies.sweep.variants import Sweep
 
 _REAL = ("nominal", "grid", "corner", "combined", "monte_carlo")  # boards that could be built
@@ -47,7 +47,7 @@ def regulated(board: Board) -> dict[str, float]:
     }
 
 
-def pass_rate(rows: Sequence[Row]) -> dict[str, Any]:
+def pass_rate(rows: Sequence[RunRow]) -> dict[str, Any]:
     """Only Monte Carlo runs are a random sample, so only they give an interval. An unfinished run has failed."""
     sample = [row for row in rows if row.kind == "monte_carlo"]
     passed, runs = sum(row.passed for row in sample or rows), len(sample or rows)

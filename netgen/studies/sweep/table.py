@@ -20,7 +20,7 @@ _MOST_MESSAGES = 20  # different ones; they may hold a run's own numbers
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class RunRow:
     kind: str
     point: int
     moved: str
@@ -35,14 +35,14 @@ class Row:
 
 class Table:
     def __init__(self, runs: Iterable[tuple[Variant, Record]]) -> None:
-        self.rows: list[Row] = []
+        self.rows: list[RunRow] = []
         self.units: dict[str, str] = {}  # of the checks that have a number
         self.errors: Counter[str] = Counter()
         self.warnings: Counter[str] = Counter()
         self.unjudged: Counter[str] = Counter()  # the designer's limits
         self._columns: dict[tuple[str, str], array[float]] = {}
-        for case, record in runs:
-            self._add(case, record)
+        for variant, record in runs:
+            self._add(variant, record)
 
     def column(self, group: str, name: str) -> Array:
         """`group` is "set", "value", "min", "max" or "margin". A run without that number has NaN."""
@@ -56,8 +56,8 @@ class Table:
         rows = enumerate(self.rows)
         return np.array([n for n, row in rows if row.kind in kinds and point in (None, row.point)], np.intp)
 
-    def _add(self, case: Variant, record: Record) -> None:
-        self._put("set", case.values)
+    def _add(self, variant: Variant, record: Record) -> None:
+        self._put("set", variant.values)
         self._put("value", record["measurements"])
         checks = [Check(**check) for check in record["checks"]]
         for check in checks:
@@ -74,7 +74,7 @@ class Table:
         _count(self.errors, [record["error"]] * (record["status"] != FINISHED))
         failures = tuple(check.name for check in checks if check.passed is False)
         self.rows.append(
-            Row(case.kind, case.point, case.moved, record["status"], record["verdict"], failures)
+            RunRow(variant.kind, variant.point, variant.moved, record["status"], record["verdict"], failures)
         )
 
     def _put(self, group: str, values: Mapping[str, Any]) -> None:

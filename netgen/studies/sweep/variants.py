@@ -65,7 +65,7 @@ class Sweep:
         """Without the combined corners, which follow from the others' results."""
         return self.points * (len(list(self._one_at_a_time(0))) + self.monte_carlo)
 
-    def cases(self) -> Iterator[Variant]:
+    def variants(self) -> Iterator[Variant]:
         for index in range(self.points):
             yield from self._one_at_a_time(index)
             point = self.point(index)

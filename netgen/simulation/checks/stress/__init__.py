@@ -15,7 +15,7 @@ from netgen.simulation.checks.stress.findings import Finding, Instant, Overstres
 from netgen.simulation.checks.stress.junction import junction
 from netgen.simulation.checks.stress.overloads import BASIS, overload
 from netgen.simulation.checks.stress.pins import absolute_maxima
-from netgen.simulation.checks.stress.ratings import Part
+from netgen.simulation.checks.stress.ratings import StressedPart
 from netgen.simulation.checks.stress.timeline import Timeline
 
 __all__ = ["Overstress", "Stresses", "judge"]
@@ -50,7 +50,7 @@ def judge(
     findings: list[Finding] = []
     overloads: list[Finding] = []
     for name, item in items.items():
-        part = Part(item, parts.of(item), ratings_of(design, item), timeline)
+        part = StressedPart(item, parts.of(item), ratings_of(design, item), timeline)
         stresses.worst[name] = part.worst()
         stresses.unrated += [name] * (not part.ratings)
         findings += part.findings()

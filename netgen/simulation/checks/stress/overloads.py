@@ -9,7 +9,7 @@ from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace
 from netgen.simulation.checks.stress.findings import Finding, Overstress
-from netgen.simulation.checks.stress.ratings import Part
+from netgen.simulation.checks.stress.ratings import StressedPart
 from netgen.simulation.checks.stress.timeline import LASTING
 
 _FACTORS = {"led": 1.5, "mosfet": 3.0, "inductor": 3.0}
@@ -20,7 +20,7 @@ BASIS = (
 )
 
 
-def overload(part: Part) -> Iterator[Finding]:
+def overload(part: StressedPart) -> Iterator[Finding]:
     """Only if the level is passed for too long, or still is when the run ends."""
     timeline, ratings, kind = part.timeline, part.ratings, part.item.kind
     if kind not in _FACTORS or ({"current", "power"} & {*ratings} and {"peak", "isat"} & {*ratings}):
@@ -83,13 +83,13 @@ def overload(part: Part) -> Iterator[Finding]:
         yield Finding(check(None, pending[0].reason), pending=pending)
 
 
-def _led_current(part: Part, converters: list[Converter]) -> float:
+def _led_current(part: StressedPart, converters: list[Converter]) -> float:
     key, design = part.item.component.key, part.timeline.board.design
     at = float(design.get(key).at) if key else 0.0
     return max([at, *(c.targets.get(str(part.item.current), 0.0) for c in converters)])
 
 
-def _derived_peak(part: Part, converters: list[Converter]) -> float:
+def _derived_peak(part: StressedPart, converters: list[Converter]) -> float:
     """By theory. Outside its range, the set current is a floor."""
     peaks = [sum(c.targets[name] for name in c.strings) for c in converters]
     for stage in (stage for stage in part.timeline.healthy.stages if stage.number == part.converter):
@@ -116,7 +116,7 @@ def _joined(spans: Array, gap: float) -> Array:
     return np.column_stack([spans[np.r_[True, apart], 0], spans[np.r_[apart, True], 1]])
 
 
-def _last_lit(part: Part, converters: list[Converter]) -> float:
+def _last_lit(part: StressedPart, converters: list[Converter]) -> float:
     """The end of the last whole dimming pulse, or of the run."""
     waves = part.timeline.waves
     if (dimming := converters[-1].dimming) is None:

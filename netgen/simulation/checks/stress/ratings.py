@@ -41,7 +41,7 @@ class _Use:
 
 
 @dataclass(frozen=True)
-class Part:
+class StressedPart:
     item: Item
     waves: PartWaves
     ratings: Mapping[str, Rated]

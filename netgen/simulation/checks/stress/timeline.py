@@ -14,10 +14,10 @@ from netgen.boards.faults import TRANSITION
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
 from netgen.core.waveforms import Array, Waveforms
-from netgen.measure.lasting import Level, State
+from netgen.measure.lasting import LastingMean, State
 
 LASTING = 1e-3
-_AFTERMATH = TRANSITION + 1e-6  # of a fault that is cleared
+_CLEARING = TRANSITION + 1e-6  # of a fault that is cleared
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Reading:
 
     stretch: Stretch
     start: float
-    level: Level
+    level: LastingMean
 
 
 class Timeline:
@@ -66,7 +66,7 @@ class Timeline:
     def during_a_fault(self, times: Array) -> NDArray[np.bool_]:
         found = np.zeros(len(times), bool)
         for event in self._faults:
-            found |= (times >= event.at) & (times < (event.until or math.inf) + _AFTERMATH)
+            found |= (times >= event.at) & (times < (event.until or math.inf) + _CLEARING)
         return np.asarray(found)
 
     def judged(self, reference: str, values: Array) -> Array:
@@ -75,7 +75,7 @@ class Timeline:
         values[: np.searchsorted(time, self.since)] = 0
         for stretch in self.stretches:
             if reference in stretch.failed:
-                values[slice(*np.searchsorted(time, (stretch.start, stretch.end + _AFTERMATH)))] = 0
+                values[slice(*np.searchsorted(time, (stretch.start, stretch.end + _CLEARING)))] = 0
         return values
 
     def highest(self, values: Array) -> list[float]:

@@ -11,7 +11,7 @@ from netgen.studies.sweep import summary
 from netgen.studies.sweep.job import ERROR, FINISHED, INVALID, TIMEOUT, Record
 from netgen.studies.sweep.result import WORST
 from netgen.studies.sweep.summary import Spread
-from netgen.studies.sweep.table import Row, Table
+from netgen.studies.sweep.table import RunRow, Table
 from netgen.studies.sweep.variants import Sweep, Variant
 
 Runs = Callable[[], Iterable[tuple[Variant, Record]]]
@@ -19,7 +19,7 @@ Runs = Callable[[], Iterable[tuple[Variant, Record]]]
 
 
 @dataclass(frozen=True)
-class Findings:
+class FinishedSweep:
     sweep: Sweep
     runs: Runs
     table: Table
@@ -31,12 +31,12 @@ class Findings:
         return (_described(n, *run) for n, run in enumerate(self.runs()))
 
 
-def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str]) -> Findings:
+def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str]) -> FinishedSweep:
     table = Table(runs())
     spreads, (index, why) = summary.spreads(sweep, table), summary.worst(sweep, table)
     worst = next(_described(n, *run) for n, run in enumerate(runs()) if n == index)
     statuses = Counter(row.status for row in table.rows)
-    points: list[list[Row]] = [[] for _ in range(sweep.points if sweep.grid and sweep.monte_carlo else 0)]
+    points: list[list[RunRow]] = [[] for _ in range(sweep.points if sweep.grid and sweep.monte_carlo else 0)]
     for row in table.rows if points else ():
         points[row.point].append(row)
     found = {
@@ -62,8 +62,8 @@ def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str])
         "worst": {"index": index, "why": why, "set": worst["set"], "file": WORST},
         "factors": [asdict(f) | {"distribution": f.distribution} for f in sweep.factors()],
     }
-    return Findings(sweep, runs, table, spreads, found)
+    return FinishedSweep(sweep, runs, table, spreads, found)
 
 
-def _described(index: int, case: Variant, record: Record) -> dict[str, Any]:
-    return {"index": index, "kind": case.kind, "set": dict(case.values)} | record
+def _described(index: int, variant: Variant, record: Record) -> dict[str, Any]:
+    return {"index": index, "kind": variant.kind, "set": dict(variant.values)} | record
