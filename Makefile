@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -n 2
 unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo lint quick test long mutate bench random soak requirements versions kicad installed lowest notebooks lock clean
+.PHONY: help setup demo lint quick test long mutate bench random soak verdicts requirements versions kicad installed lowest notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -44,6 +44,9 @@ random: setup ## Run 100 seeded random boards for each part, from dark
 
 soak: setup ## Put 1000 seeded random boards through dimming, faults and bad supplies
 	$(BIN)/python -m tools.soak $(ARGS)
+
+verdicts: setup ## Judge 300 seeded pairs of boards, one sound and one spoilt in a known way
+	$(BIN)/python -m tools.verdicts $(ARGS)
 
 requirements: setup ## Size and simulate 20 seeded random requirements for each part
 	$(BIN)/python tools/random_requirements.py $(ARGS)

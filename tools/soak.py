@@ -1,12 +1,12 @@
-"""Seeded random legal boards of all parts, each in one scenario. Exits 1 if any aborts, stalls or is misjudged.
+"""Seeded random legal boards of all parts, each in one scenario. Exits 1 if any aborts, stalls or gets a
+verdict that its scenario and its waveforms rule out.
 
-python -m tools.soak [--boards N] [--first SEED] [--show SEED]
+python -m tools.soak [--boards N] [--first SEED] [--jobs N] [--show SEED]
 """
 
 import argparse
 import sys
 from collections import Counter
-from dataclasses import dataclass
 from random import Random
 from typing import Any
 
@@ -19,18 +19,15 @@ from netgen.chips.trials import spread
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.workers.processes import Processes
-from netgen.design.schema import Design
-from netgen.studies.sweep.job import FINISHED, Job, Record, as_record
+from netgen.studies.sweep.job import FINISHED, Record, as_record
+from tools.soak_reading import Trial
 
 SCENARIOS = ("start", "steady", "dimming", "fault", "supply")
 _CYCLES = 160  # of most runs; aborts come at a start, an edge or a fault, and not from repeating a cycle
-_TIMEOUT, _SUDDEN = 600.0, 100e-6
-
-
-@dataclass(frozen=True)
-class Trial:
-    scenario: str
-    design: Design
+_SUDDEN = 100e-6  # a supply that rises faster rings a boost's output up
+_BAND, _SURGE, _DARK = 0.05, 1.5, 0.01  # of the set value
+_ANY = frozenset({"pass", "fail", "inconclusive"})
+_COUNTS = ("boards", "finished", "pass", "fail", "inconclusive", "with a verdict ruled out", "wrong")
 
 
 def trial(seed: int) -> Trial:
@@ -44,37 +41,51 @@ def trial(seed: int) -> Trial:
         "simulation.uic": rng.random() < 0.5,
     }
     design = random_design(part, 10_000 + seed).changed(common)
-    board = catalogue.board_of(design)
+    board, paper = catalogue.board_of(design), catalogue.part(part).trials.on_paper(design.written())
     if scenario == "dimming" and design.get("pins") is None:  # a buck has a load step in its place
-        return Trial(scenario, design.changed(_event(board, rng, load=spread(rng, 0.05, 3.0))))
+        return Trial("load step", design.changed(_event(board, rng, load=spread(rng, 0.05, 3.0))), paper)
     changes = {"start": _start, "steady": _steady, "dimming": _dimming, "fault": _fault, "supply": _supply}
-    return Trial(scenario, design.changed(changes[scenario](board, rng)))
+    return Trial(scenario, design.changed(changes[scenario](board, rng)), paper)
+
+
+def possible(one: Trial, record: Record) -> frozenset[str]:
+    """The verdicts that could be right, by the scenario and the soak's own reading. It looks at no check."""
+    reading, found = record["reading"], set(_ANY)
+    regulated = 1 - max(one.paper.shortfall, _BAND) <= reading["low"] and reading["high"] <= 1 + _BAND
+    if one.scenario == "steady":
+        return frozenset({"pass"} if regulated else {"fail"})
+    if one.scenario in ("start", "dimming", "load step") and not _provoked(one, reading["most"]):
+        found.remove("fail")  # the board is sound, and a short run is no reason to fail it
+    if one.scenario == "fault" and one.design.event[0].fault == "ds_short" and not one.design.event[0].until:
+        found.remove("pass")  # no chip can stop the current, and nothing cuts the bus off
+    unseen = not regulated if one.scenario == "start" else reading["most"] < _DARK
+    if unseen and not any("a run of its own" in text for text in record["warnings"]):
+        found.discard("pass")
+    return frozenset(found)
 
 
 def problems(one: Trial, record: Record) -> list[str]:
-    """A `steady` board must pass everything. The others are cut short, and may not yet be lit or settled."""
     if record["status"] != FINISHED:
         return [record["error"]]
     found = [text for text in record["warnings"] if text.startswith("ngspice")]
-    promised = catalogue.part(one.design.part).trials.protected
-    for check in (Check(**check) for check in record["checks"] if check["passed"] is False):
-        kind, _, name = check.name.partition(".")
-        excused = name not in promised if kind.startswith("fault") else name in ("settled", "lights")
-        excused |= one.scenario == "supply" and kind == "sheet"  # a sag leaves the sheet's range
-        excused |= check.name == "protection.quiet" and _provoked(one.design, record)
-        if one.scenario == "steady" or not excused:
-            found.append(wording.failure(check))
+    if record["verdict"] not in (allowed := possible(one, record)):
+        failed = (wording.failure(Check(**check)) for check in record["checks"] if check["passed"] is False)
+        found.append(
+            f"its verdict is {record['verdict']}, not {' or '.join(sorted(allowed))}. {' '.join(failed)}"
+        )
+    for fault in record["faults"]:
+        promised = fault["fault"] in catalogue.part(one.design.part).trials.protected
+        if promised and not fault["protections"] and fault["outcome"] != "untested":
+            found.append(f"no protection answers {fault['fault']}, though the sheet has one")
     return found
 
 
-def _provoked(design: Design, record: Record) -> bool:
-    """Whether the power stage gives a protection good cause. Plugged into a live supply, a boost's output rings
-    up to twice that; and as a dimming pulse ends, its inductor may overcharge a small capacitor."""
-    expected = {check["name"]: check["expected"] or 0.0 for check in record["checks"]}
-    vin, rise = design.get("supply.vin"), design.get("supply.rise")
-    plugged = rise < _SUDDEN and (rise > 0 or design.simulation.uic)
-    surge = record["measurements"].get("iled1.peak", 0) > 2 * expected.get("iled1.lit", 0) > 0
-    return bool(surge or (plugged and vin < expected.get("vout1.mean", 0) < 2 * vin))
+def _provoked(one: Trial, most: float) -> bool:
+    """Whether the scenario may harm a sound board. Plugged into a live supply, a boost's output rings up to twice
+    that; and as a dimming pulse ends, its inductor may overcharge a small capacitor."""
+    paper, rise = one.paper, one.design.get("supply.rise")
+    plugged = rise < _SUDDEN and (rise > 0 or one.design.simulation.uic)
+    return bool(most > _SURGE or (plugged and paper.vin < paper.vout < 2 * paper.vin))
 
 
 def _after(board: Board, cycles: float) -> float:
@@ -125,29 +136,29 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--boards", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--jobs", type=int, help="runs at a time; by default, one for each core")
     parser.add_argument("--show", type=int, help="print this seed's design file")
     options = parser.parse_args()
     if options.show is not None:
         print(tomlkit.dumps(trial(options.show).design.written()), end="")
         return 0
-    trials = {t.design.title: t for t in map(trial, range(options.first, options.first + options.boards))}
-    finished, right = Counter[str](), Counter[str]()
-    with Processes(None) as workers:
-        jobs = (Job(catalogue.board_of(one.design), {}, _TIMEOUT) for one in trials.values())
-        for done, (job, result) in enumerate(workers.run(jobs), 1):
+    trials = map(trial, range(options.first, options.first + options.boards))
+    tally: dict[str, Counter[str]] = {part: Counter() for part in (*catalogue.PARTS, "All")}
+    with Processes(options.jobs) as workers:
+        for done, (one, result) in enumerate(workers.run(trials), 1):
             record = as_record(result)
-            found = problems(trials[job.board.design.title], record)
-            finished[job.board.design.part] += record["status"] == FINISHED
-            right[job.board.design.part] += not found
+            found, finished = problems(one, record), record["status"] == FINISHED
+            counts = {"boards": 1, "finished": finished, record["verdict"]: finished, "wrong": bool(found)}
+            counts["with a verdict ruled out"] = finished and possible(one, record) < _ANY
+            for part in (one.design.part, "All"):
+                tally[part].update({name: int(count) for name, count in counts.items()})
             for problem in found:
-                print(f"{job.board.design.title} ({job.board.design.part}): {problem}", flush=True)
+                print(f"{one.design.title} ({one.design.part}): {problem}", flush=True)
             if not done % 50:
-                print(f"{done} of {len(trials)}", file=sys.stderr, flush=True)
-    print(
-        *(f"{part}: {finished[part]} finished, {right[part]} judged rightly" for part in finished), sep="\n"
-    )
-    print(f"Of {len(trials)} boards, {finished.total()} finished and {right.total()} were judged rightly.")
-    return int(right.total() < len(trials))
+                print(f"{done} of {options.boards}", file=sys.stderr, flush=True)
+    for part, counted in tally.items():
+        print(f"{part}: " + ", ".join(f"{counted[name]} {name}" for name in _COUNTS))
+    return int(tally["All"]["wrong"] > 0)
 
 
 if __name__ == "__main__":

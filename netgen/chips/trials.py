@@ -1,4 +1,4 @@
-"""What each part gives the random boards, the random requirements, the soak and the benchmarks."""
+"""What each part gives the random boards and requirements, the pairs, the soak and the benchmarks."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,6 +8,7 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
+from netgen.chips.paper import Paper, Table
 from netgen.circuit.components import Circuit
 
 
@@ -42,12 +43,16 @@ class Trials:
     """Arguments for `size`. A draw that breaks one of the part's limits is drawn again."""
     largest: str
     """The options of `ledspice design` for its largest board, which the benchmark times."""
+    on_paper: Callable[[Table], Paper]
+    """What such a board must do, and how to spoil it."""
     benchmarks: Sequence[Benchmark]
     idle: Sequence[Idle] = ()
     protected: Sequence[str] = ()
     """The faults that the sheet protects against within a few cycles, on any legal board."""
     short_starts: Mapping[str, float] = field(default_factory=dict)
     """Model parameters that shorten a sized board's soft starts."""
+    sides: Mapping[str, Callable[[Random], dict[str, Any]]] = field(default_factory=dict)
+    """The kinds of board that `random_board` chooses between, if the chip has unlike converters."""
 
 
 def spread(rng: Random, low: float, high: float) -> float:

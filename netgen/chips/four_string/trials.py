@@ -6,6 +6,7 @@ from typing import Any
 
 from netgen.boards.board import Board
 from netgen.chips.four_string.stage import FourStringBoost
+from netgen.chips.paper import STARVED, Paper, Pin, Table, Wrong, shorted_switch, string_volts
 from netgen.chips.trials import spread
 from netgen.circuit.components import GROUND, Circuit
 
@@ -43,6 +44,58 @@ def four_string_board(
     boost = {"l": henries, "cout": cout, "rcs": rcs, "rz": rz, "cz": 3 / (crossover * rz)}
     boost |= {"rovp_top": 10e3 * (1.15 * out / ovp - 1), "rovp_bottom": 10e3}
     return {"boost": boost, "string": strings}
+
+
+def four_strings_on_paper(
+    board: Table,
+    *,
+    amperes: float,
+    headroom: float,
+    period: float,
+    sensed: float,
+    ovp: float,
+    riset: float,
+    pin: Pin,
+    heat: tuple[str, float],
+    too_high: float,
+) -> Paper:
+    """`sensed` is the highest current limit, and `too_high` a supply just outside the sheet's range.
+
+    `heat` is a package, and the watts that overheat it at 80 °C.
+    """
+    boost, vin, leds = board["boost"], board["supply"]["vin"], [string["led"] for string in board["string"]]
+    volts = [string_volts(led, amperes) for led in leds]
+    vout, (package, watts) = max(volts) + headroom, heat
+    burnt = max(1.15 * watts / amperes - 4 * headroom, 0) / 3  # volts more on each of three sinks
+    uneven = {f"string.{n}.led.vf": (volts[0] - burnt) / leds[n - 1]["count"] for n in (2, 3, 4)}
+    top = boost["rovp_bottom"] * (0.85 * vout / ovp - 1)
+    supply = {"supply out of range": Wrong({"supply.vin": too_high}, ["sheet.vin"])}
+    return Paper(
+        topology="boost",
+        stage="boost",
+        vin=vin,
+        vout=vout,
+        highest=ovp * (1 + boost["rovp_top"] / boost["rovp_bottom"]),
+        load=4 * amperes,
+        period=period,
+        henries=boost["l"],
+        limit=sensed / boost["rcs"],
+        rcs=boost["rcs"],
+        targets={f"iled{n}": amperes for n in (1, 2, 3, 4)},
+        setting=("pins.riset", riset, 0),
+        pin=pin,
+        late=("pins.en", "low", "high"),
+        protected=[{"fault": "led_open", "string": 2}],
+        wrong={
+            "starved": Wrong({"boost.rcs": sensed / (0.8 * 4 * amperes * vout / vin)}, STARVED),
+            "protection set to trip": Wrong({"boost.rovp_top": top}, ["protection.quiet"]),
+            "hot junction": Wrong(
+                uneven | {"package": package, "simulation.ambient": 80}, ["junction.temperature"]
+            ),
+            "fault that nothing stops": shorted_switch(amperes),
+            **(supply if vout > 1.2 * too_high else {}),  # it is still a boost
+        },
+    )
 
 
 def sink_stand_ins(c: Circuit, board: Board) -> None:

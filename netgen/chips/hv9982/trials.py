@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
+from netgen.chips.paper import STARVED, Paper, Pin, Table, Wrong, hot, shorted_switch, string_volts
 from netgen.chips.trials import Benchmark, Trials, requirements, spread
 from netgen.circuit.components import GROUND, Circuit
 
@@ -72,10 +73,46 @@ def _stand_ins(c: Circuit, board: Board) -> None:
         c.resistor(net, net, GROUND, 1e6)
 
 
+def _on_paper(board: Table) -> Paper:
+    channel, vin = board["channel"][0], board["supply"]["vin"]
+    amperes, topology = channel["ref"] / channel["rfb"], channel["topology"]
+    vout = string_volts(channel["led"], amperes) + channel["ref"]
+    sensed = (7.75 - 1) / 13  # COMP's highest, over its divider
+    carried = amperes * {"buck": 1, "boost": vout / vin, "sepic": 1 + vout / vin}[topology]
+    wrong = {
+        "supply out of range": Wrong({"supply.vdd": 9.5}, ["sheet.vdd"]),
+        "starved": Wrong({"channel.1.rcs": sensed / (0.8 * carried)}, STARVED),
+        "hot junction": hot(125, 24, vin * 1e-3),
+        "fault that nothing stops": shorted_switch(amperes),
+    }
+    if 0.85 * vout > 5.5:  # a divider cannot trip under the pin's own 5 V
+        top = channel["rovp_bottom"] * (0.85 * vout / 5 - 1)
+        wrong["protection set to trip"] = Wrong({"channel.1.rovp_top": top}, ["protection.quiet"])
+    return Paper(
+        topology=topology,
+        stage="channel.1",
+        vin=vin,
+        vout=vout,
+        highest=5 * (1 + channel["rovp_top"] / channel["rovp_bottom"]),
+        load=amperes,
+        period=12 / board["pins"]["clk"],
+        henries=channel["l"],
+        limit=sensed / channel["rcs"],
+        rcs=channel["rcs"],
+        targets={"iled1": amperes},
+        setting=("channel.1.rfb", channel["rfb"], 0),
+        pin=Pin("en", "pins.en", 7, 9),
+        late=("pins.en", "low", "high"),
+        protected=[{"fault": "led_short"}],
+        wrong=wrong,
+    )
+
+
 TRIALS = Trials(
     _random_board,
     _random_requirements,
     largest="--vin 24 --vin-min 18 --vin-max 30 --leds 7 --current 350mA --strings 3 --topology sepic",
+    on_paper=_on_paper,
     benchmarks=[
         Benchmark("one boost", stop=1.5e-3, target=5, overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),
         Benchmark("three channels", 1.2e-3, 5, "rgb", overrides={"pins.cskip": "47pF"}, stand_ins=_stand_ins),

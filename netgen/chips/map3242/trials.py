@@ -3,7 +3,8 @@
 from random import Random
 from typing import Any
 
-from netgen.chips.four_string.trials import four_string_board, sink_stand_ins
+from netgen.chips.four_string.trials import four_string_board, four_strings_on_paper, sink_stand_ins
+from netgen.chips.paper import Paper, Pin, Table
 from netgen.chips.trials import Benchmark, Idle, Trials, sink_requirements, spread
 
 _QUICK_START = {"T_SS": 1e-3}  # a harder start than the real one, and far quicker to simulate
@@ -22,10 +23,27 @@ def _random_requirements(rng: Random) -> dict[str, Any]:
     return sink_requirements(rng, vin=(9, 36), current=(0.09, 0.48), frequency=(100e3, 500e3))
 
 
+def _on_paper(board: Table) -> Paper:
+    amperes = board["pins"]["adim"] / 10
+    return four_strings_on_paper(
+        board,
+        amperes=amperes,
+        headroom=0.5 + 2 * amperes,
+        period=board["pins"]["rfsw"] / 50e9,
+        sensed=0.6,
+        ovp=2.5,
+        riset=10e3,
+        pin=Pin("en", "pins.en", 5.7, 6.4),
+        heat=("SOIC-20", (150 - 80) / 68.5),
+        too_high=37,
+    )
+
+
 TRIALS = Trials(
     _random_board,
     _random_requirements,
     largest="--vin 24 --vin-min 20 --vin-max 28 --leds 16 --current 120mA",
+    on_paper=_on_paper,
     benchmarks=[
         Benchmark("four strings", 3e-3, 5, overrides={"model.T_SS": 0.5e-3}, stand_ins=sink_stand_ins)
     ],

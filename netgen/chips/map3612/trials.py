@@ -3,6 +3,7 @@
 from random import Random
 from typing import Any
 
+from netgen.chips.paper import STARVED, Paper, Pin, Table, Wrong, hot, shorted_switch, string_volts
 from netgen.chips.trials import Benchmark, Idle, Trials, buck_requirements, spread
 
 
@@ -36,10 +37,42 @@ def _random_requirements(rng: Random) -> dict[str, Any]:
     return buck_requirements(rng, vin=(24, 380), frequency=(40e3, 300e3), strings=(1, 1, 2))
 
 
+def _on_paper(board: Table) -> Paper:
+    channel, vin, vcc = board["channel"][0], board["supply"]["vin"], board["supply"]["vcc"]
+    adim, rcs = board["pins"]["adim"], channel["rcs"]
+    amperes = 0.5075 * adim / rcs
+    vout = string_volts(channel["led"], amperes)
+    return Paper(
+        topology="buck",
+        stage="channel.1",
+        vin=vin,
+        vout=vout,
+        highest=1.15 * vout,
+        load=amperes,
+        period=96e-12 * channel["rtoff"] / (1 - vout / vin),
+        henries=channel["l"],
+        limit=1.7 * adim / rcs,
+        rcs=rcs,
+        targets={"iled1": amperes},
+        setting=("channel.1.rcs", rcs, 0),
+        pin=Pin("mode", "pins.mode", 19, 21),
+        late=("supply.vcc", 0, vcc),
+        protected=[{"fault": "inductor_short"}, {"fault": "led_open"}],
+        wrong={
+            "supply out of range": Wrong({"supply.vcc": 19}, ["sheet.vcc"]),
+            "starved": Wrong({"supply.vin": 0.97 * vout}, STARVED),
+            "protection set to trip": Wrong({"pins.mode": "low"}, ["sheet.*duty*", "protection.quiet"]),
+            "hot junction": hot(150, 65.1, vcc * 1e-3),
+            "fault that nothing stops": shorted_switch(amperes),
+        },
+    )
+
+
 TRIALS = Trials(
     _random_board,
     _random_requirements,
     largest="--vin 200 --vin-min 180 --vin-max 220 --leds 40 --current 350mA --strings 2",
+    on_paper=_on_paper,
     benchmarks=[
         Benchmark("one channel", stop=4e-3, target=3),
         Benchmark(

@@ -3,7 +3,8 @@
 from random import Random
 from typing import Any
 
-from netgen.chips.four_string.trials import four_string_board, sink_stand_ins
+from netgen.chips.four_string.trials import four_string_board, four_strings_on_paper, sink_stand_ins
+from netgen.chips.paper import Paper, Pin, Table
 from netgen.chips.trials import Benchmark, Idle, spread
 
 _START_CYCLES = 250  # a harder start than the real one, and far quicker to simulate
@@ -22,6 +23,23 @@ def led_board(rng: Random) -> dict[str, Any]:
     pins = {"riset": 976 / full, "rosc": (period - 0.258e-6) / 14.17e-12, "adim": 0.41 + 1.08 * share}
     model = {"T_SS1": _START_CYCLES * period}
     return {"package": "TSSOP-28", "supply": {"vin": vin}, "pins": pins, "model": model} | tables
+
+
+def leds_on_paper(board: Table) -> Paper:
+    pins = board["pins"]
+    amperes = 976 / pins["riset"] * (pins["adim"] - 0.41) / 1.08
+    return four_strings_on_paper(
+        board,
+        amperes=amperes,
+        headroom=0.14 + 2 * amperes,
+        period=0.258e-6 + 14.17e-12 * pins["rosc"],
+        sensed=0.43,
+        ovp=1.23,
+        riset=pins["riset"],
+        pin=Pin("en", "pins.en", 5.3, 7),
+        heat=("SOIC-28", (125 - 80) / 62.5),
+        too_high=25,
+    )
 
 
 LED_BENCHMARK = Benchmark(

@@ -4,7 +4,8 @@ from random import Random
 from typing import Any
 
 from netgen.boards.board import Board
-from netgen.chips.mp3378.led_trials import LED_BENCHMARK, LED_IDLE, led_board
+from netgen.chips.mp3378.led_trials import LED_BENCHMARK, LED_IDLE, led_board, leds_on_paper
+from netgen.chips.paper import STARVED, Paper, Pin, Table, Wrong, hot
 from netgen.chips.trials import Benchmark, Trials, sink_requirements, spread
 from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.circuit.devices import LOW_VOLTAGE_MOSFET
@@ -45,6 +46,40 @@ def _random_requirements(rng: Random) -> dict[str, Any]:
     return needs | (rail if rng.random() < 0.35 else {})
 
 
+def _on_paper(board: Table) -> Paper:
+    if "buck" not in board:
+        return leds_on_paper(board)
+    buck, vin = board["buck"], board["supply"]["vin"]
+    vout = 0.791 * (1 + buck["r1"] / buck["r2"])
+    return Paper(
+        topology="buck",
+        stage="buck",
+        number=2,
+        vin=vin,
+        vout=vout,
+        highest=1.1 * vout,
+        load=buck["load"],
+        period=1 / buck.get("sync", 235e3),
+        henries=buck["l"],
+        forced="raam" not in buck,
+        limit=6.6,
+        targets={"vout2": vout},
+        setting=("buck.r2", 0.791 * buck["r1"] / vout, 0.791 / vout),
+        pin=Pin("vin2", "supply.vin", vin, 29),
+        protected=[{"fault": "buck_short"}],
+        quick={"model.T_HICCUP": 0.5e-3},
+        wrong={
+            "supply out of range": Wrong({"supply.vin": 25}, ["sheet.vin2"]),
+            "starved": Wrong({"buck.load": 8}, STARVED),
+            "hot junction": hot(125, 62.5, 0.025 * buck["load"] ** 2),
+            # A short takes the inductor to the current limit, which is 4.8 A at the least.
+            "fault that nothing stops": Wrong(
+                {"event": [{"fault": "buck_short"}], "ratings.L2.peak": 4.7}, ["fault1.buck_short"]
+            ),
+        },
+    )
+
+
 def _two_mosfets(c: Circuit, board: Board) -> None:
     """Each under its own pulse source, at the duty that gives the set output."""
     buck = board.converters()[-1]
@@ -68,4 +103,6 @@ TRIALS = Trials(
     idle=[LED_IDLE],
     protected=("inductor_short", "diode_short"),
     short_starts={"T_SS1": 1e-3, "T_SS2": 0.4e-3},
+    on_paper=_on_paper,
+    sides={"LEDs": led_board, "buck": buck_board},
 )
