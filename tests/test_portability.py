@@ -39,7 +39,7 @@ def printed(monkeypatch, encoding, *arguments):
 @pytest.mark.ngspice
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437", "shift_jis"])
 def test_results_print_in_any_encoding(encoding, monkeypatch, tmp_path):
-    options = ["--averaged", "--set", "limits.iled1.mean.max=1mA", "--out", tmp_path / "Ω"]
+    options = ["-v", "--averaged", "--set", "limits.iled1.mean.max=1mA", "--out", tmp_path / "Ω"]
     monkeypatch.setattr("netgen.report.page.page", lambda *_: "")  # it is slow, and is not printed
     text = printed(monkeypatch, encoding, "run", TYPICAL, *options).decode(encoding)
     assert "FAIL" in text and "?" not in text and ("<= 1 mA" in text or "≤ 1 mA" in text)

@@ -15,7 +15,7 @@ from netgen.design.schema import Design, overridden
 
 def load(path: Path, overrides: Mapping[str, Any]) -> Design:
     table = overridden(loader.read(path), str(path), overrides)
-    return from_table(table, str(path), ModelFiles(path.absolute().parent))
+    return from_table(table, loader.source_of(path, overrides), ModelFiles(path.absolute().parent))
 
 
 def parse(text: str, source: str, overrides: Mapping[str, Any]) -> Design:

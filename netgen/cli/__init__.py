@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from importlib import import_module
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -19,17 +19,39 @@ from netgen.core.errors import InputError, LedspiceError
 from netgen.core.scratch import NO_ROOM
 
 _LAST_SECONDS = 1.0  # after Ctrl-C
+_IN_ORDER_OF_USE = (
+    "parts", "examples", "design", "run", "loop", "sweep", "cosim",
+    "netlist", "model", "symbol", "schema", "verify", "doctor",
+)  # fmt: skip
 
 app = typer.Typer(
     help="Macromodels and testbenches for LED-backlight controllers, on ngspice.\n\n"
-    "Exit codes: 0 all held, 1 a check failed, 2 bad input, 3 ngspice is missing or failed.",
+    "Exit codes: 0 pass, 1 fail or inconclusive, 2 bad input, 3 ngspice is missing or failed.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in pkgutil.iter_modules(commands.__path__):
-    if not _module.name.startswith("_"):
-        app.command()(getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name))
+_found = [module.name for module in pkgutil.iter_modules(commands.__path__) if module.name[0] != "_"]
+for _name in dict.fromkeys([*_IN_ORDER_OF_USE, *_found]):
+    app.command()(getattr(import_module(f"{commands.__name__}.{_name}"), _name))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from netgen.core.installation import VERSION
+
+        print(f"ledspice {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Those that come before a command."""
 
 
 def main() -> None:

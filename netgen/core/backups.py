@@ -56,16 +56,16 @@ def remember(path: Path) -> None:
     with contextlib.suppress(OSError, RuntimeError):
         (note := _note(path)).parent.mkdir(parents=True, exist_ok=True)
         note.unlink(missing_ok=True)
-        note.write_bytes(_digest(path.read_bytes()))
+        note.write_bytes(_file_digest(path))
 
 
 def was_edited(path: Path) -> bool:
     """Since `remember` saw it."""
     try:
-        noted, text = _note(path).read_bytes(), path.read_bytes()
+        noted = _note(path).read_bytes()
+        return path.stat().st_size > 0 and noted not in (b"", _file_digest(path))
     except (OSError, RuntimeError):
         return False
-    return bool(text) and noted not in (b"", _digest(text))
 
 
 def _note(path: Path) -> Path:
@@ -73,6 +73,13 @@ def _note(path: Path) -> Path:
 
     name = _digest(os.fsencode(os.path.realpath(path))).hex()[:32]
     return user_cache_path("ledspice", appauthor=False) / "written" / name
+
+
+def _file_digest(path: Path) -> bytes:
+    import hashlib
+
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def _digest(data: bytes) -> bytes:

@@ -24,10 +24,11 @@ def has_other_text(path: Path, text: str) -> bool:
         return os.path.isfile(path)  # noqa: PTH113 (this one never raises)
 
 
-def write_text(path: Path, text: str, signature: Signature | None = None) -> None:
+def write_text(path: Path, text: str | Iterable[str], signature: Signature | None = None) -> None:
     """With a `signature`, an earlier file that lacks it, or that has been edited, is moved aside first."""
     try:
-        aside = signature and has_other_text(path, text) and (is_foreign(path, signature) or was_edited(path))
+        differs = has_other_text(path, text) if isinstance(text, str) else path.is_file()
+        aside = signature and differs and (is_foreign(path, signature) or was_edited(path))
         _replace({path: text}, [path] if aside else [])
     except OSError as error:
         raise DiskError(f"{path}: cannot write it ({error.strerror}); choose another path") from None

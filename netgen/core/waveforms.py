@@ -1,6 +1,6 @@
 """Simulated signals, and the measurements that an oscilloscope would make on them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,8 +90,8 @@ class Trace:
 class Waveforms:
     """The saved nets and currents of a run, by name: `waves["iled1"].between(1e-3, 2e-3).mean()`."""
 
-    def __init__(self, time: Array, signals: Mapping[str, Array]) -> None:
-        self.time, self._signals = time, signals
+    def __init__(self, time: Array, signals: Mapping[str, Array], currents: Collection[str] = ()) -> None:
+        self.time, self._signals, self._currents = time, signals, currents
 
     @property
     def end(self) -> float:
@@ -105,10 +105,15 @@ class Waveforms:
             raise InputError(f'no signal "{name}" was saved; {suggestion(name, self._signals)}')
         return Trace(self.time, self._signals[name])
 
+    def unit(self, name: str) -> str:
+        """Of a signal that a run saved."""
+        return "A" if name in self._currents else "V"
+
     def until(self, end: float) -> "Waveforms":
         """Up to the first time point at or after `end`."""
         count = int(np.searchsorted(self.time, end)) + 1
-        return Waveforms(self.time[:count], {name: values[:count] for name, values in self._signals.items()})
+        signals = {name: values[:count] for name, values in self._signals.items()}
+        return Waveforms(self.time[:count], signals, self._currents)
 
 
 @dataclass(frozen=True)

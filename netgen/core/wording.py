@@ -1,5 +1,6 @@
 """Checks in words, for the terminal and the report alike."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 STATUS = {True: "pass", False: "FAIL", None: "not judged"}
 _RATIOS = ("ripple", "spread", "settled", "duty", "efficiency")
+_NUMBER, _STRING = re.compile(r"\d+(\.\d+)?"), re.compile(r"\biled\d+\b")
 
 
 def value(check: Check, number: float | None) -> str:
@@ -57,14 +59,40 @@ def abridged(story: Sequence["StoryLine"], most: int) -> list["StoryLine"]:
 
 
 def reasons(checks: Sequence[Check]) -> list[str]:
-    """Why it is no pass: what failed, or else what has to be judged and was not."""
-    failed = [failure(check) for check in checks if check.passed is False]
-    return failed or _by_reason(check for check in checks if check.passed is None and check.needed)
+    """Why it is no pass: what failed, or else what has to be judged and was not.
+
+    Checks that fail alike, as a chip's strings do, share a sentence.
+    """
+    groups: dict[tuple[str, ...], list[Check]] = {}
+    for check in checks:
+        if check.passed is False:
+            # A reason's numbers may differ only where the check's own value can be given in their place.
+            why = _STRING.sub("", check.reason) if check.measured is None else _NUMBER.sub("", check.reason)
+            limits = value(check, check.min), value(check, check.max)
+            groups.setdefault((_NUMBER.sub("", check.name), why, *limits), []).append(check)
+    alike = [_likewise(failure(first), list(map(_named, rest))) for first, *rest in groups.values()]
+    return alike or _by_reason(check for check in checks if check.passed is None and check.needed)
+
+
+def warnings(texts: Sequence[str]) -> list[str]:
+    """Those that differ only in the string that they name are given once."""
+    groups: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        groups.setdefault(_STRING.sub("iled", text, count=1), []).append(text)
+    return [_likewise(first, [_STRING.findall(x)[0] for x in rest]) for first, *rest in groups.values()]
 
 
 def left_open(checks: Sequence[Check]) -> list[str]:
     """What stays unjudged without deciding the verdict. A comparison with theory is no question of the designer's."""
     return _by_reason(c for c in checks if c.passed is None and not c.needed and c.kind != "theory")
+
+
+def _named(check: Check) -> str:
+    return check.name if check.measured is None else f"{check.name} ({value(check, check.measured)})"
+
+
+def _likewise(sentence: str, others: Sequence[str]) -> str:
+    return f"{sentence} Likewise {', '.join(others)}." if others else sentence
 
 
 def _by_reason(checks: Iterable[Check]) -> list[str]:

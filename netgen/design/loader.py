@@ -14,6 +14,18 @@ _LARGEST_FILE = 1  # megabyte
 _START = "`ledspice examples map3612/typical -o board.toml` writes a design to start from"
 
 
+class Source(str):
+    """The name of a design's file. It carries the overrides with which the file was read, for the reports."""
+
+    overrides: Mapping[str, Any]
+
+
+def source_of(path: Path, overrides: Mapping[str, Any]) -> Source:
+    source = Source(path)
+    source.overrides = dict(overrides)
+    return source
+
+
 def read(path: Path) -> dict[str, Any]:
     try:
         text = text_files.read(path, _LARGEST_FILE, pipes=True)

@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter, MultipleLocator
 from netgen.boards.board import Board
 from netgen.core import wording as check_wording
 from netgen.report import loop_wording as wording
-from netgen.report import plots
+from netgen.report import overview, plots
 from netgen.report.rendering import render_html
 from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.result import LoopResult
@@ -19,6 +19,13 @@ def page(board: Board, result: LoopResult) -> str:
         "report/loop.html.j2",
         board=board,
         result=result,
+        overrides=list(overview.overrides(board.design)),
+        key_figures={
+            f"{heading}, loop {f.converter.number}": text
+            for f in result.findings
+            if f.measured
+            for heading, text in zip(wording.HEADINGS, wording.cells(f.measured), strict=True)
+        },
         words=wording,
         wording=check_wording,
         sections=[(f, plots.svg(figure) if (figure := bode(f)) else "") for f in result.findings],

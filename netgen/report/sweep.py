@@ -13,8 +13,9 @@ from netgen.core import wording as check_wording
 from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.core.waveforms import Array
-from netgen.report import plots
+from netgen.report import overview, plots
 from netgen.report import sweep_wording as wording
+from netgen.report.curves import curves
 from netgen.report.rendering import render_html
 from netgen.studies.sweep.summary import Spread
 from netgen.studies.sweep.table import Table
@@ -30,13 +31,17 @@ def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], tabl
     listed = sorted(sorted(listed, key=lambda n: table.rows[n].passed)[:_MOST_LISTED])
     shown = spreads[0] if spreads else None
     values = table.column("value", shown.name if shown else "")
+    distinct = list(_distinct(spreads))
+    only_a_grid = len(table.rows) == sweep.points > 1  # its values are no distribution
     return render_html(
         "report/sweep.html.j2",
         sweep=sweep,
         board=board,
         found=found,
         units=units,
-        figures=[(spread, plots.svg(histogram(spread))) for spread in _distinct(spreads)],
+        figures=[(spread, plots.svg(histogram(spread))) for spread in distinct if not only_a_grid],
+        curves=[(caption, plots.svg(figure)) for caption, figure in curves(sweep, table, distinct, units)],
+        overrides=list(overview.overrides(sweep.design)),
         failed=[Check(**check) for check in found["checks"] if check["passed"] is False],
         reasons={f"model.{p.name}": getattr(p, "why", "") for p in board.chip.parameters},
         shown=shown,

@@ -1,5 +1,6 @@
 """A sweep's findings in words, for the terminal and the report alike."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,6 +30,17 @@ def tally(counts: Mapping[str, int]) -> str:
     lost = [f"{counts[status]} {text}" for status, text in kinds.items() if counts[status]]
     failed = f"{counts['finished'] - counts['passed'] - counts['inconclusive']} failed a check"
     return ", ".join([f"{counts['passed']} of {counts['runs']} runs passed", failed, *lost])
+
+
+def failures(found: Mapping[str, Any]) -> list[str]:
+    """A sentence for each check that fails. A chip's strings share one, if they fail as often."""
+    groups: dict[tuple[str, int], list[str]] = {}
+    for name, count in found["failures"].items():
+        groups.setdefault((re.sub(r"\d+", "", name), count), []).append(name)
+    return [
+        f"{', '.join(names)} {'fail' if names[1:] else 'fails'} in {count} of {found['counts']['runs']} runs."
+        for (_, count), names in groups.items()
+    ]
 
 
 def rate(found: Mapping[str, Any]) -> str:

@@ -222,4 +222,5 @@ def waveforms(deck: Deck, raw: RawFile) -> Waveforms:
     columns = {vector: points[:, index] for index, vector in enumerate(raw.vectors)}
     if missing := [signal for signal in deck.saved if deck.vector(signal) not in columns]:
         raise SimulationError(f"ngspice did not save {', '.join(missing)}")
-    return Waveforms(points[:, 0], {signal: columns[deck.vector(signal)] for signal in deck.saved})
+    signals = {signal: columns[deck.vector(signal)] for signal in deck.saved}
+    return Waveforms(points[:, 0], signals, deck.circuit.probes)

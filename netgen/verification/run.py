@@ -8,11 +8,11 @@ from behavioral.chip import Chip
 from netgen.core.checks import Check, unjudged
 from netgen.core.display import Displayed
 from netgen.core.installation import FORMAT
+from netgen.core.junit import Case, case_of, junit
 from netgen.core.outcome import Outcome
 from netgen.core.workers.threads import Progress, run_all
 from netgen.spice.ngspice import program
 from netgen.verification.bench import Sheet
-from netgen.verification.junit import junit
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,11 @@ class Verification(Outcome, Displayed):
         return {"format": FORMAT, **self._json()}
 
     def to_junit(self) -> str:
-        return junit(self.checks)
+        parts: dict[str, list[Case]] = {}
+        for check in self.checks:
+            part, _, name = check.name.partition(".")
+            parts.setdefault(part, []).append(case_of(check, name))
+        return junit("verify", parts)
 
 
 def verify(

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -16,6 +16,7 @@ from netgen.core.files import write_text
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
+    from netgen.simulation.result import Result
 
 FAILED, BAD_INPUT, NO_SIMULATION = 1, 2, 3
 
@@ -32,21 +33,30 @@ Warm = Annotated[
     bool, typer.Option("--warm-start", help="Skip the start-up: begin near the derived steady state.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
+Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML to this file.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the waveforms to this file.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every check.")]
 
 
 def load(path: Path, settings: list[str] | None, averaged: bool = False, warm: bool = False) -> "Design":
     """Doubts are told at once, since a slip can make a run abort or last very long."""
-    from netgen.boards.doubts import doubts
-    from netgen.chips import catalogue
     from netgen.design.loader import setting
 
     flags = {"simulation.averaged": averaged, "simulation.warm_start": warm}
     design = api.load_design(
         path, dict(map(setting, settings or [])) | {key: x for key, x in flags.items() if x}
     )
-    for doubt in doubts(catalogue.board_of(design)):
+    for doubt in told(design):
         print(f"warning: {path}: {doubt}", file=sys.stderr)
     return design
+
+
+def told(design: "Design") -> list[str]:
+    """The warnings that `load` prints."""
+    from netgen.boards.doubts import doubts
+    from netgen.chips import catalogue
+
+    return doubts(catalogue.board_of(design))
 
 
 def results_folder(design: Path, out: Path | None) -> Path:
@@ -56,6 +66,49 @@ def results_folder(design: Path, out: Path | None) -> Path:
 def protect(design: Path, output: Path | None) -> None:
     if output is not None and os.path.realpath(output) == os.path.realpath(design):
         raise InputError(f"{output}: is the design itself; give -o another name")
+
+
+def check_exports(design: Path, **exports: Path | None) -> None:
+    """Find out before a simulation, and not after it, that an option's file cannot be written."""
+    taken = {os.path.realpath(design): "the design itself"}
+    for option, path in exports.items():
+        if path is None:
+            continue
+        if (real := os.path.realpath(path)) in taken:
+            raise InputError(f"{path}: is {taken[real]}; give --{option} another name")
+        taken[real] = f"the file of --{option} too"
+        if os.path.isdir(path):  # noqa: PTH112 (this one never raises)
+            raise InputError(f"{path}: is a folder; give --{option} a file's name")
+        folder = next(parent for parent in Path(real).parents if os.path.lexists(parent))
+        if not os.path.lexists(path) and not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(f"{path}: cannot write in {folder}; give --{option} another path")
+
+
+def finish_run(
+    command: str,
+    design: "Design",
+    result: "Result",
+    folder: Path,
+    *,
+    csv: Path | None,
+    junit: Path | None,
+    verbose: bool,
+    as_json: bool,
+) -> NoReturn:
+    """Write the files that were asked for, print the result, and exit with its verdict."""
+    from netgen.chips import catalogue
+    from netgen.cli.terminal.run import show_result
+    from netgen.report import exports
+
+    if junit is not None:
+        exports.write_checks(junit, command, Path(design.source), result.checks)
+    if csv is not None:
+        exports.write_waveforms(csv, result.waveforms)
+    if as_json:
+        print(json.dumps(result.to_json(), indent=2))
+    else:
+        show_result(catalogue.board_of(design), result, folder / "report.html", told(design), verbose=verbose)
+    raise typer.Exit(0 if result.passed else FAILED)
 
 
 def emit(text: str, output: Path | None, signature: Signature | None = None) -> None:

@@ -1,5 +1,4 @@
 import contextlib
-import json
 import sys
 import traceback
 from typing import Annotated
@@ -9,12 +8,16 @@ import typer
 from netgen import api
 from netgen.cli.commands._common import (
     BAD_INPUT,
-    FAILED,
     Averaged,
+    Csv,
     DesignFile,
     Json,
+    Junit,
     Out,
     Settings,
+    Verbose,
+    check_exports,
+    finish_run,
     load,
     results_folder,
 )
@@ -30,6 +33,9 @@ def cosim(
     out: Out = None,
     settings: Settings = None,
     averaged: Averaged = False,
+    csv: Csv = None,
+    junit: Junit = None,
+    verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a design with Python controllers in the loop."""
@@ -37,6 +43,7 @@ def cosim(
     from netgen.studies.cosim.loading import load_controllers
     from netgen.studies.cosim.study import users_frames
 
+    check_exports(design, csv=csv, junit=junit)
     loaded, folder = load(design, settings, averaged), results_folder(design, out)
     try:
         with (
@@ -55,8 +62,4 @@ def cosim(
         lines = [*traceback.format_list(users_frames(error)), *traceback.format_exception_only(error)]
         print("Traceback (most recent call last):\n", *lines, sep="", end="", file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
-    if as_json:
-        print(json.dumps(result.to_json(), indent=2))
-    else:
-        terminal.show_result(result, folder / "report.html")
-    raise typer.Exit(0 if result.passed else FAILED)
+    finish_run("cosim", loaded, result, folder, csv=csv, junit=junit, verbose=verbose, as_json=as_json)

@@ -1,16 +1,16 @@
-import json
-
-import typer
-
 from netgen import api
 from netgen.cli.commands._common import (
-    FAILED,
     Averaged,
+    Csv,
     DesignFile,
     Json,
+    Junit,
     Out,
     Settings,
+    Verbose,
     Warm,
+    check_exports,
+    finish_run,
     load,
     results_folder,
 )
@@ -22,16 +22,16 @@ def run(
     settings: Settings = None,
     averaged: Averaged = False,
     warm: Warm = False,
+    csv: Csv = None,
+    junit: Junit = None,
+    verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a design, check it, and write a report."""
     from netgen.cli.terminal import results as terminal
 
+    check_exports(design, csv=csv, junit=junit)
     loaded, folder = load(design, settings, averaged, warm), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:
         result = api.run(loaded, folder, progress=progress)
-    if as_json:
-        print(json.dumps(result.to_json(), indent=2))
-    else:
-        terminal.show_result(result, folder / "report.html")
-    raise typer.Exit(0 if result.passed else FAILED)
+    finish_run("run", loaded, result, folder, csv=csv, junit=junit, verbose=verbose, as_json=as_json)

@@ -1,7 +1,7 @@
 import shutil
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -11,12 +11,14 @@ from netgen.cli.commands._common import (
     Averaged,
     DesignFile,
     Json,
+    Junit,
     Settings,
     Warm,
+    check_exports,
     load,
     results_folder,
+    told,
 )
-from netgen.core.errors import InputError
 
 _INTERRUPTED = 130
 
@@ -24,7 +26,10 @@ _INTERRUPTED = 130
 def sweep(
     design: DesignFile,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Try each value; several keys make a grid.")
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,C", help="Try each value, or the range A:B:STEP; several keys make a grid."
+        ),
     ] = None,
     corners: Annotated[
         bool, typer.Option("--corners", help="The ends of the sheet's ratings, the supply and the ambient.")
@@ -48,19 +53,25 @@ def sweep(
     settings: Settings = None,
     averaged: Averaged = False,
     warm: Warm = False,
+    junit: Junit = None,
     as_json: Json = False,
 ) -> None:
     """Run a design many times: a grid, corners, assumptions or Monte Carlo. It resumes where it stopped."""
+    from netgen.boards.tolerances import numbers
+    from netgen.chips import catalogue
+    from netgen.cli.commands._vary import grid
     from netgen.cli.terminal import sweep as terminal
+    from netgen.report import exports
     from netgen.studies.sweep.result import RESULTS
 
+    check_exports(design, junit=junit)
     loaded, folder = load(design, settings, averaged, warm), out or results_folder(design, None) / "sweep"
     try:
         with terminal.counting(quiet=as_json) as progress:
             result = api.run_sweep(
                 loaded,
                 folder,
-                vary=_grid(vary or []),
+                vary=grid(vary or [], numbers(catalogue.board_of(loaded).setup), max_runs),
                 corners=corners,
                 assumptions=assumptions,
                 monte_carlo=monte_carlo,
@@ -74,24 +85,11 @@ def sweep(
     except KeyboardInterrupt:
         print(f"Stopped. The finished runs are kept in {folder}; the same command resumes.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
+    if junit is not None:
+        exports.write_runs(junit, design, result)
     if as_json:
         with (folder / RESULTS).open(encoding="utf-8") as file:
             shutil.copyfileobj(file, sys.stdout)
     else:
-        terminal.show(result)
+        terminal.show(result, told(loaded))
     raise typer.Exit(0 if result.passed else FAILED)
-
-
-def _grid(options: list[str]) -> dict[str, list[Any]]:
-    from netgen.design.loader import setting
-
-    grid: dict[str, list[Any]] = {}
-    for option in options:
-        key, _, text = (part.strip() for part in option.partition("="))
-        if not key or not all(value.strip() for value in text.split(",")):
-            raise InputError(f'--vary "{option}": write KEY=A,B,C, such as supply.vin=180V,200V,220V')
-        if key in grid:
-            raise InputError(f"--vary {key}: is given twice; put its values in one list")
-        whole = setting(f"{key}=[{text}]")[1]  # tables and lists have commas of their own
-        grid[key] = whole if isinstance(whole, list) else [setting(f"{key}={x}")[1] for x in text.split(",")]
-    return grid

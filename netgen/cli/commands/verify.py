@@ -1,18 +1,17 @@
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from netgen import api
-from netgen.cli.commands._common import FAILED, Json
+from netgen.cli.commands._common import FAILED, Json, Junit
 from netgen.core.files import write_text
 from netgen.report import signatures
 
 
 def verify(
     part: Annotated[str | None, typer.Argument(help="A chip; all of them by default.")] = None,
-    junit: Annotated[Path | None, typer.Option(help="Also write JUnit XML to this file.")] = None,
+    junit: Junit = None,
     as_json: Json = False,
 ) -> None:
     """Check the models against their datasheets, at the pins."""
@@ -21,7 +20,7 @@ def verify(
     with terminal.counting(quiet=as_json) as progress:
         verification = api.verify(part, progress=progress)
     if junit is not None:
-        write_text(junit, verification.to_junit(), signatures.JUNIT)
+        write_text(junit, verification.to_junit(), signatures.junit("verify"))
     if as_json:
         print(json.dumps(verification.to_json(), indent=2))
     else:

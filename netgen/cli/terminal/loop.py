@@ -1,17 +1,20 @@
 """A loop's results on the terminal."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from rich import box
 from rich.table import Table
 
-from netgen.cli.terminal.results import cell, plain_console, show_verdict
+from netgen.cli.terminal.results import cell, check_table, plain_console, show_verdict
 from netgen.report import loop_wording as wording
 from netgen.studies.loop.result import LoopResult
 
 
-def show_loops(result: LoopResult, report: Path) -> None:
+def show_loops(result: LoopResult, report: Path, told: Collection[str], *, verbose: bool) -> None:
     console = plain_console()
+    if verbose and result.checks:
+        console.print(check_table(result.checks, every=True))
     for loop_gain in result.findings:
         console.print(f"Loop {loop_gain.converter.number}: {loop_gain.converter.title}", style="bold")
         console.print(wording.stage(loop_gain))
@@ -32,5 +35,5 @@ def show_loops(result: LoopResult, report: Path) -> None:
     for note in result.notes:
         console.print(note)
     if result.findings:
-        show_verdict(console, result)
+        show_verdict(console, result, told)
         console.print(f"Report: {report}")

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -20,7 +19,6 @@ from netgen.core.outcome import Outcome
 from netgen.core.units import show
 
 if TYPE_CHECKING:
-    from netgen.simulation.result import Result
     from netgen.verification.run import Verification
 
 VERDICT_STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "bold yellow"}
@@ -52,17 +50,6 @@ def counting(*, quiet: bool) -> Iterator[Callable[[int, int, str], None]]:
         yield lambda done, total, name: update(f"{done} of {total} benches: {name}", done, total)
 
 
-def show_result(result: Result, report: Path) -> None:
-    console = plain_console()
-    routine = [check for check in result.checks if check.passed and check.expected is None]
-    console.print(check_table([c for c in result.checks if c not in routine or c.name.startswith("limit.")]))
-    for line in wording.abridged(result.story, 40):
-        named = f"{line.protection[0].upper()}{line.protection[1:]}: " if line.protection else ""
-        console.print(f"{show(line.time, 's'):>10}  {named}{line.text}")
-    show_verdict(console, result)
-    console.print(f"Report: {report}")
-
-
 def show_verification(verification: Verification) -> None:
     console = plain_console()
     console.print(check_table(verification.checks))
@@ -83,18 +70,26 @@ def cell(text: str) -> Text:
     return Text(printable(text))
 
 
-def check_table(checks: Sequence[Check]) -> Table:
+def check_table(checks: Sequence[Check], *, every: bool = False) -> Table:
+    """Unless it is to have `every` one, it leaves out those with neither a value nor a verdict."""
     table = Table("Check", "Measured", "Expected", "Allowed", "", box=box.SIMPLE_HEAD, pad_edge=False)
     for c in checks:
-        if c.measured is not None or c.passed is not None:
+        if every or c.measured is not None or c.passed is not None:
             cells = c.name, wording.value(c, c.measured), wording.value(c, c.expected), wording.allowed(c)
             table.add_row(*map(cell, cells), Text(wording.STATUS[c.passed], _STYLES[c.passed]))
     return table
 
 
-def show_verdict(console: Console, outcome: Outcome, *, name_unjudged: bool = True) -> None:
-    for warning in outcome.warnings:
+def show_warnings(console: Console, warnings: Sequence[str], told: Collection[str]) -> None:
+    """Those in `told` were printed before the run."""
+    for warning in wording.warnings([text for text in warnings if text not in told]):
         console.print(f"Warning: {warning}", style="yellow")
+
+
+def show_verdict(
+    console: Console, outcome: Outcome, told: Collection[str] = (), *, name_unjudged: bool = True
+) -> None:
+    show_warnings(console, outcome.warnings, told)
     for line in wording.left_open(outcome.checks) if name_unjudged else ():
         console.print(line, style="yellow")
     for reason in wording.reasons(outcome.checks):

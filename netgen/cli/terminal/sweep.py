@@ -2,13 +2,13 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 from rich import box
 from rich.table import Table
 
-from netgen.cli.terminal.results import VERDICT_STYLES, cell, plain_console, progress_bar
+from netgen.cli.terminal.results import VERDICT_STYLES, cell, plain_console, progress_bar, show_warnings
 from netgen.report import sweep_wording as wording
 from netgen.studies.sweep.result import REPORT, WORST, SweepResult
 
@@ -30,16 +30,15 @@ def counting(*, quiet: bool) -> Iterator[Callable[[int, int], None]]:
         yield tell
 
 
-def show(result: SweepResult) -> None:
+def show(result: SweepResult, told: Collection[str]) -> None:
     console, found = plain_console(), result.summary
     table = Table(*wording.HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False)
     for spread in found["spreads"]:
         table.add_row(*map(cell, wording.cells(spread)))
     console.print(table)
-    for warning in result.warnings:
-        console.print(f"Warning: {warning}", style="yellow")
-    for name, count in found["failures"].items():
-        console.print(f"{name} fails in {count} of {found['counts']['runs']} runs.", style="red")
+    show_warnings(console, result.warnings, told)
+    for line in wording.failures(found):
+        console.print(line, style="red")
     if found["assumptions"]:
         console.print(wording.resting(found["assumptions"]))
     for point in found["yields"]:
