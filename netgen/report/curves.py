@@ -113,7 +113,7 @@ def _draw(axes: Axes, x: Array, lines: Any, values: Array, failing: Any) -> None
 
 
 def _ticks(axis: Axis, unit: str) -> None:
-    axis.set_major_locator(MaxNLocator(4))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     symbol = show(0, unit)[2:]
     if unit in _SCALED:
         axis.set_major_formatter(EngFormatter(unit=symbol))

@@ -39,7 +39,7 @@ def caveat(result: Result) -> str:
     """When the key figures are not those of the board as it ends up."""
     if any(check.name.endswith(".settled") and not check.passed for check in result.checks):
         return "The board was not seen to settle, so these figures are no steady state."
-    return "These figures are the healthy board's, without the fault." if result.faults else ""
+    return "All but the junction's are the healthy board's figures." if result.faults else ""
 
 
 def unrated(board: Board) -> str:
