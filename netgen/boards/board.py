@@ -3,11 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from behavioral.chip import Chip
 from behavioral.ratings import Parameter
-from netgen.boards import saturation, tolerances, validation
+from netgen.boards import additions, saturation, tolerances, validation
 from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
@@ -18,6 +20,7 @@ from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import Device
+from netgen.circuit.inventory import inventory
 from netgen.core.checks import Check, of_kind
 from netgen.core.errors import suggestion
 from netgen.core.story import StoryLine
@@ -26,6 +29,7 @@ from netgen.core.waveforms import Waveforms
 from netgen.design.schema import Design, Event
 from netgen.measure.power import POWER
 from netgen.theory.conditions import ChipConditions
+from netgen.theory.prediction import Prediction
 from netgen.theory.stress import Stress, stresses
 
 
@@ -61,6 +65,9 @@ class Board(ABC):
                 validation.check_fault(design, board.faults(), f"event.{number}", event)
         board.bus.check()
         board.circuit()
+        if design.circuit.changes:
+            measured = [x for c in board.converters() for x in (c.gate, c.switch, c.output, *c.plotted)]
+            additions.check(design, board.plain, board.as_built().circuit(), measured + board.bus.signals())
         if design.ratings.parts:
             check_ratings(design, board.as_built().circuit())
         board.limits()
@@ -117,7 +124,15 @@ class Board(ABC):
 
     def circuit(self, *, live: bool = False) -> Circuit:
         self.wire(circuit := Circuit(live=live))
+        if self.design.circuit.changes:
+            additions.apply(circuit, self.design, self.plain)
         saturation.saturate(circuit, self.design)
+        return circuit
+
+    @cached_property
+    def plain(self) -> Circuit:
+        """Our own circuit, without the design's events and its `[circuit]` table. Do not change it."""
+        self.as_built().wire(circuit := Circuit())
         return circuit
 
     def wire(self, c: Circuit) -> None:
@@ -164,15 +179,28 @@ class Board(ABC):
     def stresses(self) -> list[Stress]:
         """What each component has to stand in the steady state, by theory."""
         board = self.as_built()
-        return stresses(
-            board.circuit(), [(s.converter, s.prediction) for s in board.stages], board.conditions()
-        )
+        return board.stresses_from([(s.converter, s.prediction) for s in board.stages])
+
+    def stresses_from(self, predictions: Sequence[tuple[Converter, Prediction]]) -> list[Stress]:
+        """Of a board without events. An added part gets a row with no figures."""
+        if not (changes := self.design.circuit.changes):
+            return stresses(self.circuit(), predictions, self.conditions())
+        note = f"the equations lack {changes}, so this is for the board without the [circuit] table"
+        rows = {x.name: replace(x, note=note) for x in stresses(self.plain, predictions, self.conditions())}
+        return [
+            rows.get(x.name)
+            or Stress(
+                x.name, x.kind, x.value, x.description, x.component.key, note="it is not in the equations"
+            )
+            for x in inventory(self.circuit())
+        ]
 
     def start_delay(self) -> float:
         return self.setup.start_delay()
 
     def settling_time(self) -> float:
-        return self.bus.charging_time + max(stage.settling_time() for stage in self.stages)
+        usual = self.bus.charging_time + max(stage.settling_time() for stage in self.stages)
+        return additions.settling_time(self.design, self.plain, usual) if self.design.circuit.parts else usual
 
     def response_time(self, fault: Event) -> float:
         return self.stage_of(fault).response_time(fault) + self.bus.delay

@@ -56,7 +56,7 @@ def doubts(board: Board) -> list[str]:
 def _components(board: Board) -> Iterator[_Entry]:
     for key, number in numbers(board.setup).items():
         usual = _BY_KEY.get(key.rpartition(".")[2], _BY_UNIT.get(number.unit))
-        if usual and not key.startswith("model."):
+        if usual and not key.startswith(("model.", "circuit.")):
             typed = _typed(board.design._table, key)
             for one in typed if isinstance(typed, list | tuple) else [typed]:  # resistors in parallel
                 yield key, one, number.unit, usual

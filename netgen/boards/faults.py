@@ -85,8 +85,12 @@ class Faults:
         else:
             self._contact(f"{fault}{self.where}", self._events(fault), a, b, _OPEN, _CLOSED, part)
 
-    def opening(self, fault: str, net: str) -> str:
-        """Returns the net to connect to in place of `net`; the fault breaks the way between them."""
+    def opening(self, fault: str, net: str, part: str) -> str:
+        """Returns the net to connect `part` to in place of `net`; the fault breaks the way between them."""
+        with self.circuit.owned_by(part):
+            return self._opening(fault, net)
+
+    def _opening(self, fault: str, net: str) -> str:
         name = f"{fault}{self.where}"
         if self.circuit.live:
             self._live(LiveContact(fault, self.where, _CLOSED * 10, _OPEN), net, f"{name}_end")
@@ -101,9 +105,13 @@ class Faults:
 
         A short of the whole string bypasses that, unless `sense_shorts`, where it is a sink's current too.
         """
+        with self.circuit.owned_by(f"LED{self.where}"):
+            self._string(led, anode, cathode, sense_shorts)
+
+    def _string(self, led: Led, anode: str, cathode: str, sense_shorts: bool) -> None:
         n, shorts = self.where, self._events("led_short")
         counts = sorted({event.count or led.count for event in shorts} | {led.count}, reverse=True)
-        anode = self.opening("led_open", anode)
+        anode = self.opening("led_open", anode, f"LED{n}")
         taps = {count: f"led{n}_tap{count}" for count in counts} | {0: cathode}
         taps[led.count] = self.circuit.ammeter(f"iled{n}", anode)
         if self.circuit.live:

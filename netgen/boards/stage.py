@@ -46,9 +46,11 @@ class Stage(ABC):
     @cached_property
     def prediction(self) -> Prediction:
         try:
-            return saturation.qualified(self.predict(), self.converter, self.design)
+            prediction = saturation.qualified(self.predict(), self.converter, self.design)
         except CharacterisationError as error:
             return Prediction(out_of_range=str(error))
+        changes = self.design.circuit.changes
+        return prediction.leaving(f"the equations lack {changes}") if changes else prediction
 
     @abstractmethod
     def describe(self) -> Converter:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netgen.boards.setup import ChipSetup
+from netgen.circuit.inventory import UNITS
 from netgen.core.errors import suggestion
 from netgen.core.units import parse
 from netgen.design.fields import Section, unit_of
@@ -25,6 +26,9 @@ class DesignValue:
 def numbers(setup: ChipSetup) -> dict[str, DesignValue]:
     """Every real number of a design by its key, the chip's parameters included."""
     found = dict(_walk(setup.design, ""))
+    for part in setup.design.circuit.parts:
+        if isinstance(part.value, float):
+            found[f"circuit.{part.reference}"] = DesignValue(part.value, UNITS[part.kind])
     return found | {f"model.{p.name}": DesignValue(setup.value(p), p.unit) for p in setup.chip.parameters}
 
 

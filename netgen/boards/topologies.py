@@ -59,14 +59,15 @@ def low_side_switch(
         (f"sw{n}", f"{gate}_fet" if stage.rgate else gate, sense),
         chosen(stage.mosfet, mosfet),
     )
-    c.resistor(f"cs{n}", faults.opening("rcs_open", sense), GROUND, stage.rcs, key="rcs")
+    c.resistor(f"cs{n}", faults.opening("rcs_open", sense, f"Rcs{n}"), GROUND, stage.rcs, key="rcs")
     faults.short("ds_short", f"sw{n}", sense, f"Q{n}")
     faults.short("rcs_short", sense, GROUND, f"Rcs{n}")
 
 
 def rectifier(c: Circuit, faults: Faults, diode: Device, anode: str, cathode: str) -> None:
-    c.add("diode", f"{faults.where}", (faults.opening("diode_open", anode), cathode), diode)
-    faults.short("diode_short", anode, cathode, f"D{faults.where}")
+    n = faults.where
+    c.add("diode", f"{n}", (faults.opening("diode_open", anode, f"D{n}"), cathode), diode)
+    faults.short("diode_short", anode, cathode, f"D{n}")
 
 
 def buck(
@@ -79,7 +80,8 @@ def buck(
     inductor(c, faults, n, stage, cathode, f"sw{n}")
     rectifier(c, faults, chosen(stage.diode, diode), f"sw{n}", "vin")
     low_side_switch(c, faults, stage, mosfet, gate=gate, sense=sense)
-    c.voltmeter(f"vout{n}", "vin", cathode)
+    with c.owned_by(f"Cout{n}"):
+        c.voltmeter(f"vout{n}", "vin", cathode)
     return cathode
 
 

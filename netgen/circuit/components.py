@@ -9,7 +9,7 @@ Names carry no SPICE letter: the resistor above is `Rload`.
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from behavioral.chip import Chip, Package, net_name
@@ -74,6 +74,7 @@ class Component:
     key: str | None = None  # of its value in the design file
     loss: Loss | None = None  # of a parasitic
     meters: tuple[tuple[int, str], ...] = ()  # a terminal's index, and the signal of the current into it
+    owner: str = ""  # of a meter or a fault: the part whose terminals it follows, if they are moved
 
 
 class Meaning(TypedDict, total=False):
@@ -114,6 +115,13 @@ class Circuit:
             yield
         finally:
             self._table = before
+
+    @contextlib.contextmanager
+    def owned_by(self, reference: str) -> Iterator[None]:
+        """What is placed meanwhile follows the terminals of that part."""
+        first = len(self.components)
+        yield
+        self.components[first:] = [replace(c, owner=reference) for c in self.components[first:]]
 
     def unit(self, signal: str) -> str:
         """A signal is a probe's current or a net's voltage."""

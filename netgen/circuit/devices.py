@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
-Kind: TypeAlias = Literal["mosfet", "diode", "led"]
+Kind: TypeAlias = Literal["mosfet", "diode", "led", "transistor", "source", "subcircuit"]
 TERMINALS = {
     "mosfet": ("drain", "gate", "source"),
     "diode": ("anode", "cathode"),

@@ -52,6 +52,8 @@ def _wanted(part: Component, switch_nodes: Collection[str]) -> Iterator[tuple[in
         yield 0, f"i_{part.name}"
     elif part.role == "fitted" and part.kind not in _SHOWN:
         yield 0, f"i_{part.reference}"
+        if part.kind in ("transistor", "subcircuit"):  # any of their terminals may carry power
+            yield from ((n, f"i_{part.reference}_pin{n + 1}") for n in range(1, len(part.nodes)))
 
 
 def with_meters(c: Circuit) -> Iterator[Component]:

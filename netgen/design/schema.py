@@ -19,6 +19,7 @@ from netgen.core.display import Displayed
 from netgen.core.errors import InputError
 from netgen.core.units import show
 from netgen.design import bounds
+from netgen.design.circuit import Additions
 from netgen.design.devices import ModelFiles
 from netgen.design.fields import (
     Celsius,
@@ -128,6 +129,7 @@ class Design(Section, Displayed):
     limits: dict[str, Limit] = {}  # noqa: RUF012
     tolerances: dict[str, Any] = {}  # noqa: RUF012
     ratings: Ratings = Ratings()
+    circuit: Additions = Additions()
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()

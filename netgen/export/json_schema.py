@@ -93,6 +93,8 @@ def _part(part: str, examples: Sequence[Board]) -> dict[str, Any]:
     tables["Limit"]["properties"] = {"min": _VALUE, "max": _VALUE}
     keys["tolerances"]["properties"] = {name: _VALUE | {"default": x} for name, x in CLASSES.items()}
     keys["tolerances"]["additionalProperties"] = {"anyOf": [_VALUE, {"type": "object"}]}
+    tables["Additions"]["additionalProperties"] = _VALUE
+    tables["Additions"]["properties"]["add"]["type"] = "string"
     event = tables["Event"]
     event["additionalProperties"] = False
     for name, key in design_type.INPUTS.items():

@@ -86,6 +86,13 @@ class Parts:
             steps = np.diff(self.waves.time)
             slope = np.divide(np.diff(across), steps, out=np.zeros(len(steps)), where=steps > 0)
             return PartWaves(across, np.append(0.0, slope * first.value), (), {"power": _NO_ESR})
+        if first.kind in ("transistor", "subcircuit"):
+            levels = np.array([volts(self.waves, net, GROUND) for net in first.nodes])
+            currents = [self._steadied(self._metered(first, n)) for n in range(len(first.nodes))]
+            losses = list(zip(levels, currents, strict=True))
+            if first.kind == "transistor" or len(levels) == 2:
+                return PartWaves(across, currents[0], losses)
+            return PartWaves(np.ptp(levels, axis=0), np.abs(currents).max(axis=0), losses)
         amperes = (
             across / first.value if first.kind == "resistor" else self._steadied(self._metered(first, 0))
         )

@@ -85,7 +85,13 @@ def power(
 
     items = inventory(circuit)
     drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in circuit.having("supply"))
+    sources = (item for item in items if item.kind == "source")
+    drawn -= sum(mean(across(waves, *i.nets) * waves[f"i_{i.name.lower()}"]) for i in sources)
     drawn -= sum(gained(item) for item in items if item.kind in ("capacitor", "inductor"))
+    for k in (c.value for c in circuit.components if c.kind == "coupling"):
+        one, other = (waves[f"il{name}"].between(span.start, span.end).values for name in k.inductors)
+        mutual = k.factor * np.sqrt(np.prod([circuit.value("inductor", name) for name in k.inductors]))
+        drawn -= float(mutual * (weights @ np.diff(one * other)) / total)
     used = sum(
         mean(across(waves, *i.nets) * waves[str(i.current)]) for i in items if i.kind in ("led", "load")
     )

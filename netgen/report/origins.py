@@ -15,6 +15,8 @@ def origin(component: Component, design: Design) -> str:
         return "added by the testbench"
     if component.key is None:
         return "part of the application circuit"
+    if component.key.startswith("circuit."):
+        return "circuit.add"
     return (
         component.key if _is_written(design.written(), component.key) else f"the default of {component.key}"
     )

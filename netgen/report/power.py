@@ -11,7 +11,7 @@ from netgen.measure.peaks import Peak, peaks
 from netgen.measure.power import window
 from netgen.simulation.steady_state import ConverterResult
 from netgen.theory.losses import Budget, Loss, budget
-from netgen.theory.stress import Stress, stresses
+from netgen.theory.stress import Stress
 
 _SMALL = 0.005  # a share of the loss under which rows are added up
 
@@ -39,9 +39,7 @@ class Power:
 
 def power(board: Board, waves: Waveforms, converter_results: Sequence[ConverterResult]) -> Power:
     judged, fault = board.healthy(waves.end), board.design.first_fault
-    rows = stresses(
-        judged.circuit(), [(f.converter, f.prediction) for f in converter_results], judged.conditions()
-    )
+    rows = judged.stresses_from([(f.converter, f.prediction) for f in converter_results])
     runs = {}
     if fault and fault < waves.end and not board.averaged:
         add_meters(wired := board.circuit(), {c.switch for c in board.converters()})
@@ -52,4 +50,5 @@ def power(board: Board, waves: Waveforms, converter_results: Sequence[ConverterR
         }
         runs = {title: peaks(judged.circuit(), parts, span) for title, span in stretches.items()}
     span = window([(r.converter, r.steadiness) for r in converter_results])
-    return Power(rows, runs, budget(rows, judged.converters()), span if isinstance(span, str) else "")
+    losses = None if board.design.circuit.changes else budget(rows, judged.converters())
+    return Power(rows, runs, losses, span if isinstance(span, str) else "")

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netgen.boards.protections import repeats
+from netgen.boards.protections import PinWaves, repeats
 from netgen.chips.four_string.stage import FourStringBoost
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Array, Waveforms
+from netgen.core.waveforms import Array
 
 _BACK = 0.02  # the output is back in regulation once it stays this close to its final value
 
 
 def string_story(
     stage: FourStringBoost,
-    waves: Waveforms,
+    pins: PinWaves,
     *,
     open_level: float,
     short_level: float,
@@ -27,16 +27,16 @@ def string_story(
     A short is counted for `short_cycles`. Trips within the `expected` spans are part of a start.
     """
     chip, story, drops = stage.controller, [], []
-    trips = waves["ovp"].rises(0.99999 * chip.ovp)
+    waves, trips = pins.waves, pins["OVP"].rises(0.99999 * chip.ovp)
     for start, end in expected:
         trips = trips[(trips < start) | (trips > end)]
     if len(trips):
         apart = trips[np.diff(trips, prepend=-np.inf) > 5 * chip.period]  # the ripple crosses the level again
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
         story.append(StoryLine(trips[0], text, "over-voltage protection", 1))
-    lit = _lit(waves)
+    lit = _lit(pins)
     for n, string in enumerate(stage.design.string, 1):
-        pin, amperes = waves[stage.sink_net(n)], waves[f"iled{n}"]
+        pin, amperes = pins[stage.sink_net(n).upper()], waves[f"iled{n}"]
         name, flowing = stage.sink_net(n).upper(), 0.5 * string.sinks * chip.amperes
         if len(
             opened := [
@@ -60,18 +60,20 @@ def string_story(
                 text = f"{name} has been above {spell}, so string {n} is switched off."
                 story.append(StoryLine(time, text, "short-string protection", 1, n))
                 break
-    return story + (_return(stage, waves, max(drops), lit) if drops else [])
+    return story + (_return(stage, pins, max(drops), lit) if drops else [])
 
 
-def _return(stage: FourStringBoost, waves: Waveforms, dropped: float, lit: Array) -> list[StoryLine]:
+def _return(stage: FourStringBoost, pins: PinWaves, dropped: float, lit: Array) -> list[StoryLine]:
     start, end = max(lit[-2:], key=lambda span: span[1] - span[0])
     start = max(start, end - (end - dropped) / 10)
     if end <= start:
         return []
-    chip, output = stage.controller, waves["vout1"]
+    chip, waves, output = stage.controller, pins.waves, pins.waves["vout1"]
     strings = range(1, len(stage.design.string) + 1)
     alive = [n for n in strings if waves[f"iled{n}"].between(start, end).mean() > 0.95 * chip.amperes]
-    headroom = min((waves[stage.sink_net(n)].between(start, end).mean() for n in alive), default=np.inf)
+    headroom = min(
+        (pins[stage.sink_net(n).upper()].between(start, end).mean() for n in alive), default=np.inf
+    )
     if not abs(headroom - chip.headroom) < 0.25 * chip.headroom:
         return []
     final, after = output.between(start, end).mean(), output.between(dropped, end)
@@ -85,9 +87,9 @@ def _return(stage: FourStringBoost, waves: Waveforms, dropped: float, lit: Array
     ]
 
 
-def _lit(waves: Waveforms) -> Array:
-    spans = waves["pwm"].spans_above(1.0)
-    return spans if len(spans) else np.array([[waves.end, waves.end]])
+def _lit(pins: PinWaves) -> Array:
+    spans = pins["PWM"].spans_above(1.0)
+    return spans if len(spans) else np.array([[pins.end, pins.end]])
 
 
 def _inside(spans: Array, time: float) -> bool:

@@ -136,7 +136,7 @@ class FourStringBoost(LoopStage):
         duty = self.controller.duty
         values = {}
         for n in range(1, len(self.design.string) + 1):
-            volts = waves[self.sink_net(n)]
+            volts = waves[self.design.circuit.pin_net(self.sink_net(n).upper(), self.sink_net(n))]
             values[f"sink{n}.voltage"] = volts.between(window.start, window.end).mean()
             values[f"sink{n}.power"] = (volts * waves[f"iled{n}"]).between(
                 window.start, window.end

@@ -18,7 +18,7 @@ def story(
         if pins["EN"].at(line.time) > value(part.V_EN)
     ]
     story += string_story(
-        stage, pins.waves, open_level=open_level, short_level=short_level, short_cycles=value(part.N_SCP)
+        stage, pins, open_level=open_level, short_level=short_level, short_cycles=value(part.N_SCP)
     )
     dropped = [line.time for line in story if line.protection.endswith("string protection")]
     for time in (pins["VLDO"] - pins["PGOOD"]).rises(2.0):

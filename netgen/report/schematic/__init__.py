@@ -2,6 +2,7 @@
 
 from netgen.boards.board import Board
 from netgen.circuit.converter import Converter
+from netgen.report.schematic.added import draw_changed
 from netgen.report.schematic.chip import draw_chip
 from netgen.report.schematic.drawing import Drawing
 from netgen.report.schematic.stages import draw_stage
@@ -16,15 +17,20 @@ def board_svg(board: Board) -> str:
 
 def stage_svg(board: Board, converter: Converter) -> str:
     """One converter's power stage."""
-    sheet = Drawing(board.as_built().circuit())
+    sheet = Drawing(board.plain)
     draw_stage(sheet, converter)
+    if changes := board.design.circuit.changes:
+        sheet.block(f"Drawn without {changes}")
     return sheet.svg()
 
 
 def board_drawing(board: Board) -> Drawing:
-    sheet = Drawing(board.as_built().circuit())
+    sheet = Drawing(board.plain)
     for converter in board.converters():
         sheet.block(converter.title)
         draw_stage(sheet, converter)
-    draw_chip(sheet)
+    if board.design.circuit.changes:
+        draw_changed(sheet, board.as_built().circuit())
+    else:
+        draw_chip(sheet)
     return sheet

@@ -19,7 +19,7 @@ Align = Literal["left", "center", "right"]
 INK, NET, QUIET = "#1c2330", "#0b5cad", "#586174"
 LETTER, LINE = 0.18, 0.4  # the width of a letter and the pitch of lines, in the sheet's units
 _NUDGE = (-0.1, -0.06)  # from where schemdraw puts a text to where it is asked for
-_SYMBOLS: dict[str, Any] = {
+SYMBOLS: dict[str, Any] = {
     "resistor": elm.Resistor,
     "load": elm.Resistor,
     "capacitor": elm.Capacitor,
@@ -62,7 +62,7 @@ class Drawing:
     def part(self, name: str, first: Point, second: Point) -> None:
         """A component with two terminals. Its words go above it, or to its right if it stands upright."""
         item, (x, y) = self.items[name], ((first[0] + second[0]) / 2, (first[1] + second[1]) / 2)
-        symbol = self._add(_SYMBOLS[item.kind]().endpoints(self.place(first), self.place(second)))
+        symbol = self._add(SYMBOLS[item.kind]().endpoints(self.place(first), self.place(second)))
         self.terminals[name] = [_snapped(symbol.absanchors[end]) for end in ("start", "end")]
         if first[1] == second[1]:
             self.text((x, y + 0.6), f"{name}: {wording.value(item)}", "center", owner=name)

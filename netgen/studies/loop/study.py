@@ -38,6 +38,11 @@ def without_loop(board: Board) -> LoopResult | None:
 
 def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     design = given.design
+    if changes := design.circuit.changes:
+        problem = f"the loop's measurement starts from its equations, which lack {changes}"
+        raise design.error(
+            "circuit", f"{problem}; remove the table for `loop`, and prove the board with `run`"
+        )
     board = given.healthy().changed({"simulation.averaged": False})
     broken = [rule for rule in board.rules() if rule.passed is False]
     if board.bus.ripple_period:
