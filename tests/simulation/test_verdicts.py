@@ -61,12 +61,13 @@ def test_every_board_has_its_label():
     assert {path.stem for path in FOLDER.glob("*.toml")} == set(BOARDS)
 
 
-@pytest.mark.parametrize("name", map(board, BOARDS))
+@pytest.mark.parametrize("name", [board(name) for name in BOARDS])
 def test_the_verdict_is_the_true_one_for_the_true_reason(name):
     verdict, first, outcome = BOARDS[name]
     found = run(name).to_json()
     assert (found["verdict"], found["passed"]) == (verdict, verdict == "pass")
-    against = [c["name"] for c in found["checks"] if c["passed"] is False or c["needed"]]
+    against = [c["name"] for c in found["checks"] if c["passed"] is False]
+    against = against or [c["name"] for c in found["checks"] if c["needed"]]
     assert against[:1] == ([first] if first else [])
     assert [fault["outcome"] for fault in found["faults"]] == ([outcome] if outcome else [])
     assert not [c for c in found["checks"] if c["passed"] and c["reason"]]

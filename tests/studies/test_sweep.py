@@ -171,7 +171,7 @@ def test_corners_combine_and_an_assumption_can_decide(tmp_path):
     assert result.summary["yield"]["low"] is None
 
     # With MODE low, a PWM that stays high for the assumed time stops the channel.
-    stuck = {"pins.mode": "low", "simulation.stop": "70ms", "simulation.averaged": True}
+    stuck = {"pins.mode": "low", "event": [{"at": "70ms", "pwm": "low"}], "simulation.averaged": True}
     result = netgen.run_sweep(
         netgen.load_design(design.source, pinned | stuck), tmp_path / "out", assumptions=True
     )
