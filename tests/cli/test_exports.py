@@ -73,6 +73,13 @@ def test_an_inconclusive_run_is_an_error_in_junit_and_a_doubt_is_told_once(board
     assert "no steady state" in out
 
 
+@pytest.mark.ngspice
+def test_the_story_does_not_repeat_a_reason(board):
+    Path(board).write_text(netgen.example("map3612/led_open"), "utf-8")
+    code, out, _ = ledspice("run", board, "--set", "ratings.Cout1.voltage=160V")
+    assert code == 1 and "string of channel 1 opens" in out and out.count("The fault is damaging") == 1
+
+
 def test_junit_holds_any_text_and_is_never_empty(board):
     exports.write_checks(Path("j.xml"), "cosim", Path(board), [condition("a", False, "<\x1b[0m>", "")])
     assert marked("j.xml", "failure") == ["a"]

@@ -23,7 +23,9 @@ def show_result(board: Board, result: Result, report: Path, told: Collection[str
         console.print(f"{title:>11}  {text}")
     if figures and (caveat := overview.caveat(result)):
         console.print(f"{'':11}  {caveat}")
-    story = result.story if verbose else wording.abridged(result.story, _STORY_LINES)
+    reasons = tuple(check.reason for check in result.checks if check.passed is False and check.reason)
+    untold = [line for line in result.story if line.protection or not line.text.startswith(reasons)]
+    story = result.story if verbose else wording.abridged(untold, _STORY_LINES)
     if figures and story:
         console.print()
     for line in story:
