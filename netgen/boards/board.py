@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 
 from behavioral.chip import Chip
 from behavioral.ratings import Parameter
-from netgen.boards import additions, saturation, tolerances, validation
+from netgen.boards import additions, part_faults, saturation, tolerances, validation
 from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
@@ -44,8 +44,15 @@ class Board(ABC):
     truncation: ClassVar[float] = 7  # ngspice's xtrtol under Gear's method: lower for shorter steps
 
     def __init__(self, design: Design) -> None:
+        if any(event.fault in part_faults.KINDS and not event._part for event in design.event):
+            design = self._resolved(design)
         self.design, self.bus = design, Bus(design)
         self.setup, self.stages = self.assemble()
+
+    @classmethod
+    def _resolved(cls, design: Design) -> Design:
+        built = cls(design.as_built())
+        return part_faults.resolved(design, built.circuit(), built.stages)
 
     @abstractmethod
     def assemble(self) -> tuple[ChipSetup, Sequence[Stage]]:
@@ -60,7 +67,7 @@ class Board(ABC):
         """Raises `InputError`, with the key and the fix, if no such board can be built."""
         validation.check_events(design)
         board = cls(design)
-        for number, event in enumerate(design.event, 1):
+        for number, event in enumerate(board.design.event, 1):
             if event.fault is not None:
                 validation.check_fault(design, board.faults(), f"event.{number}", event)
         board.bus.check()
@@ -114,7 +121,13 @@ class Board(ABC):
         return next(stage for stage in self.stages if stage.number == number)
 
     def stage_of(self, fault: Event) -> Stage:
+        if fault._part:
+            return self.stage(fault._part.stage)
         return next(stage for stage in self.stages if stage.has(fault))
+
+    def fault_of(self, event: Event) -> Fault:
+        stage = self.stage_of(event)
+        return part_faults.described(event._part, stage) if event._part else stage.faults[str(event.fault)]
 
     def converters(self) -> list[Converter]:
         return [stage.converter for stage in self.stages]
@@ -126,6 +139,8 @@ class Board(ABC):
         self.wire(circuit := Circuit(live=live))
         if self.design.circuit.changes:
             additions.apply(circuit, self.design, self.plain)
+        if any(event.fault in part_faults.KINDS for event in self.design.event):
+            part_faults.place(circuit, self.design, self.as_built().circuit())
         saturation.saturate(circuit, self.design)
         return circuit
 
@@ -203,6 +218,8 @@ class Board(ABC):
         return additions.settling_time(self.design, self.plain, usual) if self.design.circuit.parts else usual
 
     def response_time(self, fault: Event) -> float:
+        if fault._part and fault._part.like:
+            fault = fault.model_copy(update={"fault": fault._part.like})
         return self.stage_of(fault).response_time(fault) + self.bus.delay
 
     def quick_start(self) -> dict[str, float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.circuit.components import GROUND, Circuit, FaultSite, Pwl
 from netgen.design.devices import Led
 from netgen.design.schema import Design, Event
 
@@ -78,6 +78,7 @@ class Faults:
 
     def short(self, fault: str, a: str, b: str, part: str = "") -> None:
         """`part` is the reference of the part that fails short, if one does. Its first terminal is on `a`."""
+        self.circuit.sites.append(FaultSite("short", fault, self.where, part, (a, b)))
         if part:
             self.circuit.casualties[fault, self.where] = part
         if self.circuit.live:
@@ -87,6 +88,7 @@ class Faults:
 
     def opening(self, fault: str, net: str, part: str) -> str:
         """Returns the net to connect `part` to in place of `net`; the fault breaks the way between them."""
+        self.circuit.sites.append(FaultSite("open", fault, self.where, part))
         with self.circuit.owned_by(part):
             return self._opening(fault, net)
 
@@ -105,6 +107,7 @@ class Faults:
 
         A short of the whole string bypasses that, unless `sense_shorts`, where it is a sink's current too.
         """
+        self.circuit.sites.append(FaultSite("short", "led_short", self.where, f"LED{self.where}"))
         with self.circuit.owned_by(f"LED{self.where}"):
             self._string(led, anode, cathode, sense_shorts)
 
@@ -137,6 +140,14 @@ class Faults:
             events = [event for event in shorts if (event.count or led.count) == above]
             top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
+
+    def part_opens(self, name: str, events: list[Event], net: str) -> None:
+        """The part is on `<name>_end`."""
+        self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
+
+    def part_shorts(self, name: str, events: list[Event], a: str, b: str, part: str) -> None:
+        self.circuit.casualties[events[0].site] = part
+        self._contact(name, events, a, b, _OPEN, _CLOSED, part)
 
     def _live(self, contact: LiveContact, a: str, b: str, part: str = "") -> None:
         name = f"{contact.fault}{contact.where}"

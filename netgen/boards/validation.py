@@ -63,7 +63,7 @@ def _timing(design: Design, key: str, event: Event) -> None:
 
 
 def _changes(design: Design, key: str, event: Event) -> None:
-    for name in ("count", "string"):
+    for name in ("count", "string", "component"):
         if getattr(event, name) is not None:
             raise design.error(f"{key}.{name}", "belongs to a fault; remove it")
     for name in event.changes:
@@ -80,7 +80,7 @@ def _changes(design: Design, key: str, event: Event) -> None:
 
 
 def check_fault(design: Design, faults: Mapping[str, Fault], key: str, event: Event) -> None:
-    if event.fault not in faults:
+    if event.fault not in faults and not event._part:
         problem = f'"{event.fault}" is not a fault of this board; {suggestion(str(event.fault), faults)}'
         raise design.error(f"{key}.fault", problem)
     if design.simulation.averaged and event.fault not in AVERAGED_FAULTS:
@@ -88,6 +88,10 @@ def check_fault(design: Design, faults: Mapping[str, Fault], key: str, event: Ev
         raise design.error(f"{key}.fault", problem)
     if event.ramp:
         raise design.error(f"{key}.ramp", "a fault is sudden; remove it")
+    if event._part:
+        return
+    if event.component is not None:
+        raise design.error(f"{key}.component", 'belongs to the faults "short" and "open"; remove it')
     table = faults[str(event.fault)].table
     for name in {"channel", "string"} - {table}:
         if getattr(event, name) is not None:

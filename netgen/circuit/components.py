@@ -95,6 +95,17 @@ class PlacedChip:
     parameters: Mapping[str, float]
 
 
+@dataclass(frozen=True)
+class FaultSite:
+    """Where a named fault would be, whether or not the design uses it."""
+
+    kind: Literal["short", "open"]
+    fault: str
+    where: int
+    part: str
+    nets: tuple[str, ...] = ()  # of a short that is across no part
+
+
 @dataclass
 class Circuit:
     components: list[Component] = field(default_factory=list)
@@ -105,6 +116,7 @@ class Circuit:
     casualties: dict[tuple[str, int], str] = field(
         default_factory=dict
     )  # (fault, where) -> the part that fails
+    sites: list[FaultSite] = field(default_factory=list)
     _table: str = ""
 
     @contextlib.contextmanager

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import (
     BeforeValidator,
@@ -64,6 +64,15 @@ Signal = Annotated[
 """What drives a pin: a pulse train or a level."""
 
 
+class PartFault(NamedTuple):
+    """A `short` or an `open`, once the board has found its component."""
+
+    kind: str
+    reference: str
+    stage: int
+    like: str = ""  # the named fault that it amounts to
+
+
 class Event(Section):
     """A fault, or new values for inputs, from `at` to `until`. The inputs are its extra keys."""
 
@@ -76,7 +85,9 @@ class Event(Section):
     channel: Count | None = None
     string: Count | None = None
     count: Count | None = None
+    component: str | None = None
 
+    _part: PartFault | None = PrivateAttr(None)
     _told: bool = PrivateAttr(False)  # a controller's action, which has its own line in the story
 
     @property
@@ -86,6 +97,13 @@ class Event(Section):
     @property
     def where(self) -> int:
         return self.channel or self.string or 1
+
+    @property
+    def site(self) -> tuple[str, int]:
+        """The same for two events that make the same fault."""
+        if self._part and self._part.kind == self.fault:
+            return f"{self.fault} {self._part.reference}", self.where
+        return str(self.fault), self.where
 
     @property
     def over(self) -> float:

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from netgen.boards.board import Board
+from netgen.boards.part_faults import KINDS
 from netgen.boards.tolerances import CLASSES
 from netgen.core.installation import FORMAT
 from netgen.design.schema import Design
@@ -100,7 +101,9 @@ def _part(part: str, examples: Sequence[Board]) -> dict[str, Any]:
     for name, key in design_type.INPUTS.items():
         table, *_, last = key.split(".")
         event["properties"][name] = tables[_table_type(design_type, table)]["properties"][last]
-    event["properties"]["fault"] = _any_case(sorted({name for board in examples for name in board.faults()}))
+    event["properties"]["fault"] = _any_case(
+        sorted({*KINDS, *(name for board in examples for name in board.faults())})
+    )
     for schema in (top, *tables.values()):  # the classes' names and docstrings are not for users
         schema.pop("title", None)
         schema.pop("description", None)

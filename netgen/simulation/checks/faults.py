@@ -29,11 +29,13 @@ class FaultOutcome:
     overstressed: tuple[str, ...]  # references
     required: bool  # the sheet says that the chip itself stops it
     text: str
+    component: str | None = None  # of a `short` or an `open`
 
     def to_json(self) -> dict[str, Any]:
         lists = {"protections": list(self.protections), "overstressed": list(self.overstressed)}
         return {
             "fault": self.fault,
+            **({"component": self.component} if self.component else {}),
             "where": self.where,
             "outcome": self.outcome,
             **lists,
@@ -83,8 +85,9 @@ def judge(response: Response, stresses: Stresses) -> tuple[FaultOutcome, list[St
         lines.append(StoryLine(response.watched, f"The board has {recovered}: {', '.join(map(str, after))}."))
     references = tuple(dict.fromkeys(stress.reference for stress in harm))
     where = event.where if fault.table else None
+    name, component = event._part[:2] if event._part else (str(event.fault), None)
     return FaultOutcome(
-        str(event.fault), where, outcome, tuple(delays), references, fault.required, text
+        name, where, outcome, tuple(delays), references, fault.required, text, component
     ), lines
 
 

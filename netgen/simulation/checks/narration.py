@@ -8,7 +8,7 @@ from netgen.design.schema import Event, Pwm
 
 def narrate(board: Board, event: Event) -> list[StoryLine]:
     if event.fault:
-        what = board.faults()[event.fault].description.format(event.where)
+        what = board.fault_of(event).description.format(event.where)
         begins, ends = (
             f"Fault: {what}" + (f" ({event.count} of them)." if event.count else "."),
             "The fault is cleared.",

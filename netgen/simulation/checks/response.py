@@ -52,7 +52,7 @@ class Response:
     def __init__(self, board: Board, event: Event, waves: Waveforms, seen: Sequence[StoryLine]) -> None:
         self.board, self.event, self.waves, self._seen = board, event, waves, seen
         self.stage = board.stage_of(event)
-        self.fault = self.stage.faults[str(event.fault)]
+        self.fault = board.fault_of(event)
         self.end = min(math.inf if event.until is None else event.until, waves.end)
         later = [e.at for e in board.design.event if e.fault and e.at > self.end]
         self.watched = min(
@@ -137,7 +137,7 @@ class Response:
         """The protections that the sheet has for a fault, where they acted on it."""
         stage = self.board.stage_of(event)
         known, end = (
-            stage.faults[str(event.fault)].answers,
+            self.board.fault_of(event).answers,
             math.inf if event.until is None else event.until + _LATE,
         )
         return [
@@ -153,7 +153,7 @@ class Response:
         """The string is a faulty one, or the sheet's answer to some fault switches it off."""
         for event in (e for e in self.board.design.event if e.fault and e.at < time):
             stage = self.board.stage_of(event)
-            fault, here = stage.faults[str(event.fault)], stage.number == level.converter.number
+            fault, here = self.board.fault_of(event), stage.number == level.converter.number
             own = here and fault.in_string and (fault.table != "string" or level.string == event.where)
             lasting = event.until is None or event.until >= time
             reaches = {fault.answers[line.protection] for line in self._answers(event)}

@@ -102,7 +102,7 @@ class Record:
 
 
 def _entry(event: Event) -> dict[str, Any]:
-    return event.model_dump(exclude_none=True)
+    return event.model_dump(exclude_none=True, exclude={"component"})  # it is a named fault by now
 
 
 def _event_key(design: Design, key: str | None) -> tuple[str, dict[str, int]]:

@@ -54,7 +54,7 @@ class Timeline:
         self._states: dict[tuple[float, int | None], tuple[State, bool]] = {}
 
     def _stretch(self, start: float, end: float) -> Stretch:
-        active = [(e.fault, e.where) for e in self._faults if e.at <= start < (e.until or math.inf)]
+        active = [e.site for e in self._faults if e.at <= start < (e.until or math.inf)]
         failed = frozenset(part for fault, part in self.circuit.casualties.items() if fault in active)
         converters = self.board.at(start).converters()
         return Stretch(start, end, start < self.first_fault, end == self.waves.end, converters, failed)
