@@ -127,7 +127,7 @@ def test_shorted_string_hiccups():
 
 @pytest.mark.ngspice
 def test_shorted_mosfet_has_no_protection():
-    result = changed(PART, "ds_short", QUICK | {"event.1.at": "0.3ms"})
+    result = changed(PART, "ds_short", QUICK | {"event.1.at": "0.3ms", "simulation.stop": "1.6ms"})
     assert failures(result) == {"fault1.ds_short", "rating.L1.overload"}
     assert (result.faults[0].outcome, result.faults[0].protections) == ("damaging", ())
 

@@ -13,7 +13,7 @@ from boards_support import (
     measured_with,
     protections,
 )
-from marks import long_but, sharing
+from marks import long, long_but, sharing
 
 import netgen
 from netgen.chips.designs import random_design, reference_design
@@ -119,11 +119,11 @@ def test_shorted_string_goes_after_an_exact_count_while_the_stage_switches():
     [
         ("diode_open", {}, "open-diode protection"),
         ("iset_short", {"event.1.at": "0.5ms"}, "ISET protection"),
-        ("iset_short", {"event.1.at": "0.5ms", "event.1.fault": "fsw_short"}, "FSW protection"),
+        long("iset_short", {"event.1.at": "0.5ms", "event.1.fault": "fsw_short"}, "FSW protection"),
     ],
 )
 def test_abnormal_pin_stops_the_gate(name, overrides, protection):
-    result = changed(PART, name, overrides)
+    result = changed(PART, name, QUICK | overrides)
     assert result.passed
     assert list(protections(result)) == [protection]
 

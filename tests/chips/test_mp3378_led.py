@@ -179,7 +179,7 @@ def test_overheating_is_told():
 
 @pytest.mark.ngspice
 def test_output_that_never_comes_up_fails_the_start_up_check():
-    result = changed(PART, "diode_short", {"event.1.fault": "diode_open", "event.1.at": 0})
+    result = changed(PART, "diode_short", QUICK | {"event.1.fault": "diode_open", "event.1.at": 0})
     assert list(protections(result)) == ["start-up check"]
     assert result.waveforms["gate"].max() < 0.5
 

@@ -144,7 +144,11 @@ def test_an_injected_fault_acts_as_the_designs_does(fault, count):
     event = {"at": "0.3ms", "until": "0.45ms", "fault": fault} | ({"count": count} if count else {})
     live, batch = netgen.cosimulate(typical("0.5ms"), inject), netgen.run(typical("0.5ms", event=[event]))
     assert protections(live) == pytest.approx(protections(batch), abs=6e-6)  # CS is read once an off-time
-    assert check(live, f"fault1.{fault}").passed == check(batch, f"fault1.{fault}").passed
+    assert live.faults[0].protections == batch.faults[0].protections
+    if (
+        fault != "rcs_open"
+    ):  # CS then rings under ground for about the 1 µs that decides, by the phase of the fault
+        assert live.faults[0].outcome == batch.faults[0].outcome
     ours, theirs = (r.waveforms["vout1"].between(0.35e-3, 0.45e-3).mean() for r in (live, batch))
     assert ours == pytest.approx(theirs, rel=0.005, abs=0.05)
 

@@ -78,7 +78,8 @@ def test_there_is_no_loop_without_an_amplifier_or_a_steady_state():
 
 @pytest.mark.ngspice
 def test_sensitivities_match_a_board_with_that_value():
-    found = {s.parameter.name: s for s in sensitivities(*derived("MAP3242", "typical"))}
+    board, _, loop = derived("MAP3242", "typical")
+    found = {s.parameter.name: s for s in sensitivities(board, board.stage(1), loop)}
     assert {"G_M", "A_COMP"} <= set(found) and "T_THERMAL" not in found
     value, margins = found["G_M"].ends[0]
     assert value == 150e-6
