@@ -121,8 +121,8 @@ def warnings(sweep: Sweep, table: Table) -> Iterator[str]:
     board, runs = sweep.board(), len(table.rows)
     if not board.design.limits:
         yield (
-            "The design has no [limits], so a run passes if it keeps the sheet's rules and agrees with theory, "
-            'whatever its current. Add one, such as "iled1.mean" = { min = ..., max = ... }.'
+            "The design has no [limits], so each run's current is held only to what its own parts set, and not to "
+            'what you need. Add one, such as "iled1.mean" = { min = ..., max = ... }.'
         )
     heated = "simulation.ambient" in [*sweep.grid, *(factor.key for factor in sweep.factors())]
     leds = [
