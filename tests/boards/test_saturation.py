@@ -5,12 +5,14 @@ import pytest
 from boards_support import changed, check, reference
 from pytest import approx
 
+import netgen
 from netgen.boards.saturation import saturate
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
+from tools.verdicts.pairs import pair
 
 
 def board(part, name, overrides):
@@ -64,3 +66,12 @@ def test_each_inductor_has_its_own_isat():
 def test_an_averaged_run_says_what_it_does_not_show():
     overrides = {"ratings.L2.isat": "3A", "simulation.averaged": True}
     assert [w for w in board("MP3378", "buck", overrides).warnings() if "mean current saturates L2" in w]
+
+
+@pytest.mark.ngspice
+def test_its_current_has_no_glitches_beside_a_bucks_output_capacitor():
+    """With the meter on the capacitor's side, this board aborted, and then showed spikes of over 1 A."""
+    result = netgen.run(pair(72).sound)
+    assert result.passed
+    assert result.waveforms["il1"].min() > -0.01
+    assert not [warning for warning in result.warnings if "ngspice" in warning]
