@@ -42,8 +42,12 @@ def add_meters(c: Circuit, switch_nodes: Collection[str]) -> None:
 
 def _wanted(part: Component, switch_nodes: Collection[str]) -> Iterator[tuple[int, str]]:
     if part.kind == "chip":
-        for terminal, (pin, net) in enumerate(zip(part.value.package.pins, part.nodes, strict=True)):
-            if part.value.chip.pin(pin).kind in ("supply", "open_drain") or net in switch_nodes:
+        pins = list(zip(part.value.package.pins, part.nodes, strict=True))
+        switched = {pin for pin, net in pins if net in switch_nodes}
+        # A bootstrap pin rides on the switch node, and its current returns through that pin.
+        switched |= {limit.pin for limit in part.value.chip.relative_maxima if limit.other in switched}
+        for terminal, (pin, net) in enumerate(pins):
+            if part.value.chip.pin(pin).kind in ("supply", "open_drain") or pin in switched:
                 yield terminal, f"i_{part.reference}_{net}"
     elif part.kind == "averaged_switch":
         for pin in ("DRAIN", "ANODE"):

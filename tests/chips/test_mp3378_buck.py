@@ -51,8 +51,8 @@ def test_sync_sets_the_frequency_and_the_loss_is_the_switches():
     assert conduction < measured["buck.dissipation"] < conduction + 0.1
     expected = 25 + 62.5 * measured["buck.dissipation"]
     assert check(result, "junction.temperature").measured == pytest.approx(
-        expected, abs=0.5
-    )  # another window
+        expected, abs=0.02
+    )  # 0.3 mW: the two are means over different windows
 
 
 @pytest.mark.ngspice

@@ -47,8 +47,8 @@ def test_both_sides_regulate_and_heat_one_junction(tmp_path):
     assert sinks + 16 * 1.35e-3 < measured["boost.dissipation"] < sinks + 16 * 10e-3  # with the gate's charge
     watts = measured["boost.dissipation"] + measured["buck.dissipation"]
     assert check(result, "junction.temperature").measured == pytest.approx(
-        25 + 62.5 * watts, abs=0.5
-    )  # another window
+        25 + 62.5 * watts, abs=0.02
+    )  # 0.3 mW: the two are means over different windows
     page = (tmp_path / "report.html").read_text()
     assert "sink4.power" in page
     assert "junction.temperature" in page
