@@ -19,6 +19,8 @@ from netgen.simulation.checks.theory import theory_checks
 from netgen.simulation.plan import Plan
 from netgen.theory.prediction import Prediction
 
+_OSCILLATES = "the converter oscillates"
+
 
 @dataclass(frozen=True)
 class ConverterResult:
@@ -55,7 +57,7 @@ class HealthyRun:
         ever_asked = any(s.board.stage(stage.number).asked for s in self.timeline)
         on = stage.asked or (any(converter.targets.values()) and not ever_asked)
         oscillating = regulation.oscillates(converter, values)
-        cut_short = "" if oscillating else self.plan.cut_short(self.end)
+        cut_short = _OSCILLATES if oscillating else self.plan.cut_short(self.end)
         doubt = self._doubt(converter, state, oscillating, cut_short) if on else OFF
         reached = regulation.reaches_current(converter, values, state)
 
@@ -90,7 +92,7 @@ class HealthyRun:
         """Why the measurements are not those of a working steady state, if they are not."""
         tripped = [line.protection for line in self.tripped if line.converter in (None, converter.number)]
         if oscillating:
-            return "the converter oscillates"
+            return _OSCILLATES
         if tripped:
             return f"{tripped[0]} has acted"
         return "" if state.settled else cut_short or "the board had not settled"

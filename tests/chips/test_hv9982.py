@@ -40,8 +40,7 @@ def test_boost_at_60_percent_is_steady_with_its_slope_network():
 @pytest.mark.ngspice
 def test_without_its_slope_network_it_oscillates_and_the_report_says_so(tmp_path):
     result = netgen.run(reference_design(PART, "no_slope", QUICK | {"simulation.stop": "1.5ms"}), tmp_path)
-    # The pulses are chaotic, so whether the means of three windows agree is chance.
-    assert failures(result) - {"sw1.settled"} == {"sw1.on_spread"}
+    assert failures(result) == {"sw1.on_spread"}
     assert "oscillates at half its switching frequency" in (tmp_path / "report.html").read_text()
 
 
