@@ -7,7 +7,7 @@ from typing import Self
 
 from netgen.boards.board import Board
 from netgen.boards.doubts import doubts
-from netgen.boards.timeline import stretches
+from netgen.boards.timeline import InputStretch, stretches
 from netgen.boards.validation import MOST_CYCLES
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter, Dimming
@@ -76,10 +76,14 @@ class Plan:
         return max(times + [start + delay for start, delay in self._pulse_trains if start < before])
 
     @cached_property
+    def _stretches(self) -> list[InputStretch]:
+        return stretches(self.board)
+
+    @cached_property
     def _pulse_trains(self) -> list[tuple[float, float]]:
         """When each new dimming signal is set, and how long its first pulse is delayed."""
         found, known = [], set[Dimming]()
-        for stretch in stretches(self.board):
+        for stretch in self._stretches:
             trains = {c.dimming for c in stretch.board.converters() if c.dimming and c.dimming.delay}
             found += [(stretch.start, train.delay) for train in trains - known]
             known = trains
@@ -163,7 +167,7 @@ class Plan:
 
     def _restart_delay(self, time: float) -> float:
         """A converter that an event has switched on by `time` has its start-up wait to come."""
-        stopped = any(not stage.asked for s in stretches(self.board, time) for stage in s.board.stages)
+        stopped = any(not stage.asked for s in self._stretches if s.start < time for stage in s.board.stages)
         return self.board.start_delay() if stopped and time > self.board.start_delay() else 0.0
 
     def steadiness(self, converter: Converter, waves: Waveforms, end: float) -> Steadiness:
