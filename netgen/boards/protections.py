@@ -61,7 +61,7 @@ def short_circuits(
         f"{cs} reaches {show(peak, 'V', 3)}, above the short-circuit level of {show(level, 'V', 3)}, and "
         f"{gate} stops for the restart time{repeats([trip[0] for trip in trips])}"
     )
-    return [StoryLine(time, text, "short-circuit protection", converter)]
+    return [StoryLine(time, text, "short-circuit protection", converter, retries=True)]
 
 
 def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[StoryLine]:

@@ -12,3 +12,4 @@ class StoryLine:
     protection: str = ""  # the name of the protection, if one acted
     converter: int | None = None  # None for the whole chip
     string: int | None = None  # the one that the protection drops
+    retries: bool = False  # the protection pauses the converter, which then switches into the same short

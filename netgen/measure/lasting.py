@@ -92,13 +92,21 @@ class State:
         return LastingMean(last * self._shown, float(feared), bool(steady))
 
 
+def _pulses(converter: Converter, waves: Waveforms, start: float, end: float) -> Array:
+    if converter.averaged:
+        return waves[converter.gate].between(start, end).spans_above(_NO_PULSES)
+    return turn_ons(converter, waves, start, end)
+
+
+def has_resumed(converter: Converter, waves: Waveforms, stopped: float) -> bool:
+    """Whether it switches again after a pause that began at about `stopped`."""
+    start = stopped + _PAUSE * converter.period / 4
+    return start < waves.end and len(_pulses(converter, waves, start, waves.end)) > 0
+
+
 def _bursts(converter: Converter, waves: Waveforms, start: float, end: float) -> Iterator[list[float]]:
     """The edges of windows of whole bursts, if the converter works in bursts up to the end."""
-    if converter.averaged:
-        pulses = waves[converter.gate].between(start, end).spans_above(_NO_PULSES)
-    else:
-        pulses = turn_ons(converter, waves, start, end)
-    if not len(pulses):
+    if not len(pulses := _pulses(converter, waves, start, end)):
         return
     dark = converter.dimming.period if converter.dimming else 0.0
     resumes = np.append(pulses[1:, 0], end)

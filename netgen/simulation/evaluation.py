@@ -38,7 +38,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         waves,
         warm=plan.warm is not None,
         since=plan.warm.release if plan.warm else 0.0,
-        acted=[line.time for line in seen if line.protection],
+        acted=[line for line in seen if line.protection],
     )
 
     events = sorted(design.event, key=lambda event: event.at)

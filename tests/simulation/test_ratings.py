@@ -283,3 +283,14 @@ def test_a_controller_s_faults_are_stresses_too():
     assert result.stresses["Q1"]["peak"] == pytest.approx(result.waveforms["il1"].max(), rel=0.01)
     assert check(result, "rating.Q1.peak").passed
     assert check(result, "rating.LED1.peak").passed is False
+
+
+@pytest.mark.ngspice
+@pytest.mark.parametrize(
+    ("stop", "verdict", "judged"), [("1ms", "inconclusive", None), ("2ms", "pass", True)]
+)
+def test_a_lasting_rating_is_not_judged_before_a_hiccup_has_tried_again(stop, verdict, judged):
+    short = {"at": "0.7ms", "fault": "led_short", "channel": 1}
+    changes = {"event": [short], "simulation.stop": stop, "ratings.D1.current": "2A"}
+    result = netgen.run(reference_design(PART, "typical", changes))
+    assert (result.verdict, check(result, "rating.D1.current").passed) == (verdict, judged)

@@ -32,7 +32,7 @@ def whole_chip(pins: PinWaves, cskip: float, channels: Sequence[Channel]) -> lis
         if pin.startswith("ovp"):
             wait = show(_draining(pins, channels[n - 1]), "s", 2)
             text += f" The timer starts once the divider has drained the output, in about {wait}."
-        story.append(StoryLine(times[0], text, name, n))
+        story.append(StoryLine(times[0], text, name, n, retries=pin.startswith("fdbk")))
     first = min((times[0] for times in trips.values()), default=math.inf)
     restarts = [time for time in skip.rises(0.999 * pins.value(part.V_TH_H)) if time > first]
     if restarts:

@@ -253,7 +253,7 @@ class BuckSide(LoopStage):
                 f"The buck's current is limited at {show(peak, 'A', 3)} and its output has collapsed: it stops, "
                 f"to try a soft start after {show(self.value(part.T_HICCUP), 's')}{repeats(hiccups)}"
             )
-            story.append(StoryLine(hiccups[0], text, "hiccup protection", NUMBER))
+            story.append(StoryLine(hiccups[0], text, "hiccup protection", NUMBER, retries=True))
         if overheats:
             text = f"The buck stops with its supply good and no overload{repeats(overheats)}"
             story.append(StoryLine(overheats[0], text, "thermal shutdown", NUMBER))

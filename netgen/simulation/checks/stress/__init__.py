@@ -9,6 +9,7 @@ from netgen.boards.board import Board
 from netgen.boards.ratings import rateable, ratings_of
 from netgen.circuit.components import Circuit
 from netgen.core.checks import condition, unjudged
+from netgen.core.story import StoryLine
 from netgen.core.waveforms import Trace, Waveforms
 from netgen.measure.parts import QUANTITIES, Parts, chip_losses
 from netgen.simulation.checks.stress.findings import Finding, Instant, Overstress, Stresses
@@ -30,9 +31,9 @@ def judge(
     *,
     warm: bool,
     since: float = 0.0,
-    acted: Sequence[float] = (),
+    acted: Sequence[StoryLine] = (),
 ) -> Stresses:
-    """`circuit` is the deck's. A warm start's precharges let go at `since`, and protections acted at `acted`."""
+    """`circuit` is the deck's. A warm start's precharges let go at `since`, and `acted` are the protections."""
     design = board.design
     timeline = Timeline(board, circuit, waves, since + _LETTING_GO * warm, acted)
     averaged_nodes = [c.switch for c in board.converters() if c.averaged]

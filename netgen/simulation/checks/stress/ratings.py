@@ -124,22 +124,26 @@ class StressedPart:
         if why := self.waves.hidden.get("peak" if key == "isat" else key):
             return Finding(check(None, why, None))
         for r in self._lasting.get(key, [])[-1:]:
-            if (
-                r.stretch.last
-                and part not in r.stretch.failed
-                and r.level.feared > self._limit(key, r.stretch)
-            ):
-                reason = (
-                    f"{part} {_VERBS[key].format(show(r.level.value, unit, 3))} when the run ends at "
-                    f"{show(r.stretch.end, 's', 3)}, has not settled, and may yet pass "
-                    f"{self._rating(key, self._limit(key, r.stretch))}; stop later."
-                )
-                return Finding(
-                    check(None, reason), pending=(Overstress(part, r.start, r.stretch.end, reason),)
-                )
+            if r.stretch.last and part not in r.stretch.failed and (doubt := self._doubt(key, r)):
+                return Finding(check(None, doubt), pending=(Overstress(part, r.start, r.stretch.end, doubt),))
         if worst is None:
             return Finding(check(None, "the part is shorted, or the chip has not started, for the whole run"))
         return Finding(check(True))
+
+    def _doubt(self, key: str, r: Reading) -> str:
+        """Why the run's last reading may not be that of the state that lasts."""
+        part, limit, end = self.item.name, self._limit(key, r.stretch), show(r.stretch.end, "s", 3)
+        if r.level.feared > limit:
+            return (
+                f"{part} {_VERBS[key].format(show(r.level.value, UNITS[key], 3))} when the run ends at {end}, "
+                f"has not settled, and may yet pass {self._rating(key, limit)}; stop later."
+            )
+        if self.timeline.before_a_retry(self.converter):
+            return (
+                f"The run ends at {end}, before the converter tries again, and its retries may take {part} "
+                f"past {self._rating(key, limit)}; stop later."
+            )
+        return ""
 
     def _rating(self, key: str, limit: float) -> str:
         rating, unit = self.ratings[key].value, UNITS[key]

@@ -13,8 +13,9 @@ from netgen.boards.board import Board
 from netgen.boards.faults import TRANSITION
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
+from netgen.core.story import StoryLine
 from netgen.core.waveforms import Array, Waveforms
-from netgen.measure.lasting import LastingMean, State
+from netgen.measure.lasting import LastingMean, State, has_resumed
 
 LASTING = 1e-3
 _CLEARING = TRANSITION + 1e-6  # of a fault that is cleared
@@ -41,7 +42,7 @@ class Reading:
 
 class Timeline:
     def __init__(
-        self, board: Board, circuit: Circuit, waves: Waveforms, since: float, acted: Sequence[float]
+        self, board: Board, circuit: Circuit, waves: Waveforms, since: float, acted: Sequence[StoryLine]
     ) -> None:
         self.board, self.circuit, self.waves, self._acted = board, circuit, waves, acted
         self.since = min(since, float(waves.time[-2]))
@@ -103,12 +104,25 @@ class Timeline:
                 continue
             if (key := (start, number)) not in self._states:
                 converters = [c for c in stretch.converters if number in (None, c.number)]
-                state = State(converters, self.waves, start, stretch.end, acted=self._acted)
+                acted = [line.time for line in self._acted]
+                state = State(converters, self.waves, start, stretch.end, acted=acted)
                 lasts = stretch.last or stretch.end - start >= LASTING or self._regulates(converters, state)
                 self._states[key] = state, lasts
             state, lasts = self._states[key]
             if (level := state.mean(products)).steady or lasts:
                 yield Reading(stretch, state.start, level)
+
+    def before_a_retry(self, number: int | None) -> bool:
+        """The run ends in the first pause of a hiccup, so it does not show the bursts that would last."""
+        last = self.stretches[-1]
+        lines = [x for x in self._acted if x.time >= last.start and number in (None, x.converter or number)]
+        if not lines or not (line := max(lines, key=lambda x: x.time)).retries:
+            return False
+        converter = next(c for c in last.converters if c.number == line.converter)
+        return not has_resumed(converter, self.waves, line.time) and any(
+            fault.until is None and last.end - fault.at < 0.999 * self.board.response_time(fault)
+            for fault in self._faults
+        )
 
     def _regulates(self, converters: Sequence[Converter], state: State) -> bool:
         ones = np.broadcast_to(1.0, len(self.waves.time))
