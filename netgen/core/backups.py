@@ -69,10 +69,10 @@ def was_edited(path: Path) -> bool:
 
 
 def _note(path: Path) -> Path:
-    from platformdirs import user_cache_path
+    from netgen.core import cache
 
     name = _digest(os.fsencode(os.path.realpath(path))).hex()[:32]
-    return user_cache_path("ledspice", appauthor=False) / "written" / name
+    return cache.folder() / "written" / name
 
 
 def _file_digest(path: Path) -> bytes:

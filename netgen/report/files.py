@@ -48,9 +48,12 @@ def of_run(run: "Run", folder: Path) -> Files:
 
 def prepare_run(board: "Board") -> None:
     """The slow work for a run's report that can be done while ngspice runs."""
+    from netgen.report import maths
+
     for converter in board.converters():
         for phase, _ in board.stage(converter.number).prediction.cycle:
-            phase.symbolic()
+            for tex in maths.state_equations(phase):
+                maths.image(tex)
     import netgen.report.page  # noqa: F401
 
 

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.circuit.devices import Device
+from netgen.core import cache
 from netgen.core.errors import SimulationError
 from netgen.core.waveforms import Trace, Waveforms
-from netgen.spice import remedies
+from netgen.spice import ngspice, remedies
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import ConvergenceError
 
@@ -18,6 +19,18 @@ _TURN_ON, _TURN_OFF = 1e-6, 5e-6
 _CURVE = np.geomspace(1e-4, 10, 101)  # amperes
 _FINE: dict[str, float | str] = {"abstol": 1e-6, "method": "gear", "reltol": 1e-4}
 _failures: dict[str, str] = {}  # by deck, so that a test which has failed is not tried again
+_kept = partial(
+    cache.kept,
+    *(
+        "spice/characterise.py",
+        "spice/remedies.py",
+        "spice/syntax.py",
+        "circuit/*.py",
+        "core/waveforms.py",
+        "templates/*.j2",
+    ),
+    also=ngspice.identity,
+)
 
 
 class CharacterisationError(SimulationError):
@@ -57,6 +70,7 @@ class Energies:
 
 
 @lru_cache(maxsize=256)
+@_kept(revive=lambda fields: Line(**fields))
 def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
     """A junction's tangent at a current, or a MOSFET's resistance with `gate` volts on it."""
     c = Circuit()
@@ -83,6 +97,7 @@ def forward_voltage(device: Device, amperes: float) -> float:
 
 
 @lru_cache(maxsize=256)
+@_kept()
 def _forward_curve(device: Device) -> list[float]:
     c, times = Circuit(), 1e-3 * np.arange(1, len(_CURVE) + 1)
     c.current("test", GROUND, "top", Pwl.of((0, 0), *zip(times, _CURVE, strict=True)))
@@ -92,6 +107,7 @@ def _forward_curve(device: Device) -> list[float]:
 
 
 @lru_cache(maxsize=256)
+@_kept(revive=lambda fields: Edges(**fields))
 def switching(
     mosfet: Device,
     diode: Device,
@@ -132,6 +148,7 @@ def switching(
 
 
 @lru_cache(maxsize=256)
+@_kept()
 def transit_time(diode: Device, amperes: float) -> float:
     """Stored charge over current. A diode whose current is reversed goes on conducting for ln 2 of it."""
     c, volts, turn = Circuit(), 100.0, 20e-6
@@ -145,6 +162,7 @@ def transit_time(diode: Device, amperes: float) -> float:
 
 
 @lru_cache(maxsize=256)
+@_kept()
 def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tuple[float, float]) -> float:
     """Charge over voltage of an idle MOSFET and its diode to a supply of `volts`, over a drain swing."""
     c = Circuit()
@@ -157,6 +175,7 @@ def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tup
 
 
 @lru_cache(maxsize=256)
+@_kept(revive=lambda fields: Energies(**fields))
 def energies(
     mosfet: Device,
     diode: Device,

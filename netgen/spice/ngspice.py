@@ -76,6 +76,12 @@ def program() -> str:
     )
 
 
+def identity() -> tuple[str, int, int]:
+    """Tells this ngspice from another, and from itself before an upgrade, without running it."""
+    path = Path(program()).resolve()
+    return str(path), path.stat().st_size, path.stat().st_mtime_ns
+
+
 def simulate(deck: Deck, folder: Path | None = None, watch: Watcher | None = None) -> Simulation:
     """Run a deck. Its text, raw file and log stay in `folder`; without one, only a failed run's are kept."""
     command = [program(), "-b", "-r", RAW, DECK]

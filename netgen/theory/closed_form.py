@@ -13,7 +13,8 @@ from typing import Any
 import sympy
 
 from netgen.circuit.components import GROUND
-from netgen.theory.equations import Element, Phase
+from netgen.theory.equations import Phase
+from netgen.theory.nodal import Element
 
 Rates = dict[Any, Any]
 """Each state's symbol, and its derivative."""

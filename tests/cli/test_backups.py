@@ -68,7 +68,7 @@ def test_an_edit_is_kept(first, second):
 
 
 def test_another_commands_output_is_kept_without_any_cache(monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("board.toml").absolute()))
+    monkeypatch.setenv("LEDSPICE_CACHE", str(Path("board.toml").absolute()))
     for first, _ in [*COMMANDS.values(), COMMANDS["model"]]:
         assert ledspice(*first, "x").code == 0
     assert len(backups()) == len(COMMANDS)
