@@ -12,6 +12,7 @@ from typing import Literal
 from behavioral.builder import Builder
 from behavioral.model import Model, Port
 from behavioral.ratings import Assumption, Rating
+from behavioral.sections import Section
 
 PinKind = Literal["supply", "ground", "input", "output", "open_drain", "passive", "unconnected"]
 
@@ -106,6 +107,7 @@ class Chip:
     # Parameters whose default follows the package: name -> function of the package.
     by_package: Mapping[str, Callable[[Package], float]] = field(default_factory=dict)
     symbol: SymbolLayout = field(default_factory=SymbolLayout)
+    sections: tuple[Section, ...] = ()  # that a parameter of the exported model can leave out
     averaging: Averaging | None = None
     switch: Chip | None = None  # an averaged model's, which comes in the same file
 

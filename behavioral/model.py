@@ -6,7 +6,7 @@ A `Builder` makes one, passes rewrite it, and the template macro of each element
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from behavioral.signals import Node
@@ -38,6 +38,21 @@ def comment(text: str) -> Element:
 
 
 @dataclass(frozen=True)
+class Ties:
+    """What is known of some ports for the whole of a run. `behavioral.pruning` leaves out what that makes useless."""
+
+    grounded: frozenset[str] = frozenset()  # on the ground pin's own net
+    driven: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # by a source, within these volts
+    open: frozenset[str] = frozenset()  # nothing outside can take them from zero
+    low: frozenset[str] = frozenset()  # wires, where no tie of a pin is sure to stop a section
+
+    def __or__(self, other: Ties) -> Ties:
+        driven = {port: x for port, x in self.driven.items() if port not in other.grounded | other.open}
+        grounded = self.grounded - other.driven.keys() | other.grounded
+        return Ties(grounded, {**driven, **other.driven}, self.open | other.open, self.low | other.low)
+
+
+@dataclass(frozen=True)
 class Model:
     """One subcircuit."""
 
@@ -47,6 +62,7 @@ class Model:
     parameters: Mapping[str, float]  # their defaults
     averaged: bool
     elements: tuple[Element, ...]
+    ties: Ties = Ties()
 
     def with_elements(self, elements: Iterable[Element]) -> Model:
         return replace(self, elements=tuple(elements))

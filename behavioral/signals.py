@@ -22,34 +22,34 @@ class Analog:
         return False
 
     def __add__(self, other: Value) -> Analog:
-        return _apply("+", self, other)
+        return apply("+", self, other)
 
     def __radd__(self, other: Value) -> Analog:
-        return _apply("+", other, self)
+        return apply("+", other, self)
 
     def __sub__(self, other: Value) -> Analog:
-        return _apply("-", self, other)
+        return apply("-", self, other)
 
     def __rsub__(self, other: Value) -> Analog:
-        return _apply("-", other, self)
+        return apply("-", other, self)
 
     def __mul__(self, other: Value) -> Analog:
-        return _apply("*", self, other)
+        return apply("*", self, other)
 
     def __rmul__(self, other: Value) -> Analog:
-        return _apply("*", other, self)
+        return apply("*", other, self)
 
     def __truediv__(self, other: Value) -> Analog:
-        return _apply("/", self, other)
+        return apply("/", self, other)
 
     def __rtruediv__(self, other: Value) -> Analog:
-        return _apply("/", other, self)
+        return apply("/", other, self)
 
     def __neg__(self) -> Analog:
-        return _apply("*", -1, self)
+        return apply("*", -1, self)
 
     def __abs__(self) -> Analog:
-        return _apply("abs", self)
+        return apply("abs", self)
 
 
 Value: TypeAlias = Analog | float
@@ -106,7 +106,7 @@ def analog(value: Value) -> Analog:
     raise TypeError(f"{value!r} is not analog; Builder.level() turns a logic signal into 0 or 1")
 
 
-def _apply(operator: str, *values: Value) -> Analog:
+def apply(operator: str, *values: Value) -> Analog:
     """Build an operation, folding the identities that would only clutter a netlist."""
     operands = tuple(analog(value) for value in values)
     match operator, operands:
@@ -127,18 +127,18 @@ def _apply(operator: str, *values: Value) -> Analog:
         case "-", (Number(0), negated):
             return -negated
         case "*", (Number(a), Operation("*", (Number(b), rest))):
-            return _apply("*", a * b, rest)
+            return apply("*", a * b, rest)
         case "*", (Operation() as rest, Number(a)):
-            return _apply("*", a, rest)
+            return apply("*", a, rest)
     return Operation(operator, operands)
 
 
 def minimum(*values: Value) -> Analog:
-    return reduce(lambda a, b: _apply("min", a, b), map(analog, values))
+    return reduce(lambda a, b: apply("min", a, b), map(analog, values))
 
 
 def maximum(*values: Value) -> Analog:
-    return reduce(lambda a, b: _apply("max", a, b), map(analog, values))
+    return reduce(lambda a, b: apply("max", a, b), map(analog, values))
 
 
 def clamp(value: Value, low: Value, high: Value) -> Analog:
@@ -146,19 +146,19 @@ def clamp(value: Value, low: Value, high: Value) -> Analog:
 
 
 def tanh(value: Value) -> Analog:
-    return _apply("tanh", value)
+    return apply("tanh", value)
 
 
 def sqrt(value: Value) -> Analog:
-    return _apply("sqrt", value)
+    return apply("sqrt", value)
 
 
 def sin(value: Value) -> Analog:
-    return _apply("sin", value)
+    return apply("sin", value)
 
 
 def acos(value: Value) -> Analog:
-    return _apply("acos", value)
+    return apply("acos", value)
 
 
 class Logic:

@@ -14,6 +14,7 @@ from behavioral.blocks.timing import STROBE
 from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Package, Pin, RelativeMaximum, SymbolLayout
 from behavioral.ratings import Assumption, Rating, parameters_in
+from behavioral.sections import Section, unused
 from behavioral.signals import Analog, Logic, any_of, maximum, minimum
 
 R_EN = Rating("R_EN", 130e3, min=75e3, max=160e3, unit="ohm", source="Input: EN pull-down")
@@ -295,6 +296,22 @@ CHIP = Chip(
         ),
         right=tuple((f"OVP{n}", f"GATE{n}", f"CS{n}", f"FLT{n}", f"FDBK{n}") for n in (1, 2, 3)),
         regulators=("VDD",),
+    ),
+    sections=(
+        *(
+            Section(
+                f"USE_CH{n}",
+                f"channel {n}. Ground GND{n}, CS{n}, FDBK{n}, REF{n} and OVP{n}, "
+                f"and leave GATE{n}, FLT{n} and COMP{n} open",
+                unused(
+                    grounded=f"gnd{n} cs{n} fdbk{n} ref{n} ovp{n}",
+                    open=f"gate{n} flt{n} comp{n}",
+                    low=f"ch{n}_lit",
+                ),
+            )
+            for n in (2, 3)
+        ),
+        Section("USE_RAMP", "analog-controlled dimming. Ground S1", unused(grounded="s1")),
     ),
     averaging=Averaging(
         switches.with_slope_network,

@@ -16,7 +16,9 @@ from behavioral.blocks.sensing import above, logic_input, schmitt
 from behavioral.blocks.timing import ramp_timer, retrying, rising_edge
 from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Package, Pin, SymbolLayout
+from behavioral.model import Ties
 from behavioral.ratings import Assumption, Rating, parameters_in
+from behavioral.sections import Section, unused
 from behavioral.signals import Analog, Logic, Wire, any_of, clamp, maximum
 
 I_Q = Rating("I_Q", 3.4e-3, unit="A", source="Supply: quiescent current")
@@ -289,6 +291,14 @@ CHIP = Chip(
     symbol=SymbolLayout(
         left=(("ADIM", "MODE", "SEL"), ("PWM1", "TOFF1"), ("PWM2", "TOFF2")),
         right=(("FLT",), ("GATE1", "CS1"), ("GATE2", "CS2")),
+    ),
+    sections=(
+        Section(
+            "USE_CH2",
+            "channel 2. Ground PWM2, CS2 and PGND2, and leave GATE2 open",
+            unused(grounded="pwm2 cs2 pgnd2", open="gate2"),
+        ),
+        Section("USE_OVER_DUTY", "over-duty protection. Tie MODE high", Ties(driven={"mode": (5.0, 5.0)})),
     ),
     averaging=Averaging(
         switches.constant_off_time,

@@ -7,6 +7,7 @@ from behavioral.builder import Builder
 from behavioral.chip import Averaging, Chip, Package, Pin, RelativeMaximum, SymbolLayout
 from behavioral.parts import mp3378_buck, mp3378_led
 from behavioral.ratings import Assumption, Rating, parameters_in
+from behavioral.sections import Section, unused
 
 THETA_JA = Rating("THETA_JA", 62.5, unit="K/W", source="Thermal resistance; 32 K/W in TSSOP-28")
 T_THERMAL = Assumption("T_THERMAL", 1.0, unit="s", why="Not given; one time constant for die and package.")
@@ -80,6 +81,20 @@ CHIP = Chip(
         left=(("VCC1",), ("EN", "PWM", "ADIM"), ("OSC", "ISET", "COMP"), ("VCC2", "SYNC", "AAM")),
         right=(("OVP", "GATE", "ISENSE"), ("LED1", "LED2", "LED3", "LED4"), ("BST", "SW", "FB")),
         regulators=("VCC1", "VCC2"),
+    ),
+    sections=(
+        Section(
+            "USE_LEDS",
+            "the LED side. Ground VIN1, VCC1, EN, PWM, ADIM, OVP and ISENSE, and leave its other pins open",
+            unused(
+                grounded="vin1 vcc1 en pwm adim ovp isense", open="osc iset comp gate led1 led2 led3 led4"
+            ),
+        ),
+        Section(
+            "USE_BUCK",
+            "the buck. Ground VIN2, VCC2, FB, AAM, SYNC, AGND and GND2, and leave SW and BST open",
+            unused(grounded="vin2 vcc2 fb aam sync agnd gnd2_17 gnd2_18", open="sw bst"),
+        ),
     ),
     averaging=Averaging(
         switches.fixed_frequency,

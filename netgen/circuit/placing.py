@@ -20,6 +20,15 @@ def package_parameters(chip: Chip, package: Package) -> dict[str, float]:
     return {} if package in chip.pin_orders else {name: f(package) for name, f in chip.by_package.items()}
 
 
+def instance_parameter(chip: Chip, key: str, text: object) -> tuple[str, float]:
+    """One on an instance line, where it may also leave a section out."""
+    if key.upper() not in (section.name for section in chip.sections):
+        return parameter(chip, key, text)
+    if (value := parse(text, "")) not in (0, 1):
+        raise ValueError(f'"{text}" must be 0 or 1')
+    return key.upper(), value
+
+
 def parameter(chip: Chip, key: str, text: object) -> tuple[str, float]:
     known = {parameter.name: parameter for parameter in chip.parameters}
     if (found := known.get(key.upper())) is None:

@@ -35,7 +35,9 @@ def place(
         body = placing.package(chip, package)
         values = placing.package_parameters(chip, body)
         for key, text in (parameters or {}).items():
-            values.update([placing.parameter(chip, key, text if isinstance(text, str) else float(text))])
+            values.update(
+                [placing.instance_parameter(chip, key, text if isinstance(text, str) else float(text))]
+            )
     except ValueError as error:
         raise InputError(f"{name}: {key}: {error}") from None
     known = {net_name(pin): pin for pin in body.pins if pin != "NC"}

@@ -219,7 +219,9 @@ class Plan:
         end = self.first_fault or stop
         measures = [m for c in board.before(end).converters() for m in self._measures(c, end)]
         title = board.design.title or f"{board.chip.name} board"
-        return Deck(title, circuit, transient, list(dict.fromkeys(saved)), measures, self.warnings)
+        return Deck(
+            title, circuit, transient, list(dict.fromkeys(saved)), measures, self.warnings, prune=True
+        )
 
     def _measures(self, converter: Converter, end: float) -> list[Measure]:
         """Means over the end of the healthy run: whole dimming or ripple periods, or its last fifth."""

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from netgen.circuit.components import Circuit
+from netgen.circuit.components import Circuit, Component
 from netgen.circuit.meters import with_meters
-from netgen.spice.library import library
+from netgen.spice.library import library, pruned_library
 from netgen.spice.rendering import render
 
 
@@ -37,16 +37,28 @@ class Deck:
     saved: Sequence[str]  # nets and probes
     measures: Sequence[Measure] = ()
     notes: Sequence[str] = ()
+    prune: bool = False  # whether a run may leave out what the circuit cannot use of its chip
 
     def vector(self, signal: str) -> str:
         return self.circuit.probes.get(signal, f"v({signal})")
 
     @property
     def text(self) -> str:
-        chips = dict.fromkeys(c.value.chip for c in self.circuit.components if c.kind == "chip")
-        return render(
-            "deck.j2",
-            deck=self,
-            netlist=with_meters(self.circuit),
-            libraries=[library(chip) for chip in chips],
+        """With each chip's whole library, so that a designer may rewire any pin."""
+        return self.with_libraries(
+            [library(chip) for chip in dict.fromkeys(c.value.chip for c in self._chips)]
         )
+
+    @property
+    def simulated(self) -> str:
+        """What ledspice gives ngspice itself."""
+        if not self.prune or len(self._chips) != 1:
+            return self.text
+        return self.with_libraries([pruned_library(self.circuit, self._chips[0])])
+
+    @property
+    def _chips(self) -> list[Component]:
+        return [c for c in self.circuit.components if c.kind == "chip"]
+
+    def with_libraries(self, libraries: list[str]) -> str:
+        return render("deck.j2", deck=self, netlist=with_meters(self.circuit), libraries=libraries)

@@ -176,7 +176,7 @@ class Headway:
 
 
 def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
-    prepare(folder, deck.text)
+    prepare(folder, deck.simulated)
     _logger.debug("running %s in %s", command, folder)
     with started(command, folder) as process:
         cut = _follow(process, deck, folder / RAW, watch)

@@ -51,7 +51,7 @@ def test_is_ascii_and_sets_nothing(chip, package):
     assert library(chip).isascii()
     assert "\n*#" not in library(chip)
     commands = {words[0].lower() for words in statements(chip) if words[0].startswith(".")}
-    assert commands <= {".subckt", ".ends", ".model", ".param"}
+    assert commands <= {".subckt", ".ends", ".model", ".param", ".if", ".endif"}
 
 
 def test_has_a_port_for_each_pin_in_order(chip, package):
@@ -119,7 +119,7 @@ def test_shares_a_deck_with_every_other_part(chip, package):
 def test_every_parameter_is_declared_and_used(chip, package):
     lines = statements(chip)
     (header,) = [words for words in lines if words[:2] == [".subckt", package.subcircuit]]
-    names = [parameter.name for parameter in chip.parameters]
+    names = [parameter.name for parameter in (*chip.parameters, *chip.sections)]
     assert [word.partition("=")[0] for word in header[header.index("params:") + 1 :]] == names
     used = set(re.findall(r"\w+", " ".join(" ".join(words) for words in lines if words[0] != ".subckt")))
     assert set(names) <= used

@@ -59,7 +59,7 @@ def test_every_inner_node_and_model_has_a_private_name(chip):
     assert len(subcircuits) > len(ports)
     for subcircuit, body in subcircuits:
         names = set(re.findall(r"^\.model (\S+)", body, re.MULTILINE))
-        connections = re.sub(r"(?m)^\.model.*|^\S+|PWL.*|%\w+|\w+ ?=|\w+\(", " ", body)
+        connections = re.sub(r"(?m)^\.(model|if).*|^\S+|PWL.*|%\w+|\w+ ?=|\w+\(", " ", body)
         names |= set(re.findall(r"(?<![\w.])[a-zA-Z]\w*", connections))
         public = {name for name in names if not name.startswith((PRIVATE, f"{chip.name}_"))}
         assert public - {"NULL", "DC", "temper"} <= set(ports.get(subcircuit, ()))

@@ -30,7 +30,9 @@ def free_deck(board: Board, stop: float) -> Deck:
 
 def bare_deck(benchmark: Benchmark, board: Board, deck: Deck, waves: Waveforms) -> Deck:
     """The same deck with a pulse source for the chip, at the timing that the chip settled to."""
-    circuit = Circuit([c for c in deck.circuit.components if c.kind != "chip"], deck.circuit.probes)
+    gone = {name for _, name in deck.circuit.placed_chip.meters}
+    probes = {name: vector for name, vector in deck.circuit.probes.items() if name not in gone}
+    circuit = Circuit([c for c in deck.circuit.components if c.kind != "chip"], probes)
     for c in board.converters():
         pulses = turn_ons(c, waves, 0.9 * waves.end, waves.end)
         period, width = float(np.diff(pulses[:, 0]).mean()), float(np.diff(pulses).mean())

@@ -74,7 +74,7 @@ TRIALS = Trials(
     largest="--vin 200 --vin-min 180 --vin-max 220 --leds 40 --current 350mA --strings 2",
     on_paper=_on_paper,
     benchmarks=[
-        Benchmark("one channel", stop=4e-3, target=3),
+        Benchmark("one channel", stop=4e-3, target=4.5),
         Benchmark(
             "both channels",
             stop=3e-3,

@@ -55,7 +55,7 @@ class Simulator:
 
     def _start(self) -> None:
         if self._child is None:
-            child = shared_library.child("netgen.studies.cosim.stepper", self.deck.text, self._folder)
+            child = shared_library.child("netgen.studies.cosim.stepper", self.deck.simulated, self._folder)
             self._child = self._cleanup.enter_context(child)
             vectors = ["time", *dict.fromkeys(map(self.deck.vector, self.deck.saved))]
             self._ask((ngspice.RAW, vectors, self._orders(0.0, [])))

@@ -46,9 +46,12 @@ class Tone:
 class InjectedDeck(Deck):
     tones: Sequence[Tone] = ()
 
-    @property
-    def text(self) -> str:
-        return super().text.removesuffix(".end\n") + render("tones.j2", tones=self.tones) + ".end\n"
+    def with_libraries(self, libraries: list[str]) -> str:
+        return (
+            super().with_libraries(libraries).removesuffix(".end\n")
+            + render("tones.j2", tones=self.tones)
+            + ".end\n"
+        )
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,7 @@ class Injection:
             point.insert(self.board.circuit(), self._release),
             replace(plain.transient, uic=False),
             list(dict.fromkeys([point.returned, SENT, *converter.inductors, *converter.targets])),
+            prune=True,
             tones=self._tones(),
         )
 
