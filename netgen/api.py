@@ -302,14 +302,20 @@ def size(
 
 
 def verify(
-    part: str | None = None, *, progress: Callable[[int, int, str], None] | None = None
+    part: str | None = None, *, progress: Callable[[int, int, str], None] | None = None, engine: str = "auto"
 ) -> Verification:
-    """Run a part's datasheet benches, or every part's. `progress` gets the number done, the total, and a name."""
+    """Run a part's datasheet benches, or every part's. `progress` gets the number done, the total, and a name.
+
+    `engine` is "auto", "xspice" or "compiled".
+    """
+    from netgen.spice import engines
     from netgen.verification import run as benches
 
     names = catalogue.PARTS if part is None else [part]
     return benches.verify(
-        [(catalogue.part(n).chip, catalogue.part(n).sheet) for n in names], progress=progress
+        [(catalogue.part(n).chip, catalogue.part(n).sheet) for n in names],
+        progress=progress,
+        engine=engines.named(engine),
     )
 
 

@@ -11,10 +11,11 @@ from netgen.verification.mutation import mutate
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="default: every part")
-    problems = 0
+    parser.add_argument("--engine", choices=("xspice", "compiled"), default="xspice")
+    options, problems = parser.parse_args(), 0
     try:
-        for part in [catalogue.part(name).name for name in parser.parse_args().parts or catalogue.PARTS]:
-            mutants = mutate(catalogue.part(part).chip, catalogue.part(part).sheet)
+        for part in [catalogue.part(name).name for name in options.parts or catalogue.PARTS]:
+            mutants = mutate(catalogue.part(part).chip, catalogue.part(part).sheet, engine=options.engine)
             for mutant in mutants:
                 verdict = f"NOT CAUGHT: {mutant.problem}" if mutant.problem else mutant.caught_by[0]
                 print(f"{mutant.parameter:<16} {mutant.value:<12.6g} {verdict}")

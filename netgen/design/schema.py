@@ -115,6 +115,7 @@ class Simulation(Section):
     stop: Duration | None = None
     max_step: Duration | None = None
     method: Annotated[Literal["gear", "trap"], choice("gear", "trap")] = "gear"
+    engine: Annotated[Literal["auto", "xspice", "compiled"], choice("auto", "xspice", "compiled")] = "auto"
     uic: bool = False
     averaged: bool = False
     warm_start: bool = False

@@ -88,6 +88,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
         waves,
         [outcome for outcome, _ in outcomes],
         stresses.worst,
+        engine=simulation.engine,
     )
     return result, converter_results
 

@@ -25,6 +25,7 @@ class Result(Outcome, Displayed):
     stresses: Mapping[str, Mapping[str, float | None]] = field(
         default_factory=dict
     )  # by reference, the run's worst
+    engine: str | None = None  # that ran the chip: "xspice" or "compiled", or "mixed" after a second run
 
     def __repr__(self) -> str:
         return f"<Result of the {self.part}: {self._summary()}>"
@@ -33,6 +34,7 @@ class Result(Outcome, Displayed):
         return {
             "format": FORMAT,
             "part": self.part,
+            "engine": self.engine,
             **self._json(),
             "measurements": dict(self.measurements),
             "story": [

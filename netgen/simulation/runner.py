@@ -62,7 +62,9 @@ def run_board(
             prepare_report(judged)
 
     with meanwhile(partial(prepare, board.healthy(plan.horizon))):
-        simulation, remedy = remedies.simulate(deck, folder, lambda: partial(watch, watcher(plan)))
+        simulation, remedy = remedies.simulate(
+            deck, folder, lambda: partial(watch, watcher(plan)), board.design.simulation.engine
+        )
     return judge(replace(plan, remedy=remedy), deck, simulation, stop, progress)
 
 

@@ -10,6 +10,7 @@ from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.simulation.evaluation import LIGHTS
 from netgen.simulation.result import Result, in_order_of_cause
+from netgen.spice import engines
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class SecondRun:
         stressed = any(check.kind == "stress" and check.passed is False for check in second.checks)
         return replace(
             first,
+            engine=engines.name_of([first.engine, second.engine]),
             checks=in_order_of_cause(list(checks.values()), stressed_when_healthy=stressed),
             warnings=list(dict.fromkeys([note, *first.warnings, *second.warnings])),
             measurements={**first.measurements, **(steady if self.same_inputs else {})},

@@ -2,11 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from netgen.circuit.components import Circuit, Component
 from netgen.circuit.meters import with_meters
 from netgen.spice.library import library, pruned_library
 from netgen.spice.rendering import render
+
+Engine = Literal["auto", "xspice", "compiled"]
+
+
+@dataclass(frozen=True)
+class Device:
+    """A chip on the compiled engine."""
+
+    name: str
+    subcircuit: str = field(repr=False)  # it takes the place of the library's
+    binary: bytes = field(repr=False)
+    terminals: int
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,7 @@ class Deck:
     measures: Sequence[Measure] = ()
     notes: Sequence[str] = ()
     prune: bool = False  # whether a run may leave out what the circuit cannot use of its chip
+    devices: Sequence[Device] = ()  # in the place of the libraries; `engines` sets them for a run
 
     def vector(self, signal: str) -> str:
         return self.circuit.probes.get(signal, f"v({signal})")
@@ -46,19 +60,25 @@ class Deck:
     def text(self) -> str:
         """With each chip's whole library, so that a designer may rewire any pin."""
         return self.with_libraries(
-            [library(chip) for chip in dict.fromkeys(c.value.chip for c in self._chips)]
+            [library(chip) for chip in dict.fromkeys(c.value.chip for c in self.chips)]
         )
 
     @property
     def simulated(self) -> str:
         """What ledspice gives ngspice itself."""
-        if not self.prune or len(self._chips) != 1:
+        if self.devices:
+            return self.with_libraries([device.subcircuit for device in self.devices])
+        if not self.prune or len(self.chips) != 1:
             return self.text
-        return self.with_libraries([pruned_library(self.circuit, self._chips[0])])
+        return self.with_libraries([pruned_library(self.circuit, self.chips[0])])
 
     @property
-    def _chips(self) -> list[Component]:
+    def chips(self) -> list[Component]:
         return [c for c in self.circuit.components if c.kind == "chip"]
+
+    @property
+    def engine(self) -> str:
+        return "compiled" if self.devices else "xspice"
 
     def with_libraries(self, libraries: list[str]) -> str:
         return render("deck.j2", deck=self, netlist=with_meters(self.circuit), libraries=libraries)

@@ -2,8 +2,8 @@
 
 import re
 import subprocess
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from netgen.core.checks import Check
@@ -11,6 +11,7 @@ from netgen.core.errors import SimulationError
 from netgen.core.installation import FORMAT
 from netgen.core.outcome import Outcome
 from netgen.spice import ngspice, shared_library
+from netgen.spice.compiled.compiler import UnavailableError
 from netgen.spice.rendering import render
 
 _OLDEST, _NEWEST_TRIED = 39, 46
@@ -23,14 +24,24 @@ _NO_CODE_MODELS = (
 
 
 @dataclass(frozen=True)
+class Choice:
+    """The engine that `auto` takes. XSPICE is no fault, so this is not a check."""
+
+    engine: str
+    advice: str = ""  # how to get the compiled engine, where some chip cannot have it
+
+
+@dataclass(frozen=True)
 class Diagnosis(Outcome):
     """Each check's `basis` is what was found, and its `reason` the problem and the fix."""
 
     checks: list[Check]
     warnings: list[str]
+    engines: Mapping[str, Choice] = field(default_factory=dict)  # for "ngspice" and "library", if they work
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **self._json()}
+        engines = {side: asdict(choice) for side, choice in self.engines.items()}
+        return {"format": FORMAT, **self._json(), "engines": engines}
 
 
 def diagnose() -> Diagnosis:
@@ -45,7 +56,24 @@ def diagnose() -> Diagnosis:
         warnings.append(
             "The program and the library differ in version, so their results may differ slightly."
         )
-    return Diagnosis(checks, warnings)
+    working = [s for s in ("ngspice", "library") if all(c.passed for c in checks if c.name.startswith(s))]
+    return Diagnosis(checks, warnings, {side: _choice(library=side == "library") for side in working})
+
+
+def _choice(*, library: bool) -> Choice:
+    from netgen.spice.compiled import selftest
+
+    most = 0
+    try:
+        selftest.require_osdi(library=library)
+        for terminals in selftest.SIZES:
+            selftest.require(terminals, library=library)
+            most = terminals
+    except UnavailableError as reason:
+        if most:
+            return Choice("compiled", f"A chip with over {most} pins runs on XSPICE: {reason}")
+        return Choice("xspice", f"The compiled engine is about three times as fast, but {reason}")
+    return Choice("compiled")
 
 
 def program_checks() -> Iterator[Check]:

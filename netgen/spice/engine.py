@@ -82,6 +82,12 @@ def main() -> None:
     elif order == "version":
         connection.send(engine.ngspice_version)
         connection.recv()
+    elif isinstance(order, list):  # commands, whose answers are in the log
+        for command in order:
+            engine.exec_command(command)
+        sys.stdout.flush()
+        connection.send(None)
+        connection.recv()
     engine.load()
     engine.run()
     engine.check()

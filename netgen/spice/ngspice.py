@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +21,7 @@ from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
 from netgen.core.workers.threads import stop_if_abandoned
 from netgen.spice import places
-from netgen.spice.deck import Deck
+from netgen.spice.deck import Deck, Device
 from netgen.spice.raw import RawFile
 from netgen.spice.rendering import render
 
@@ -59,6 +59,7 @@ class ConvergenceError(SimulationError):
 class Simulation:
     waves: Waveforms
     log: list[str]
+    engine: str = "xspice"
 
     @property
     def warnings(self) -> list[str]:
@@ -122,9 +123,12 @@ def keep_evidence(error: SimulationError, folder: Path, destination: Path | None
     return type(error)(f"{error}. {_KEPT} {destination}")
 
 
-def prepare(folder: Path, deck: str) -> None:
+def prepare(folder: Path, deck: str, devices: Sequence[Device] = ()) -> None:
+    """Our start-up file loads the devices, by a name without spaces. No deck holds a command."""
+    for device in devices:
+        (folder / f"{device.name}.osdi").write_bytes(device.binary)
     (folder / DECK).write_text(deck, encoding="utf-8")
-    (folder / ".spiceinit").write_text(render("spiceinit.j2"), encoding="utf-8")
+    (folder / ".spiceinit").write_text(render("spiceinit.j2", devices=devices), encoding="utf-8")
     (folder / RAW).unlink(missing_ok=True)
 
 
@@ -176,7 +180,7 @@ class Headway:
 
 
 def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
-    prepare(folder, deck.simulated)
+    prepare(folder, deck.simulated, deck.devices)
     _logger.debug("running %s in %s", command, folder)
     with started(command, folder) as process:
         cut = _follow(process, deck, folder / RAW, watch)
@@ -198,7 +202,7 @@ def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | Non
     if cut is not None:
         waves = waves.until(cut)
         raw.close_at(len(waves.time))
-    return Simulation(waves, lines)
+    return Simulation(waves, lines, deck.engine)
 
 
 def _follow(process: children.Process, deck: Deck, path: Path, watch: Watcher | None) -> float | None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
-from netgen.spice import ngspice
-from netgen.spice.deck import Deck
+from netgen.spice import engines, ngspice
+from netgen.spice.deck import Deck, Engine
 from netgen.spice.ngspice import ConvergenceError, Simulation, Watcher
 
 
@@ -49,16 +49,28 @@ def alone(deck: Deck) -> Simulation:
 
 
 def simulate(
-    deck: Deck, folder: Path | None = None, watcher: Callable[[], Watcher] | None = None
+    deck: Deck,
+    folder: Path | None = None,
+    watcher: Callable[[], Watcher] | None = None,
+    engine: Engine = "xspice",
 ) -> tuple[Simulation, Remedy]:
     """Run a deck as it is, and then with each remedy until one finishes. `watcher` gives each attempt its own."""
     if folder is None:
         with ngspice.private_folder() as private:
-            return simulate(deck, private, watcher)
-    failures = []
-    for remedy in (NO_REMEDY, *REMEDIES):
-        try:
-            return ngspice.simulate(remedy.applied(deck), folder, watcher() if watcher else None), remedy
-        except ConvergenceError as error:
-            failures.append(error)
-    raise ConvergenceError(f"{failures[-1]}; it had failed with {len(REMEDIES)} other sets of options too")
+            return simulate(deck, private, watcher, engine)
+
+    def attempt(chosen: Deck, remedy: Remedy = NO_REMEDY) -> tuple[Simulation, Remedy]:
+        return ngspice.simulate(remedy.applied(chosen), folder, watcher() if watcher else None), remedy
+
+    def persist(chosen: Deck) -> tuple[Simulation, Remedy]:
+        failures = []
+        for remedy in (NO_REMEDY, *REMEDIES):
+            try:
+                return attempt(chosen, remedy)
+            except ConvergenceError as error:
+                failures.append(error)
+        raise ConvergenceError(
+            f"{failures[-1]}; it had failed with {len(REMEDIES)} other sets of options too"
+        )
+
+    return engines.run(engine, deck, persist, once=attempt)

@@ -6,7 +6,7 @@ load it answers with the previous run's data. A fresh process has none of these 
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from netgen.core import children
 from netgen.core.errors import SimulationError
 from netgen.spice import ngspice, places
+from netgen.spice.deck import Device
 
 SETTING = "NGSPICE_LIBRARY_PATH"  # PySpice's own
 INSTALL = (
@@ -35,6 +36,14 @@ def find() -> str:
     raise SimulationError(
         f"ngspice's shared library was not found. Install it ({INSTALL}), or set {SETTING} to its path"
     )
+
+
+def identity() -> tuple[object, ...]:
+    """Tells this library from another. One that only the loader can find is upgraded with its package's program."""
+    if (path := Path(find())).is_absolute():
+        return str(path.resolve()), path.stat().st_size, path.stat().st_mtime_ns
+    system = places.program()
+    return str(path), os.environ.get("LD_LIBRARY_PATH"), system and Path(system).stat().st_mtime_ns
 
 
 @dataclass(frozen=True)
@@ -62,10 +71,10 @@ class Child:
 
 
 @contextlib.contextmanager
-def child(module: str, deck: str, folder: Path) -> Iterator[Child]:
+def child(module: str, deck: str, folder: Path, devices: Sequence[Device] = ()) -> Iterator[Child]:
     """Run a module beside a deck. However the block ends, the process does too."""
     environment = ngspice.environment() | {SETTING: find()}
-    ngspice.prepare(folder, deck)
+    ngspice.prepare(folder, deck, devices)
     with (
         (folder / ngspice.LOG).open("wb") as log,
         children.python([module], environment, cwd=folder, stderr=log) as channel,

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from behavioral.chip import Chip, Package
 from netgen.core.checks import Check, condition
 from netgen.core.errors import SimulationError
+from netgen.spice.deck import Engine
 from netgen.verification.rig import Connection, Rig
 
 Checks: TypeAlias = Iterator[Check]
@@ -44,6 +45,7 @@ def benches_in(*modules: ModuleType) -> tuple[Bench, ...]:
 class BenchResult:
     checks: list[Check]
     warnings: list[str]
+    engines: frozenset[str] = frozenset()  # those that ran
 
     @property
     def failures(self) -> list[Check]:
@@ -61,8 +63,10 @@ class Case:
     channel: int | None
     conditions: Mapping[str, Connection]
 
-    def run(self, parameters: Mapping[str, float] | None = None) -> BenchResult:
-        rig = Rig(self.chip, self.package, self.conditions, dict(parameters or {}), self.channel)
+    def run(self, parameters: Mapping[str, float] | None = None, engine: Engine = "xspice") -> BenchResult:
+        rig = Rig(
+            self.chip, self.package, self.conditions, dict(parameters or {}), self.channel, engine=engine
+        )
         try:
             checks = list(self.bench.procedure(rig))
         except SimulationError as error:
@@ -77,6 +81,7 @@ class Case:
         return BenchResult(
             [replace(check, name=f"{self.name}.{check.name}".rstrip(".")) for check in checks],
             [f"{self.name}: {warning}" for warning in warnings],
+            frozenset(rig.engines),
         )
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from behavioral.chip import Chip
 from behavioral.ratings import Assumption, Rating
 from netgen.core.workers.threads import Progress, run_all
+from netgen.spice.deck import Engine
 from netgen.verification.bench import Case, Sheet
 from netgen.verification.limits import TYPICAL_TOLERANCE
 
@@ -35,24 +36,29 @@ def mutations(parameter: Rating | Assumption) -> list[float]:
 
 
 def mutate(
-    chip: Chip, sheet: Sheet, *, jobs: int | None = None, progress: Progress | None = None
+    chip: Chip,
+    sheet: Sheet,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    engine: Engine = "xspice",
 ) -> list[Mutant]:
     """Every bench that claims a parameter must pass as it is, and fail on each channel once it is moved."""
     claiming = [case for case in sheet.cases(chip) if case.bench.covers]
     parameters = chip.parameters
     if unknown := {name for case in claiming for name in case.bench.covers} - {p.name for p in parameters}:
         raise ValueError(f"{chip.name}: benches cover {', '.join(sorted(unknown))}, which the model lacks")
-    outcomes = run_all([(case.name, case.run) for case in claiming], jobs, progress)
+    outcomes = run_all([(case.name, partial(case.run, engine=engine)) for case in claiming], jobs, progress)
     broken = {case.name for case, outcome in zip(claiming, outcomes, strict=True) if outcome.failures}
     tasks = [
-        (f"{parameter.name}={value:g}", partial(_try, parameter.name, value, claiming, broken))
+        (f"{parameter.name}={value:g}", partial(_try, parameter.name, value, claiming, broken, engine))
         for parameter in parameters
         for value in mutations(parameter)
     ]
     return run_all(tasks, jobs, progress)
 
 
-def _try(parameter: str, value: float, claiming: list[Case], broken: set[str]) -> Mutant:
+def _try(parameter: str, value: float, claiming: list[Case], broken: set[str], engine: Engine) -> Mutant:
     covering = [case for case in claiming if parameter in case.bench.covers]
     if not covering:
         return Mutant(parameter, value, (), "no bench covers it")
@@ -63,7 +69,7 @@ def _try(parameter: str, value: float, claiming: list[Case], broken: set[str]) -
         # A warning or a failure to measure shows that something broke, not that a limit is watched.
         failures = [
             check.name
-            for check in case.run({parameter: value}).failures
+            for check in case.run({parameter: value}, engine).failures
             if check.name != f"{case.name}.quiet" and (check.measured is not None or not check.unit)
         ]
         if not failures:

@@ -15,7 +15,8 @@ from typing import TypeAlias
 from behavioral.chip import Chip, Package, net_name
 from netgen.circuit.components import GROUND, Circuit, Waveform
 from netgen.core.waveforms import Waveforms
-from netgen.spice.deck import Deck, Transient
+from netgen.spice import engines
+from netgen.spice.deck import Deck, Engine, Transient
 from netgen.spice.ngspice import simulate
 
 
@@ -58,7 +59,9 @@ class Rig:
     options: dict[str, float | str] = field(default_factory=dict)
     temperature: float = 25.0
     max_step: float = Transient.max_step
+    engine: Engine = "xspice"
     warnings: list[str] = field(default_factory=list)
+    engines: set[str] = field(default_factory=set)  # those that ran
 
     def net(self, pin: str) -> str:
         """The net of a pin, whose name may lack the channel's number."""
@@ -77,7 +80,10 @@ class Rig:
         circuit.chip(self.chip, self.package, parameters=self.parameters)
         saved = [*circuit.nets, *circuit.probes]
         transient = Transient(stop, self.max_step, self.options, temperature=self.temperature)
-        result = simulate(Deck(f"{self.chip.name} bench", circuit, transient, saved))
+        result = engines.run(
+            self.engine, Deck(f"{self.chip.name} bench", circuit, transient, saved), simulate
+        )
+        self.engines.add(result.engine)
         self.warnings += result.warnings
         signals = {name: result.waves[name].values for name in saved}
         short = {name.removesuffix(str(self.channel)): values for name, values in signals.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from behavioral.chip import Chip
@@ -11,6 +12,8 @@ from netgen.core.installation import FORMAT
 from netgen.core.junit import Case, case_of, junit
 from netgen.core.outcome import Outcome
 from netgen.core.workers.threads import Progress, run_all
+from netgen.spice import engines
+from netgen.spice.deck import Engine
 from netgen.spice.ngspice import program
 from netgen.verification.bench import Sheet
 
@@ -19,6 +22,7 @@ from netgen.verification.bench import Sheet
 class Verification(Outcome, Displayed):
     checks: list[Check]
     warnings: list[str]
+    engine: str | None = None
 
     _NEEDS_A_PASS = True
 
@@ -26,7 +30,7 @@ class Verification(Outcome, Displayed):
         return f"<Verification: {self._summary()}>"
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **self._json()}
+        return {"format": FORMAT, "engine": self.engine, **self._json()}
 
     def to_junit(self) -> str:
         parts: dict[str, list[Case]] = {}
@@ -37,13 +41,20 @@ class Verification(Outcome, Displayed):
 
 
 def verify(
-    sheets: Sequence[tuple[Chip, Sheet]], *, jobs: int | None = None, progress: Progress | None = None
+    sheets: Sequence[tuple[Chip, Sheet]],
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    engine: Engine = "auto",
 ) -> Verification:
     """Run every bench. Raises SimulationError if ngspice is missing or fails."""
     program()
     cases = [case for chip, sheet in sheets for case in sheet.cases(chip)]
-    results = run_all([(case.name, case.run) for case in cases], jobs, progress)
+    results = run_all([(case.name, partial(case.run, engine=engine)) for case in cases], jobs, progress)
     checks = [check for result in results for check in result.checks]
     for chip, sheet in sheets:
         checks += [unjudged(f"{chip.name}.{row}", None, "", why) for row, why in sheet.unbenched.items()]
-    return Verification(checks, [warning for result in results for warning in result.warnings])
+    warnings = [warning for result in results for warning in result.warnings]
+    return Verification(
+        checks, warnings, engines.name_of(name for result in results for name in result.engines)
+    )

@@ -32,19 +32,33 @@ Averaged = Annotated[
 Warm = Annotated[
     bool, typer.Option("--warm-start", help="Skip the start-up: begin near the derived steady state.")
 ]
+EngineName = Annotated[
+    str | None,
+    typer.Option(
+        "--engine", metavar="NAME", help="What runs the chip: auto (the default), xspice or compiled."
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML to this file.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the waveforms to this file.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every check.")]
 
 
-def load(path: Path, settings: list[str] | None, averaged: bool = False, warm: bool = False) -> "Design":
+def load(
+    path: Path,
+    settings: list[str] | None,
+    averaged: bool = False,
+    warm: bool = False,
+    engine: str | None = None,
+) -> "Design":
     """Doubts are told at once, since a slip can make a run abort or last very long."""
     from netgen.design.loader import setting
+    from netgen.spice.engines import named
 
     flags = {"simulation.averaged": averaged, "simulation.warm_start": warm}
+    chosen = {} if engine is None else {"simulation.engine": named(engine)}
     design = api.load_design(
-        path, dict(map(setting, settings or [])) | {key: x for key, x in flags.items() if x}
+        path, dict(map(setting, settings or [])) | {key: x for key, x in flags.items() if x} | chosen
     )
     for doubt in told(design):
         print(f"warning: {path}: {doubt}", file=sys.stderr)

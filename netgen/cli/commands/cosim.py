@@ -11,6 +11,7 @@ from netgen.cli.commands._common import (
     Averaged,
     Csv,
     DesignFile,
+    EngineName,
     Json,
     Junit,
     Out,
@@ -32,6 +33,7 @@ def cosim(
     ],
     out: Out = None,
     settings: Settings = None,
+    engine: EngineName = None,
     averaged: Averaged = False,
     csv: Csv = None,
     junit: Junit = None,
@@ -44,7 +46,7 @@ def cosim(
     from netgen.studies.cosim.study import users_frames
 
     check_exports(design, csv=csv, junit=junit)
-    loaded, folder = load(design, settings, averaged), results_folder(design, out)
+    loaded, folder = load(design, settings, averaged, engine=engine), results_folder(design, out)
     try:
         with (
             contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout),

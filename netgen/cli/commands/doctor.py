@@ -6,7 +6,7 @@ from netgen.cli.commands._common import FAILED, NO_SIMULATION, Json
 
 
 def doctor(as_json: Json = False) -> None:
-    """Report the ngspice program, its code models and the shared library, and how to fix what is missing."""
+    """Report ngspice, its code models, its shared library and the engine, and how to get what is missing."""
     from netgen.spice.doctor import diagnose
 
     found = diagnose()
@@ -19,6 +19,11 @@ def doctor(as_json: Json = False) -> None:
             print(f"{'ok' if check.passed else 'NO':4}{name + ':':30}{check.basis}")
             if check.passed is False:
                 print(f"    {check.reason}")
+        for side, choice in found.engines.items():
+            name = f"{side.replace('library', 'shared library')}, engine:"
+            print(f"{'ok':4}{name:30}{choice.engine}")
+            if choice.advice:
+                print(f"    {choice.advice}")
         for warning in found.warnings:
             print(f"Warning: {warning}")
         if can_run and not found.passed:

@@ -6,6 +6,7 @@ from netgen import api
 from netgen.cli.commands._common import (
     FAILED,
     DesignFile,
+    EngineName,
     Json,
     Junit,
     Out,
@@ -22,6 +23,7 @@ def loop(
     design: DesignFile,
     out: Out = None,
     settings: Settings = None,
+    engine: EngineName = None,
     junit: Junit = None,
     verbose: Verbose = False,
     as_json: Json = False,
@@ -33,7 +35,7 @@ def loop(
     from netgen.report.files import LOOP_REPORT
 
     check_exports(design, junit=junit)
-    loaded, folder = load(design, settings), results_folder(design, out)
+    loaded, folder = load(design, settings, engine=engine), results_folder(design, out)
     with simulating(quiet=as_json) as progress:
         result = api.loop_gain(loaded, folder, progress=progress)
     if junit is not None:

@@ -3,6 +3,7 @@ from netgen.cli.commands._common import (
     Averaged,
     Csv,
     DesignFile,
+    EngineName,
     Json,
     Junit,
     Out,
@@ -20,6 +21,7 @@ def run(
     design: DesignFile,
     out: Out = None,
     settings: Settings = None,
+    engine: EngineName = None,
     averaged: Averaged = False,
     warm: Warm = False,
     csv: Csv = None,
@@ -31,7 +33,7 @@ def run(
     from netgen.cli.terminal import results as terminal
 
     check_exports(design, csv=csv, junit=junit)
-    loaded, folder = load(design, settings, averaged, warm), results_folder(design, out)
+    loaded, folder = load(design, settings, averaged, warm, engine=engine), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:
         result = api.run(loaded, folder, progress=progress)
     finish_run("run", loaded, result, folder, csv=csv, junit=junit, verbose=verbose, as_json=as_json)

@@ -10,6 +10,7 @@ from netgen.cli.commands._common import (
     FAILED,
     Averaged,
     DesignFile,
+    EngineName,
     Json,
     Junit,
     Settings,
@@ -51,6 +52,7 @@ def sweep(
         Path | None, typer.Option(help="The folder for the results; out/NAME/sweep by default.")
     ] = None,
     settings: Settings = None,
+    engine: EngineName = None,
     averaged: Averaged = False,
     warm: Warm = False,
     junit: Junit = None,
@@ -65,7 +67,10 @@ def sweep(
     from netgen.studies.sweep.result import RESULTS
 
     check_exports(design, junit=junit)
-    loaded, folder = load(design, settings, averaged, warm), out or results_folder(design, None) / "sweep"
+    loaded, folder = (
+        load(design, settings, averaged, warm, engine=engine),
+        out or results_folder(design, None) / "sweep",
+    )
     try:
         with terminal.counting(quiet=as_json) as progress:
             result = api.run_sweep(

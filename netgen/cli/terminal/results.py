@@ -56,6 +56,7 @@ def show_verification(verification: Verification) -> None:
     for check in verification.checks:
         if check.passed is None:
             console.print(f"No bench for {check.name}: {check.reason}")
+    console.print(f"Engine: {verification.engine}")
     show_verdict(console, verification, name_unjudged=False)
 
 

@@ -36,7 +36,12 @@ class Session:
         self._last = self.stop or 2 * self.limit
         deck = plan.deck(1.01 * self._last)
         signals = [*deck.circuit.probes, *(net for net in deck.circuit.nets if not net.startswith("chip_nc"))]
-        self.simulator = Simulator(dataclasses.replace(deck, saved=signals, measures=()), folder, cleanup)
+        self.simulator = Simulator(
+            dataclasses.replace(deck, saved=signals, measures=()),
+            folder,
+            cleanup,
+            board.design.simulation.engine,
+        )
         self.scheduler, self.record = Scheduler(self.simulator), Record(board)
         self._contacts = Contacts(deck.circuit.contacts, self.simulator, self.record)
         self._live = LiveBoard(board, self.simulator, self.scheduler, self.record, self._contacts)

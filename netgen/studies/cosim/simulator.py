@@ -7,8 +7,8 @@ from pathlib import Path
 from netgen.core.errors import SimulationError
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
-from netgen.spice import ngspice, shared_library
-from netgen.spice.deck import Deck
+from netgen.spice import engines, ngspice, shared_library
+from netgen.spice.deck import Deck, Engine
 from netgen.spice.raw import RawFile
 from netgen.studies.cosim.orders import Change, Orders, Report
 
@@ -16,8 +16,8 @@ from netgen.studies.cosim.orders import Change, Orders, Report
 class Simulator:
     """ngspice starts only when it is first needed, so that changes at time zero count in the operating point."""
 
-    def __init__(self, deck: Deck, folder: Path, cleanup: contextlib.ExitStack) -> None:
-        self.deck, self._folder, self._cleanup = deck, folder, cleanup
+    def __init__(self, deck: Deck, folder: Path, cleanup: contextlib.ExitStack, engine: Engine) -> None:
+        self.deck, self._folder, self._cleanup = engines.on(engine, deck, library=True), folder, cleanup
         self.time = 0.0  # of the newest point
         self._changes: dict[str, Change] = {}
         self._child: shared_library.Child | None = None
@@ -51,11 +51,13 @@ class Simulator:
         waves = self.waves.until(end)
         assert self._raw is not None
         self._raw.close_at(len(waves.time))
-        return ngspice.Simulation(waves, ngspice.log_lines(self._folder))
+        return ngspice.Simulation(waves, ngspice.log_lines(self._folder), self.deck.engine)
 
     def _start(self) -> None:
         if self._child is None:
-            child = shared_library.child("netgen.studies.cosim.stepper", self.deck.simulated, self._folder)
+            child = shared_library.child(
+                "netgen.studies.cosim.stepper", self.deck.simulated, self._folder, self.deck.devices
+            )
             self._child = self._cleanup.enter_context(child)
             vectors = ["time", *dict.fromkeys(map(self.deck.vector, self.deck.saved))]
             self._ask((ngspice.RAW, vectors, self._orders(0.0, [])))
@@ -69,7 +71,9 @@ class Simulator:
         try:
             report: Report = self._child.ask(message, ngspice.STALL_SECONDS)
         except SimulationError as error:
-            raise SimulationError(f"after {show(self.time, 's')}, {error}") from None
+            # A controller may have acted on the world, so its run is never repeated unasked.
+            other = "; try --engine xspice" if self.deck.devices else ""
+            raise SimulationError(f"after {show(self.time, 's')}, {error}{other}") from None
         self.time, self._waves = report.time, None
         if not report.crossings and isinstance(message, Orders) and report.time < message.until - 1e-9:
             self._headway.check(report.time, self._folder / ngspice.RAW)

@@ -62,6 +62,7 @@ class Measurement:
     oscillation: tuple[float, float] | None  # what the inductors do unasked: hertz, and RMS amperes
     means: dict[str, float]  # of the regulated signals
     warnings: Sequence[str]
+    engine: str | None = None
 
     @property
     def clear(self) -> NDArray[np.bool_]:
@@ -119,9 +120,11 @@ class Injection:
 
     def run(self, progress: Callable[[float], None]) -> Measurement:
         """`progress` gets the simulated time."""
-        simulation, remedy = simulate(self.deck, watcher=lambda: lambda waves: progress(waves.end))
+        simulation, remedy = simulate(
+            self.deck, None, lambda: lambda waves: progress(waves.end), self.board.design.simulation.engine
+        )
         warnings = [*remedy.warnings, *(f"ngspice: {warning}" for warning in simulation.warnings)]
-        return self.read(simulation.waves, warnings)
+        return replace(self.read(simulation.waves, warnings), engine=simulation.engine)
 
     def read(self, waves: Waveforms, warnings: Sequence[str] = ()) -> Measurement:
         point, bins = self.point, self._bins

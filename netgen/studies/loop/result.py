@@ -8,6 +8,7 @@ from netgen.core.checks import Check
 from netgen.core.installation import FORMAT
 from netgen.core.outcome import Outcome
 from netgen.core.waveforms import Array
+from netgen.spice import engines
 from netgen.studies.loop.gain import LoopGain, finite
 from netgen.theory.loop.control import Complex
 from netgen.theory.loop.margins import Margins, decibels, degrees
@@ -21,10 +22,15 @@ class LoopResult(Outcome):
     notes: Sequence[str]  # what was done with dimming and events, or that the chip has no loop
     findings: Sequence[LoopGain]
 
+    @property
+    def engine(self) -> str | None:
+        return engines.name_of(found.measurement.engine for found in self.findings if found.measurement)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "part": self.part,
+            "engine": self.engine,
             **self._json(notes=list(self.notes)),
             "loops": [_loop(loop_gain) for loop_gain in self.findings],
         }

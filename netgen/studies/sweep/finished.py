@@ -7,6 +7,7 @@ from typing import Any
 
 from netgen.core.installation import FORMAT
 from netgen.core.outcome import worst_of
+from netgen.spice import engines
 from netgen.studies.sweep import summary
 from netgen.studies.sweep.job import ERROR, FINISHED, INVALID, TIMEOUT, Record
 from netgen.studies.sweep.result import WORST
@@ -42,6 +43,7 @@ def summarise(sweep: Sweep, runs: Runs, *, reused: int, warnings: Sequence[str])
     found = {
         "format": FORMAT,
         "part": sweep.design.part,
+        "engine": engines.name_of(table.engines),
         "verdict": worst_of(row.verdict for row in table.rows),
         "passed": all(row.passed for row in table.rows),
         "warnings": [*summary.warnings(sweep, table), *warnings],

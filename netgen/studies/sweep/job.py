@@ -17,7 +17,8 @@ from netgen.core.workers.jobs import Lost
 from netgen.spice import doctor, ngspice
 
 Record: TypeAlias = dict[str, Any]
-"""A run's `status`, `verdict`, `passed`, `error`, `checks`, `measurements`, `warnings`, `faults` and `seconds`."""
+"""A run's `status`, `verdict`, `passed`, `error`, `engine`, `checks`, `measurements`, `warnings`,
+`faults` and `seconds`."""
 
 FINISHED, INVALID, TIMEOUT, ERROR = "finished", "invalid", "timeout", "error"
 
@@ -75,6 +76,7 @@ def unfinished(status: str, error: str) -> Record:
         "verdict": "fail" if status == INVALID else "inconclusive",
         "passed": False,
         "error": error,
+        "engine": None,
     } | empty
 
 
@@ -93,5 +95,5 @@ def _judged(board: Board) -> Record:
 
     with scratch() as folder:
         found = run_board(board, folder).result.to_json()
-    kept = {key: found[key] for key in ("checks", "measurements", "warnings", "faults")}
+    kept = {key: found[key] for key in ("engine", "checks", "measurements", "warnings", "faults")}
     return {"status": FINISHED, "verdict": found["verdict"], "passed": found["passed"], "error": None} | kept

@@ -40,9 +40,11 @@ class Table:
         self.errors: Counter[str] = Counter()
         self.warnings: Counter[str] = Counter()
         self.unjudged: Counter[str] = Counter()  # the designer's limits
+        self.engines: set[str | None] = set()
         self._columns: dict[tuple[str, str], array[float]] = {}
         for variant, record in runs:
             self._add(variant, record)
+            self.engines.add(record.get("engine"))
 
     def column(self, group: str, name: str) -> Array:
         """`group` is "set", "value", "min", "max" or "margin". A run without that number has NaN."""

@@ -109,7 +109,7 @@ def fault_stops_all(rig: Rig) -> Checks:
             stopped = all(output.between(fault + 0.3e-6, waves.end).max() < 0.5 for output in outputs)
             yield behaves(f"{name}.stops{n}", ran and stopped, "GATE or FLT never ran, or did not stop")
             comp = waves[f"comp{n}"]
-            decay = measure.first(comp.falls(1 / np.e), fault) - measure.first(comp.falls(1.0), fault)
+            decay = measure.first(comp.falls(np.exp(-1)), fault) - measure.first(comp.falls(1.0), fault)
             yield typical(f"{name}.comp{n}_discharge", decay / farads, 650, "ohm")
 
 
