@@ -56,6 +56,8 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, its threads only wait
+    # schemdraw would take half a second to load pyplot, and the schematic is drawn without it.
+    sys.modules.setdefault("schemdraw.backends.mpl", None)  # type: ignore[arg-type]
     accept_any_text()
     signal.signal(signal.SIGTERM, _stop)
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:

@@ -2,31 +2,25 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from netgen.core import wording
 from netgen.core.checks import Check
-from netgen.core.units import show
 from netgen.core.waveforms import Array
 from netgen.report import sweep_wording
+from netgen.report.charts.model import COLOURS, Chart, Level, Line, Panel
 from netgen.studies.sweep.summary import Spread
 from netgen.studies.sweep.table import Table
 from netgen.studies.sweep.variants import Sweep
 
-_COLUMNS, _MOST_LINES, _RED = 3, 8, "#c62828"
-_SCALED = "A", "V", "W", "s", "Hz", "F", "H", "ohm"
+_MOST_LINES = 8
 
 
 def curves(
     sweep: Sweep, table: Table, spreads: Sequence[Spread], units: Mapping[str, str]
-) -> Iterator[tuple[str, Figure]]:
-    """A caption and a figure for each key that has several values. `units` has those of the keys."""
+) -> Iterator[tuple[str, Chart]]:
+    """A caption and a chart for each key that has several values. `units` has those of the keys."""
     if sweep.points < 2 or not (quantities := _quantities(sweep, table, spreads)):
         return
     points = np.arange(sweep.points).reshape([len(values) for values in sweep.grid.values()])
@@ -39,27 +33,27 @@ def curves(
         order = np.argsort(x)
         every = np.moveaxis(points, index, -1).reshape(-1, len(values))[:, order]
         lines = every[np.linspace(0, len(every) - 1, min(len(every), _MOST_LINES)).round().astype(int)]
-        rows = math.ceil(len(quantities) / _COLUMNS)
-        figure = Figure(figsize=(9.5, 0.3 + 2.1 * rows), layout="constrained")
-        for place, (name, (unit, limits)) in enumerate(quantities.items(), 1):
-            axes = figure.add_subplot(rows, _COLUMNS, place)
-            _draw(axes, x[order], lines, _by_point(sweep, table, name), failing)
-            for limit in (end for end in limits if end is not None):
-                axes.axhline(limit, color=_RED, linestyle="--", linewidth=0.8)
-            axes.set_title(name, fontsize=10)
-            _ticks(axes.yaxis, "%" if "%" in wording.value(Check(name, unit=unit), 0.5) else unit)
-            if numeric:
-                _ticks(axes.xaxis, units.get(key, ""))
-            else:
-                axes.set_xticks(x, [_plain(value)[:24] for value in values], rotation=20, ha="right")
-        if len(lines) > 1:
-            others = [{k: v for k, v in sweep.point(int(line[0])).items() if k != key} for line in lines]
-            labels = [_plain(sweep_wording.settings(other, units))[:70] for other in others]
-            handles = [line for line in figure.axes[0].lines if line.get_marker() == "."]
-            figure.legend(handles, labels, loc="outside upper center", ncols=2, fontsize=8, frameon=False)
-        figure.supxlabel(_plain(key), fontsize=10)
+        others = [{k: v for k, v in sweep.point(int(line[0])).items() if k != key} for line in lines]
+        labels = [sweep_wording.settings(other, units)[:70] for other in others]
+        panels = []
+        for name, (unit, limits) in quantities.items():
+            found, drawn = _by_point(sweep, table, name), []
+            for line, label, colour in zip(lines, labels, COLOURS, strict=False):
+                low, middle, high = found[line].T
+                drawn += [Line("", low, high, "band", colour)] * bool((high > low).any())
+                drawn.append(Line(label if len(lines) > 1 else name, middle, None, "points", colour))
+                if failing[line].any():
+                    drawn.append(Line("", np.where(failing[line], middle, np.nan), style="failed"))
+            levels = [Level(end) for end in limits if end is not None]
+            panels.append(Panel(name, shown_unit(name, unit), drawn, levels))
+        names = [] if numeric else [str(value)[:70] for value in values]
         some = f", for {len(lines)} of the other keys' {len(every)} settings" * (len(lines) < len(every))
-        yield f"Against {key}{some}", figure
+        yield f"Against {key}{some}", Chart(key, units.get(key, ""), x[order], panels, grid=True, names=names)
+
+
+def shown_unit(name: str, unit: str) -> str:
+    """A ratio is shown as a percentage."""
+    return "%" if "%" in wording.value(Check(name, unit=unit), 0.5) else unit
 
 
 def _quantities(
@@ -94,33 +88,3 @@ def _by_point(sweep: Sweep, table: Table, name: str) -> Array:
     return np.array(
         [(min(x), nominal.get(n, np.median(x)), max(x)) if x else [np.nan] * 3 for n, x in enumerate(runs)]
     )
-
-
-def _draw(axes: Axes, x: Array, lines: Any, values: Array, failing: Any) -> None:
-    for line in lines:
-        low, middle, high = values[line].T
-        (drawn,) = axes.plot(x, middle, marker=".", linewidth=1.2)
-        axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.15, linewidth=0)
-        axes.plot(x[failing[line]], middle[failing[line]], "x", color=_RED)
-    axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)  # a run with no value leaves a gap
-    axes.autoscale_view()
-    bottom, top = axes.get_ylim()
-    if top - bottom < (least := 0.01 * abs(top + bottom) / 2):  # do not magnify a constant's round-off
-        axes.update_datalim([(x[0], (top + bottom + side * least) / 2) for side in (-1, 1)])
-        axes.autoscale_view()
-    axes.grid(alpha=0.3)
-    axes.tick_params(labelsize=8)
-
-
-def _ticks(axis: Axis, unit: str) -> None:
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    symbol = show(0, unit)[2:]
-    if unit in _SCALED:
-        axis.set_major_formatter(EngFormatter(unit=symbol))
-    else:
-        axis.set_major_formatter(PercentFormatter(1) if unit == "%" else f"{{x:g}} {symbol}")
-
-
-def _plain(value: object) -> str:
-    """Users' text is no formula."""
-    return str(value).replace("$", r"\$")

@@ -52,8 +52,7 @@ def prepare_run(board: "Board") -> None:
 
     for converter in board.converters():
         for phase, _ in board.stage(converter.number).prediction.cycle:
-            for tex in maths.state_equations(phase):
-                maths.image(tex)
+            maths.state_equations(phase)
     import netgen.report.page  # noqa: F401
 
 

@@ -9,13 +9,16 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from netgen.core import wording
-from netgen.core.waveforms import Window
 from netgen.design.schema import Design
+from netgen.report.charts.scope import bucket_starts
 from netgen.report.rendering import render_html
 from netgen.simulation.result import Result
 
 _PANELS = {"iled": "LED current (A)", "il": "Inductor (A)", "vout": "Output (V)"}
+_BUCKETS = 3000
 
 
 def html(thing: object) -> str:
@@ -56,7 +59,7 @@ def _text(value: Any) -> str:
 
 def _plot(result: Result) -> str:
     """The whole run, with its events and protections marked."""
-    from netgen.report.plots import _draw
+    from matplotlib.figure import Figure
 
     waves = result.waveforms
     panels = [
@@ -64,10 +67,25 @@ def _plot(result: Result) -> str:
         for prefix, label in _PANELS.items()
         if (names := sorted(name for name in waves if re.fullmatch(rf"{prefix}\d+b?", name)))
     ]
-    figure, axes, scale = _draw(panels, waves, Window(0, waves.end), 0.0)
-    for line in result.story:
-        for axis in axes:
+    scale, unit = (1e6, "µs") if waves.end < 1e-3 else (1e3, "ms")
+    figure = Figure(figsize=(9.5, 0.5 + 1.15 * len(panels)), layout="constrained")
+    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    starts = bucket_starts(waves.time, (), _BUCKETS)
+    for axis, (label, names) in zip(axes, panels, strict=True):
+        for name in names:
+            ends = [pick.reduceat(waves[name].values, starts) for pick in (np.fmin, np.fmax)]
+            axis.plot(np.repeat(waves.time[starts], 2) * scale, np.ravel(ends, "F"), lw=1, label=name)
+        for line in result.story:
             axis.axvline(line.time * scale, color="tab:red" if line.protection else "0.4", ls="--", lw=0.7)
+        if np.ptp(limits := axis.get_ylim()) < 1e-4:  # a constant: do not magnify its round-off
+            axis.set_ylim(limits[0] - 0.5, limits[1] + 0.5)
+        if len(names) > 1:
+            axis.legend(loc="lower right", fontsize=8, ncols=4)
+        axis.set_ylabel(label, fontsize=9)
+        axis.ticklabel_format(useOffset=False)
+        axis.grid(alpha=0.3)
+    axes[-1].set(xlabel=f"Time ({unit})", xlim=(0, waves.end * scale))
+    figure.align_ylabels()
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=80, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()

@@ -1,13 +1,13 @@
 """The loop's report: one HTML file that needs nothing else."""
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MultipleLocator
+from numpy.typing import NDArray
 
 from netgen.boards.board import Board
 from netgen.core import wording as check_wording
 from netgen.report import loop_wording as wording
-from netgen.report import overview, plots
+from netgen.report import overview
+from netgen.report.charts.model import COLOURS, Chart, Level, Line, Mark, Panel, Style
 from netgen.report.rendering import render_html
 from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.result import LoopResult
@@ -28,11 +28,11 @@ def page(board: Board, result: LoopResult) -> str:
         },
         words=wording,
         wording=check_wording,
-        sections=[(f, plots.svg(figure) if (figure := bode(f)) else "") for f in result.findings],
+        sections=[(f, bode(f)) for f in result.findings],
     )
 
 
-def bode(loop_gain: LoopGain) -> Figure | None:
+def bode(loop_gain: LoopGain) -> Chart | None:
     """The derived gain as a line and the tones as dots. An oscillating circuit's tones mean nothing."""
     if (loop := loop_gain.loop) is None or (tones := loop_gain.measurement) is None:
         return None
@@ -42,44 +42,27 @@ def bode(loop_gain: LoopGain) -> Figure | None:
     # Each dot goes on the same turn of the phase as the line.
     turn = np.interp(tones.hertz, hertz, line[1])
     dots = decibels(tones.gain), turn + (np.degrees(np.angle(tones.gain)) - turn + 180) % 360 - 180
-    figure = Figure(figsize=(9.5, 5.6), layout="constrained")
-    size, phase = axes = figure.subplots(2, sharex=True)
-    for axis, derived, measured, level, label in zip(
-        axes, line, dots, (0, -180), ("Gain (dB)", "Phase (°)"), strict=True
+    x = np.union1d(hertz[shown], tones.hertz)
+    panels = []
+    for derived, measured, title, unit, level in zip(
+        line, dots, ("Gain", "Phase"), ("dB", "deg"), (0, -180), strict=True
     ):
-        axis.semilogx(hertz[shown], derived[shown], label="Derived with lcapy")
-        for chosen, fill, name in (
-            (tones.clear, "tab:orange", "Measured by injection"),
-            (~tones.clear, "none", "In the noise"),
-        ):
+        lines = [Line("Derived with lcapy", np.interp(np.log(x), np.log(hertz), derived))]
+        kinds: list[tuple[str, Style, NDArray[np.bool_]]] = [
+            ("Measured by injection", "dots", tones.clear),
+            ("In the noise", "rings", ~tones.clear),
+        ]
+        for name, style, chosen in kinds:
             if chosen.any() and not loop_gain.trouble:
-                axis.plot(
-                    tones.hertz[chosen], measured[chosen], "o", color="tab:orange", mfc=fill, ms=5, label=name
-                )
-        axis.axhline(level, color="0.3", linewidth=0.8)
-        axis.set_ylabel(label)
-        axis.grid(which="both", alpha=0.25)
-    if margins := loop_gain.measured:
-        crossover, margin, spare = wording.cells(margins)
-        size.set_title(f"Crossover {crossover}, phase margin {margin}, gain margin {spare}", fontsize=10)
-        size.axvline(margins.crossover, color="tab:green", linestyle=":")
-        phase.vlines(
-            margins.crossover, -180, margins.phase_margin - 180, color="tab:green", label="Phase margin"
-        )
-    elif loop_gain.trouble:
-        size.set_title("No stable steady state: read no margin from this plot", color="tab:red", fontsize=10)
+                values = np.full(len(x), np.nan)
+                values[np.searchsorted(x, tones.hertz[chosen])] = measured[chosen]
+                lines.append(Line(name, values, style=style, colour=COLOURS[1]))
+        panels.append(Panel(title, unit, lines, [Level(level, limit=False)]))
+    marks = [Mark(loop_gain.measured.crossover, "Crossover")] if loop_gain.measured else []
     if loop_gain.derived and (spare_gain := loop_gain.derived.gain_margin) is not None:
         near = np.flatnonzero(np.abs(line[1] % 360 - 180) < 15)
         at = hertz[near[np.abs(line[0][near] + spare_gain).argmin()]] if len(near) else hertz[-1]
-        size.vlines(at, -spare_gain, 0, color="tab:purple", label="Gain margin")
+        marks.append(Mark(float(at), "Gain margin"))
     if loop.rhp_zero is not None and loop.rhp_zero < hertz[-1]:
-        size.axvline(
-            loop.rhp_zero, color="tab:red", linestyle="--", linewidth=0.8, label="Right-half-plane zero"
-        )
-    size.legend(fontsize=8, loc="lower left")
-    phase.yaxis.set_major_locator(MultipleLocator(45))
-    phase.xaxis.set_major_formatter(EngFormatter(unit="Hz"))
-    phase.set_xlim(hertz[shown][0], hertz[-1])
-    phase.set_xlabel("Frequency, up to half the switching frequency")
-    figure.align_ylabels()
-    return figure
+        marks.append(Mark(loop.rhp_zero, "RHP zero", alarm=True))
+    return Chart("Frequency", "Hz", x, panels, log=True, marks=marks)

@@ -1,8 +1,8 @@
-"""Equations as SVG, so that the report needs no script and no network."""
+"""Equations as MathML, which a browser sets with no script and no network."""
 
-import base64
-import io
 import re
+
+from latex2mathml.converter import convert
 
 from netgen.core import cache
 from netgen.theory.equations import Phase, derivatives
@@ -27,18 +27,12 @@ def _in_tex(parts: tuple[Element, ...], zero: tuple[str, ...]) -> list[str]:
     return equations
 
 
-@cache.kept("report/maths.py", also=lambda: cache.versions("matplotlib"))
-def image(tex: str) -> str:
-    """A data URL."""
-    from matplotlib import rc_context
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.mathtext import math_to_image
-
-    data = io.BytesIO()
-    with rc_context({"mathtext.fontset": "cm", "savefig.transparent": True}):
-        math_to_image(f"${tex}$", data, prop=FontProperties(size=13), format="svg")
-    return "data:image/svg+xml;base64," + base64.b64encode(data.getvalue()).decode()
+def mathml(tex: str) -> str:
+    """Only the converter's own tags pass, since a symbol may have a name from the user's netlist."""
+    markup = convert(tex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    return re.sub(r'<(?!/?m[a-z]+( (?!on|href)[a-z]+="[\w .%-]*")* ?/?>)', "&lt;", markup)
 
 
 def _name(symbol: str) -> str:
-    return re.sub(r"^(.)_?(.+)$", lambda m: rf"{m[1]}_{{\mathrm{{{m[2].replace('_', ',')}}}}}", symbol)
+    symbol = re.sub(r"[^A-Za-z0-9_]", "", symbol)
+    return re.sub(r"^(.)_?(.+)$", lambda m: rf"{m[1]}_{{\text{{{m[2].replace('_', ',')}}}}}", symbol)

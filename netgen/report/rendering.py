@@ -6,6 +6,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from netgen.core.installation import TEMPLATES, VERSION
 from netgen.core.units import show
+from netgen.report.charts.library import uplot
+from netgen.report.charts.still import stills
 
 
 @cache
@@ -14,7 +16,7 @@ def _environment() -> Environment:
         loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined, autoescape=True, trim_blocks=True
     )
     environment.filters["show"] = show
-    environment.globals["version"] = VERSION
+    environment.globals.update(version=VERSION, uplot=uplot, stills=stills)
     return environment
 
 

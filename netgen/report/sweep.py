@@ -5,23 +5,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from netgen.boards import tolerances
 from netgen.core import wording as check_wording
 from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.core.waveforms import Array
-from netgen.report import overview, plots
+from netgen.report import overview
 from netgen.report import sweep_wording as wording
-from netgen.report.curves import curves
+from netgen.report.charts.model import RED, Chart, Line, Mark, Panel
+from netgen.report.curves import curves, shown_unit
 from netgen.report.rendering import render_html
 from netgen.studies.sweep.summary import Spread
 from netgen.studies.sweep.table import Table
 from netgen.studies.sweep.variants import Sweep
 
-_MOST_LISTED, _MOST_BARS = 200, 6
+_MOST_LISTED = 200
 
 
 def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], table: Table) -> str:
@@ -39,8 +38,9 @@ def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], tabl
         board=board,
         found=found,
         units=units,
-        figures=[(spread, plots.svg(histogram(spread))) for spread in distinct if not only_a_grid],
-        curves=[(caption, plots.svg(figure)) for caption, figure in curves(sweep, table, distinct, units)],
+        figures=[(spread, histogram(spread)) for spread in distinct if not only_a_grid],
+        curves=list(curves(sweep, table, distinct, units)),
+        key_figures=wording.key_figures(found, [spread.name for spread in distinct]),
         overrides=list(overview.overrides(sweep.design)),
         failed=[Check(**check) for check in found["checks"] if check["passed"] is False],
         reasons={f"model.{p.name}": getattr(p, "why", "") for p in board.chip.parameters},
@@ -52,34 +52,26 @@ def page(sweep: Sweep, found: Mapping[str, Any], spreads: Sequence[Spread], tabl
     )
 
 
-def histogram(spread: Spread) -> Figure:
-    """The values against their limits, and beside them, what moves them."""
-    figure = Figure(figsize=(9.5, 2.5), layout="constrained")
-    counts, shares = figure.subplots(1, 2, width_ratios=(5, 2))
+def histogram(spread: Spread) -> Chart:
+    """The values against their limits."""
     x, (low, high) = spread.values, spread.limits
-    edges = _edges(x, [limit for limit in spread.limits if limit is not None])
+    limits = [limit for limit in spread.limits if limit is not None]
+    edges = _edges(x, limits)
+    edges = np.concatenate([[2 * edges[0] - edges[1]], edges, [2 * edges[-1] - edges[-2]]])  # for round-off
     inside = (x >= (-math.inf if low is None else low)) & (x <= (math.inf if high is None else high))
-    counts.hist([x[inside], x[~inside]], edges, stacked=True, color=["#5b8fc9", "#c62828"], edgecolor="white")
-    for limit in (end for end in spread.limits if end is not None):
-        counts.axvline(limit, color="#c62828", linestyle="--")
-    if spread.unit in ("A", "V", "W", "s", "Hz") and np.ptp(x) > 0.01 * abs(x.mean()):
-        counts.xaxis.set_major_formatter(EngFormatter(unit=spread.unit))
-    elif "%" in check_wording.value(Check(spread.name, unit=spread.unit), 0.5):
-        counts.xaxis.set_major_formatter(PercentFormatter(1))
-    else:
-        counts.ticklabel_format(axis="x", useOffset=False)
-        counts.set_xlabel(show(0, spread.unit)[2:])
-    counts.xaxis.set_major_locator(MaxNLocator(7))
-    counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    counts.set_ylabel("Runs")
-    movers = list(spread.contributions.items())[:_MOST_BARS]
-    shares.barh([key for key, _ in movers], [share for _, share in movers], color="#5b8fc9")
-    shares.set(xlim=(0, 1), ylim=(_MOST_BARS - 0.5, -0.5), xlabel="Share of the variance")
-    shares.xaxis.set_major_formatter(PercentFormatter(1))
-    if not movers:
-        shares.set_yticks([])
-        shares.text(0.5, 2.5, "No cause stands out\nin these runs", ha="center", va="center", color="0.4")
-    return figure
+    every, outside = (np.histogram(values, edges)[0].astype(float) for values in (x, x[~inside]))
+    lines = [Line("Runs", every, style="bars", colour="#5b8fc9")]
+    if outside.any():
+        lines.append(Line("outside the limits", outside, style="bars", colour=RED))
+    return Chart(
+        spread.name,
+        shown_unit(spread.name, spread.unit),
+        (edges[1:] + edges[:-1]) / 2,
+        [Panel("Runs", "", lines)],
+        grid=True,
+        marks=[Mark(limit, "limit", alarm=True) for limit in limits],
+        span=(float(min([edges[0], *limits])), float(max([edges[-1], *limits]))),
+    )
 
 
 def _edges(values: Array, limits: Sequence[float]) -> Array:

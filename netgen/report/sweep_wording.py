@@ -1,7 +1,7 @@
 """A sweep's findings in words, for the terminal and the report alike."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netgen.core import wording
@@ -30,6 +30,15 @@ def tally(counts: Mapping[str, int]) -> str:
     lost = [f"{counts[status]} {text}" for status, text in kinds.items() if counts[status]]
     failed = f"{counts['finished'] - counts['passed'] - counts['inconclusive']} failed a check"
     return ", ".join([f"{counts['passed']} of {counts['runs']} runs passed", failed, *lost])
+
+
+def key_figures(found: Mapping[str, Any], names: Sequence[str]) -> dict[str, str]:
+    """The yield, and the range of the first few of the named quantities."""
+    figures = {"Yield": f"{100 * found['yield']['value']:.4g} %"} if found["yield"]["confidence"] else {}
+    for spread in [spread for spread in found["spreads"] if spread["name"] in names][:5]:
+        ends = dict.fromkeys(value(spread, spread[end]) for end in ("lowest", "highest"))
+        figures[spread["name"]] = " to ".join(ends)
+    return figures
 
 
 def failures(found: Mapping[str, Any]) -> list[str]:
