@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -n 2
 unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo lint quick test long mutate bench random soak verdicts requirements versions kicad installed lowest notebooks lock clean
+.PHONY: help setup demo lint quick test long mutate bench random soak verdicts requirements versions kicad browser installed lowest notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -58,6 +58,10 @@ versions: setup ## Verify on this ngspice and on a newer one, plain and in KiCad
 kicad: setup ## Install KiCad, and prove the symbols and the schematic through it
 	@sh tools/backports.sh kicad
 	$(BIN)/python -m tools.kicad
+
+browser: setup ## Install Chromium, and test the reports in it; the screenshots go to out/browser
+	@sh tools/setup.sh browser
+	$(BIN)/pytest tests/browser $(ARGS)
 
 installed: setup ## Install from a wheel and from a git URL, and run every command
 	@sh tools/setup.sh uv

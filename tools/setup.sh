@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs whatever is missing: ngspice, a private uv, and .venv from the lock file.
-# With the argument "uv", only uv. PYTHON chooses the interpreter.
+# With the argument "uv", only uv; with "browser", only Chromium and Playwright. PYTHON chooses the interpreter.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -8,6 +8,9 @@ PYTHON=${PYTHON:-python3}
 UV=.tools/uv/bin/uv
 UV_VERSION=0.13.15
 STAMP=.venv/.installed
+
+# uv does not read pip's settings.
+[ -z "${PIP_INDEX_URL:-}" ] || export UV_DEFAULT_INDEX="${UV_DEFAULT_INDEX:-$PIP_INDEX_URL}"
 
 have() { command -v "$1" >/dev/null 2>&1; }
 
@@ -84,17 +87,24 @@ install_environment() {
         rm -rf .venv
         "$UV" venv --quiet --python "$("$PYTHON" -c 'import sys; print(sys.executable)')" .venv
     fi
-    # uv does not read pip's settings.
-    [ -z "${PIP_INDEX_URL:-}" ] || export UV_DEFAULT_INDEX="${UV_DEFAULT_INDEX:-$PIP_INDEX_URL}"
     # Without bytecode, the first run would spend seconds on compiling sympy and matplotlib.
     "$UV" pip install --quiet --python .venv/bin/python --compile-bytecode --link-mode copy \
         --requirements requirements.lock --editable .
     echo "$wanted" >"$STAMP"
 }
 
-if [ "${1:-}" = uv ]; then
+install_browser() {
+    have "${LEDSPICE_BROWSER:-chromium}" || apt_install chromium ||
+        fail "Chromium is missing. Install it or Chrome, and give its path in LEDSPICE_BROWSER"
     install_uv
-else
+    "$UV" pip install --quiet --python .venv/bin/python --link-mode copy --constraints requirements.lock --group browser
+}
+
+case "${1:-}" in
+uv) install_uv ;;
+browser) install_browser ;;
+*)
     install_ngspice
     install_environment
-fi
+    ;;
+esac
