@@ -95,4 +95,4 @@ def test_a_repeated_run_derives_and_characterises_nothing(tmp_path):
         for out in ("first", "again")
     )
     assert first == again
-    assert '<img class="equation"' in (tmp_path / "again" / "report.html").read_text()
+    assert "<mfrac>" in (tmp_path / "again" / "report.html").read_text()

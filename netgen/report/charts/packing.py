@@ -26,7 +26,7 @@ class Packer:
         values = np.where(known, values, 0.0)
         largest = float(np.abs(values).max(initial=0.0)) or 1.0
         step = max(step, 1e-14 * largest) if step else 10.0 ** (math.ceil(math.log10(largest)) - _DIGITS)
-        changes = np.diff(np.rint(values / step).astype(np.int64), prepend=0)
+        changes = np.diff(np.rint(values / step), prepend=0).astype(np.int64)
         folded = ((changes << 1) ^ (changes >> 63)).astype("<u8")  # the sign is in the lowest bit
         width = (int(folded.max(initial=0)).bit_length() + 7) // 8
         self._planes.append(folded.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes())

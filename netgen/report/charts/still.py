@@ -57,7 +57,7 @@ def _still(panel: Panel, columns: Array) -> Still | None:
     def down(y: Array) -> Array:
         return np.asarray(np.rint((top - y) / (top - bottom) * _HEIGHT))
 
-    paths = [
+    paths: list[tuple[str, str, str]] = [
         (line.style, colour, _path(line, x, down(low), down(high))) for line, colour, x, low, high in drawn
     ]
     paths += [
