@@ -10,7 +10,7 @@ from behavioral.model import EDGE, GATE_DELAY
 from behavioral.signals import Analog, Logic, Node, Value, maximum
 
 _SLOPE_FILTER = 20e-9
-_OPENING = 60e-9  # the averaging fades in as blanking ends; a sharp edge would cost time points
+OPENING = 60e-9  # the averaging fades in as blanking ends; a sharp edge would cost time points
 
 GATE_LAG = EDGE + 2 * GATE_DELAY
 """The gate must follow the switching latch this much later. The averaging has then ended, so the gate's
@@ -64,15 +64,15 @@ def mean_current_control(
     the pulse ends at the reference itself, and h holds.
     """
     sensing = m.held("sensing", on, blanking, breaks=0)
-    opening = m.held("opening", on, maximum(blanking - _OPENING, GATE_DELAY), breaks=0)
+    opening = m.held("opening", on, maximum(blanking - OPENING, GATE_DELAY), breaks=0)
     averaging = m.logic("averaging", opening & ~peak_mode)
     smooth = low_pass(m, "cs_smooth", cs, _SLOPE_FILTER)
-    lead = (blanking - _OPENING / 2) / 2 - drive_delay
+    lead = (blanking - OPENING / 2) / 2 - drive_delay
     error = reference - cs + lead * (cs - smooth) / _SLOPE_FILTER
     half_ripple = integrator(
         m,
         "half_ripple",
-        m.level("averaging", averaging, rise=_OPENING) * error,
+        m.level("averaging", averaging, rise=OPENING) * error,
         tau,
         reset=reset,
         floor=m.ground,

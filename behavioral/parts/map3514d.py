@@ -89,7 +89,7 @@ K_PEAK = Assumption(
 )
 
 ANA_DIM_FULL = 3.3  # where REF reaches its top
-_RAIL = 5.0  # the internal supply
+RAIL = 5.0  # the internal supply
 _ZCD_FILTER, _ZCD_LIFT = 5e-9, 1.5  # farads on the 1 ohm of a signal, and volts
 _TICK, _RING_STEPS = 0.8e-6, 5
 _ZCD_FLOOR, _CLAMP_OHMS = -0.3, 2.0  # the clamp holds ZCD within its absolute maximum up to 0.2 A
@@ -107,7 +107,7 @@ def _build(m: Builder) -> None:
         standby = m.held("standby", powered & ~pwm, T_STANDBY, breaks=8191)
         asleep = m.latch("asleep", set=standby, reset=m.held("awake", ~standby, T_WAKE, breaks=0) | ~powered)
         quiescent = I_Q - (I_Q - I_STANDBY) * m.output_level("standby", standby)
-        supply_current(m, "quiescent", vcc, m.ground, quiescent, knee=_RAIL)
+        supply_current(m, "quiescent", vcc, m.ground, quiescent, knee=RAIL)
     with m.function("REF from ANA_DIM, and the share of COMP's current that flows out of ADIM"):
         adim = _dimming(m, m.output_level("powered", powered))
         # A protection that is armed by `ready` gets its say first, or it would leave a runt pulse.
@@ -196,7 +196,7 @@ def _averaged(m: Builder, reference: Analog, *, on: Logic, allowed: Logic) -> Me
 def _dimming(m: Builder, powered: Analog) -> Analog:
     """Drives REF, COMP and ADIM, and returns ADIM's voltage."""
     ana_dim, ref = m.pin("ANA_DIM"), m.pin("REF")
-    m.current("ana_dim_pull_up", m.ground, ana_dim, (_RAIL * powered - ana_dim) / R_ANA_DIM)
+    m.current("ana_dim_pull_up", m.ground, ana_dim, (RAIL * powered - ana_dim) / R_ANA_DIM)
     line = V_REF_MIN + (V_REF_MAX - V_REF_MIN) / ANA_DIM_FULL * ana_dim
     programming_pin(m, "ref_buffer", ref, clamp(line - 20 * (1 - powered), 0, V_REF_MAX), ohms=1.0)
     amperes = programming_pin(m, "comp_source", m.pin("COMP"), V_COMP * powered)

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -13,6 +12,7 @@ from netgen.boards import additions, part_faults, saturation, tolerances, valida
 from netgen.boards.averaging import average_chip
 from netgen.boards.bus import Bus
 from netgen.boards.faults import Fault
+from netgen.boards.own_theory import Keyed, OwnTheory
 from netgen.boards.protections import PinWaves
 from netgen.boards.ratings import check_ratings
 from netgen.boards.setup import ChipSetup
@@ -20,7 +20,6 @@ from netgen.boards.stage import Stage
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import Device
-from netgen.circuit.inventory import inventory
 from netgen.core.checks import Check, of_kind
 from netgen.core.errors import suggestion
 from netgen.core.story import StoryLine
@@ -29,6 +28,7 @@ from netgen.core.waveforms import Waveforms
 from netgen.design.schema import Design, Event
 from netgen.measure.power import POWER
 from netgen.theory.conditions import ChipConditions
+from netgen.theory.cut import stress as own_stress
 from netgen.theory.prediction import Prediction
 from netgen.theory.stress import Stress, stresses
 
@@ -48,6 +48,9 @@ class Board(ABC):
             design = self._resolved(design)
         self.design, self.bus = design, Bus(design)
         self.setup, self.stages = self.assemble()
+        self.own = self.own_theory()
+        for stage in self.stages:
+            stage.own = self.own
 
     @classmethod
     def _resolved(cls, design: Design) -> Design:
@@ -61,6 +64,13 @@ class Board(ABC):
     @abstractmethod
     def conditions(self) -> ChipConditions:
         """What the chip holds its pins at, and what it draws."""
+
+    def own_theory(self) -> OwnTheory | None:
+        """None if the circuit is ours as it stands."""
+        if not self.design.circuit.changes:
+            return None
+        keyed = Keyed(lambda: self.plain, lambda values: type(self)(self.design.changed(values)).stages)
+        return OwnTheory(lambda: self.as_built().unsaturated(), self.stages, keyed)
 
     @classmethod
     def checked(cls, design: Design) -> Self:
@@ -136,12 +146,16 @@ class Board(ABC):
         return {name: fault for stage in self.stages for name, fault in stage.faults.items()}
 
     def circuit(self, *, live: bool = False) -> Circuit:
+        saturation.saturate(circuit := self.unsaturated(live=live), self.design)
+        return circuit
+
+    def unsaturated(self, *, live: bool = False) -> Circuit:
+        """With every inductor linear."""
         self.wire(circuit := Circuit(live=live))
         if self.design.circuit.changes:
             additions.apply(circuit, self.design, self.plain)
         if any(event.fault in part_faults.KINDS for event in self.design.event):
             part_faults.place(circuit, self.design, self.as_built().circuit())
-        saturation.saturate(circuit, self.design)
         return circuit
 
     @cached_property
@@ -197,18 +211,10 @@ class Board(ABC):
         return board.stresses_from([(s.converter, s.prediction) for s in board.stages])
 
     def stresses_from(self, predictions: Sequence[tuple[Converter, Prediction]]) -> list[Stress]:
-        """Of a board without events. An added part gets a row with no figures."""
-        if not (changes := self.design.circuit.changes):
-            return stresses(self.circuit(), predictions, self.conditions())
-        note = f"the equations lack {changes}, so this is for the board without the [circuit] table"
-        rows = {x.name: replace(x, note=note) for x in stresses(self.plain, predictions, self.conditions())}
-        return [
-            rows.get(x.name)
-            or Stress(
-                x.name, x.kind, x.value, x.description, x.component.key, note="it is not in the equations"
-            )
-            for x in inventory(self.circuit())
-        ]
+        """Of a board without events."""
+        if self.own:
+            return own_stress.stresses(self.circuit(), predictions)
+        return stresses(self.circuit(), predictions, self.conditions())
 
     def start_delay(self) -> float:
         return self.setup.start_delay()

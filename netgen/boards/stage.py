@@ -11,6 +11,7 @@ from netgen.boards import saturation
 from netgen.boards.bus import Bus
 from netgen.boards.faults import STAGE_FAULTS, Fault
 from netgen.boards.injection import InjectionPoint
+from netgen.boards.own_theory import OwnTheory
 from netgen.boards.precharge import Precharge
 from netgen.boards.protections import LOCKOUT, LOW_LINE, PinWaves
 from netgen.boards.setup import ChipSetup
@@ -21,10 +22,12 @@ from netgen.core.story import StoryLine
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import Event
 from netgen.spice.characterise import CharacterisationError
+from netgen.theory.cut.taps import Taps
 from netgen.theory.loop.control import Control
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit, orbit_of
 from netgen.theory.prediction import Prediction
+from netgen.theory.wired import Wired
 
 
 class Stage(ABC):
@@ -38,6 +41,7 @@ class Stage(ABC):
     def __init__(self, setup: ChipSetup, number: int) -> None:
         self.setup, self.number = setup, number
         self.design, self.value = setup.design, setup.value
+        self.own: OwnTheory | None = None  # the board gives it, if its circuit is the designer's own
 
     @cached_property
     def converter(self) -> Converter:
@@ -45,12 +49,16 @@ class Stage(ABC):
 
     @cached_property
     def prediction(self) -> Prediction:
+        """The steady state from lcapy's equations and the chip's control law. It never simulates the board."""
         try:
-            prediction = saturation.qualified(self.predict(), self.converter, self.design)
+            prediction = self.own.predict(self.number) if self.own else self.idle() or self.law(self.wired())
+            return saturation.qualified(prediction, self.converter, self.design)
         except CharacterisationError as error:
             return Prediction(out_of_range=str(error))
-        changes = self.design.circuit.changes
-        return prediction.leaving(f"the equations lack {changes}") if changes else prediction
+
+    @property
+    def supply(self) -> float:
+        return float(self.design.get("supply.vin"))
 
     @abstractmethod
     def describe(self) -> Converter:
@@ -65,8 +73,20 @@ class Stage(ABC):
         """Change what `wire` placed into its averaged form. The chip is averaged already."""
 
     @abstractmethod
-    def predict(self) -> Prediction:
-        """The steady state from lcapy's equations and the chip's control law. It never simulates the board."""
+    def idle(self) -> Prediction | None:
+        """Why it has no steady cycle, if the inputs alone show that."""
+
+    @abstractmethod
+    def wired(self) -> Wired:
+        """Our own power stage, for the equations."""
+
+    @abstractmethod
+    def taps(self) -> Taps:
+        """Where the chip meets it, for the equations of a designer's own circuit."""
+
+    @abstractmethod
+    def law(self, stage: Wired) -> Prediction:
+        """The steady state of a power stage under the chip's control law."""
 
     @abstractmethod
     def rules(self) -> list[Check]:

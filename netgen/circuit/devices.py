@@ -29,6 +29,14 @@ class Device:
     notes: tuple[str, ...] = ()  # where it differs from what its vendor's file says
 
 
+@dataclass(frozen=True)
+class Bank(Device):
+    """Devices in parallel, to be tested as one."""
+
+    members: tuple[Device, ...] = ()
+    gate_farads: float = 0.0  # outside them
+
+
 HIGH_VOLTAGE_MOSFET = Device(
     "mosfet",
     "GENERIC_HV_MOSFET",

@@ -9,6 +9,7 @@ from typing import Any
 from netgen.core.errors import InputError
 
 _DEEPEST, _LONGEST_KEY, _LONGEST_TEXT, _MOST_DIGITS = 32, 400, 4096, 400
+_LONGEST_PARTS = 100_000
 _LARGEST = 10**_MOST_DIGITS
 _SHOWN = 40  # characters of a key
 _TOO_DEEP = f"nests over {_DEEPEST} levels deep; a design's keys are like channel.1.led.count"
@@ -59,8 +60,9 @@ def _problem(key: str, value: Any) -> str:
         return f"is a key of {len(key):,} characters; correct it"
     if isinstance(value, int) and abs(value) >= _LARGEST:
         return _TOO_LARGE
-    if isinstance(value, str) and len(value) > _LONGEST_TEXT and key != "title":
-        return f"has {len(value):,} characters, and the limit is {_LONGEST_TEXT}; shorten it"
+    longest = _LONGEST_PARTS if key == "circuit.add" else _LONGEST_TEXT
+    if isinstance(value, str) and len(value) > longest and key != "title":
+        return f"has {len(value):,} characters, and the limit is {longest}; shorten it"
     return ""
 
 

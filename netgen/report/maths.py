@@ -10,8 +10,8 @@ from netgen.theory.nodal import Element
 
 
 def state_equations(phase: Phase) -> list[str]:
-    """TeX for each state's derivative."""
-    return _in_tex(*phase.ideal())
+    """TeX for each state's derivative. A designer's own circuit has none, as they may fill pages."""
+    return [] if phase.own else _in_tex(*phase.ideal())
 
 
 @cache.kept(

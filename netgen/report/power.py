@@ -50,5 +50,5 @@ def power(board: Board, waves: Waveforms, converter_results: Sequence[ConverterR
         }
         runs = {title: peaks(judged.circuit(), parts, span) for title, span in stretches.items()}
     span = window([(r.converter, r.steadiness) for r in converter_results])
-    losses = None if board.design.circuit.changes else budget(rows, judged.converters())
+    losses = None if board.own else budget(rows, judged.converters())
     return Power(rows, runs, losses, span if isinstance(span, str) else "")

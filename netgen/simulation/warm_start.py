@@ -50,7 +50,7 @@ def warm_start(board: Board) -> WarmStart:
     if board.averaged:
         raise ColdStartError("an averaged run has little to gain")
     if design.circuit.changes:
-        raise ColdStartError(f"the equations that place the board lack {design.circuit.changes}")
+        raise ColdStartError(f"the precharges that place the board lack {design.circuit.changes}")
     if design.event:
         raise ColdStartError("the design has events, whose times count from power-on")
     if peaks := [name for name in design.limits if name.endswith((".peak", ".max"))]:

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from netgen.circuit.components import GROUND, Circuit, Pwl
-from netgen.circuit.devices import Device
+from netgen.circuit.devices import Bank, Device
 from netgen.core import cache
 from netgen.core.errors import SimulationError
 from netgen.core.waveforms import Trace, Waveforms
@@ -80,7 +80,7 @@ def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
     c.add(
         device.kind, "test", ("top", "gate", GROUND) if device.kind == "mosfet" else ("top", GROUND), device
     )
-    top = _run(c, device, Transient(1e-3), "top")["top"]
+    top = run_alone(c, device, Transient(1e-3), "top")["top"]
     if device.kind == "mosfet":
         return Line(0.0, top.at(0.5e-3) / amperes)
     ohms = (top.at(0.9e-3) - top.at(0.1e-3)) / (0.16 * amperes)
@@ -102,7 +102,7 @@ def _forward_curve(device: Device) -> list[float]:
     c, times = Circuit(), 1e-3 * np.arange(1, len(_CURVE) + 1)
     c.current("test", GROUND, "top", Pwl.of((0, 0), *zip(times, _CURVE, strict=True)))
     c.add(device.kind, "test", ("top", GROUND), device)
-    top = _run(c, device, Transient(times[-1], 1e-3), "top")["top"]
+    top = run_alone(c, device, Transient(times[-1], 1e-3), "top")["top"]
     return [top.at(time) for time in times]
 
 
@@ -130,7 +130,7 @@ def switching(
         c.resistor("gate", "drive", "gate", ohms)
         c.voltage("drive", "drive", GROUND, Pwl.steps(0, (_TURN_ON, gate), (_TURN_OFF, 0), edge=5e-9))
         transient = Transient(2 * _TURN_OFF, 20e-9, _FINE)
-        waves = _run(c, mosfet, transient, "drain", "iclamp")
+        waves = run_alone(c, mosfet, transient, "drain", "iclamp")
         drain = waves["drain"]
         start = _TURN_ON if closing else _TURN_OFF
         after = drain.between(start, start + _TURN_OFF - _TURN_ON)
@@ -155,7 +155,7 @@ def transit_time(diode: Device, amperes: float) -> float:
     c.voltage("drive", "drive", GROUND, Pwl.of((0, 0), (1e-6, volts), (turn, volts), (turn + 1e-10, -volts)))
     c.resistor("drive", "drive", "top", volts / amperes)
     c.add("diode", "test", ("top", GROUND), diode)
-    top = _run(c, diode, Transient(2 * turn, 1e-7, _FINE), "top")["top"].between(turn, 2 * turn)
+    top = run_alone(c, diode, Transient(2 * turn, 1e-7, _FINE), "top")["top"].between(turn, 2 * turn)
     # Not zero: a package's inductance kicks the anode under it as the current turns.
     blocking = top.falls(-1.0)
     return max(float(blocking[-1]) - turn - 1e-10, 0.0) / math.log(2) if len(blocking) else 0.0
@@ -170,7 +170,7 @@ def drain_capacitance(mosfet: Device, diode: Device, *, volts: float, swing: tup
     c.voltage("sweep", "sweep", GROUND, Pwl.of((0, swing[0]), (1e-6, swing[1])))
     c.add("diode", "clamp", (c.ammeter("idrain", "sweep", "drain"), "supply"), diode)
     c.add("mosfet", "test", ("drain", GROUND, GROUND), mosfet)
-    amperes = _run(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
+    amperes = run_alone(c, mosfet, Transient(1e-6, 2e-9, {"method": "gear"}), "idrain")["idrain"].mean()
     return amperes * 1e-6 / (swing[1] - swing[0])
 
 
@@ -206,7 +206,7 @@ def energies(
         if snubber and n:
             c.capacitor("snubber", drain, source, snubber)
     saved = [f"{name}{n}" for name in ("supply", "drain", "source", "idrain", "iidle", "igate") for n in "01"]
-    waves = _run(c, mosfet, Transient(end, 5e-9, _FINE), *saved)
+    waves = run_alone(c, mosfet, Transient(end, 5e-9, _FINE), *saved)
 
     on, off = ((waves[f"drain{n}"] - waves[f"source{n}"]) * waves[f"idrain{n}"] for n in "01")
     stored = [_integral(waves[f"supply{n}"] * waves[f"iidle{n}"], 0, _TURN_ON) for n in "01"]
@@ -232,7 +232,13 @@ def _above_zero(trace: Trace) -> Trace:
     return Trace(trace.time, np.maximum(trace.values, 0.0))
 
 
-def _run(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
+def run_alone(c: Circuit, device: Device, transient: Transient, *saved: str) -> Waveforms:
+    for part in [part for part in c.components if isinstance(part.value, Bank)]:
+        c.swap(part)
+        for n, member in enumerate(part.value.members):
+            c.add(part.kind, f"{part.name}_{n}", part.nodes, member)
+        if part.value.gate_farads:
+            c.capacitor(f"gate_{part.name}", part.nodes[1], part.nodes[2], part.value.gate_farads)
     deck = Deck(f"Characterisation of {device.name}", c, transient, saved)
     if not _failures or deck.text not in _failures:
         try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import expm
@@ -28,11 +29,14 @@ class Branches:
         waves = steady_state([(replace(p, outputs=names, readout=np.eye(size)), t) for p, t in self.cycle])
         self._time = waves.time
         self._states = np.split(np.array([waves[name].values for name in names]), len(self.cycle), axis=1)
-        self._moments = [
+        self._zero = np.zeros(size)
+
+    @cached_property
+    def _moments(self) -> list[Array]:
+        return [
             _moment(phase.dynamics, states[:, 0], time) / self.period
             for (phase, time), states in zip(self.cycle, self._states, strict=True)
         ]
-        self._zero = np.zeros(size)
 
     def voltage(self, a: str, b: str) -> Trace:
         return self._trace([volts[a] - volts[b] for volts in self._volts])

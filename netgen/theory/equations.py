@@ -9,16 +9,29 @@ takes a minute on a buck with all its losses.
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netgen.circuit.components import GROUND, Circuit, Component, Loss
 from netgen.core.waveforms import Array
 from netgen.spice.characterise import Line
-from netgen.theory.nodal import Element, nodal_equations, state_name
+from netgen.theory.nodal import Element, Nodal, nodal_equations, state_name
 
 _LETTERS = {"resistor": "R", "capacitor": "C", "inductor": "L", "voltage": "V", "current": "I"}
+
+
+class Reading(NamedTuple):
+    gain: float
+    of: tuple[str, ...]  # two nets for a voltage, or one element for its current
+
+
+class Controlled(NamedTuple):
+    """A source whose value is its offset plus some readings."""
+
+    letter: str  # V or I
+    offset: float
+    readings: tuple[Reading, ...]
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,12 @@ class Phase:
     dynamics: Array
     readout: Array
     losses: Mapping[str, Loss] = field(default_factory=dict)  # the elements that are parasitics
+    controls: Mapping[str, tuple[Reading, ...]] = field(default_factory=dict)  # of its controlled sources
+    own: bool = False  # of a designer's circuit, which may be large, and may have modes of a nanosecond
+
+    @property
+    def states(self) -> list[Element]:
+        return sorted(part for part in self.values if part.name[0] in "LC")
 
     def symbolic(self) -> dict[str, Any]:
         """Each state's derivative as a sympy expression, without the losses of inductors and capacitors."""
@@ -57,9 +76,16 @@ def derive(title: str, stage: Circuit, conducting: Mapping[str, Line], outputs: 
     ends = [net for part in values for net in part[1:]]
     values = {p: x for p, x in values.items() if ends.count(p.a) + ends.count(p.b) > 2}  # no gate resistor
     nodal = nodal_equations(tuple(values))
-    matrix, sources = nodal.evaluate(*values.values())
-    solution = np.linalg.solve(matrix, sources)
+    controls = {c.value.letter + c.name: c.value.readings for c in stage.components if c.kind == "controlled"}
+    solution, _ = _solved(nodal, values, controls)
     rates = [nodal.rate(state, solution) / values[state] for state in nodal.states]
+    if couplings := [c.value for c in stage.components if c.kind == "coupling"]:
+        names, mutual = [state.name for state in nodal.states], np.eye(len(rates))
+        for coupling in couplings:
+            x, y = (names.index(f"L{name}") for name in coupling.inductors)
+            ratio = (values[nodal.states[y]] / values[nodal.states[x]]) ** 0.5
+            mutual[x, y], mutual[y, x] = coupling.factor * ratio, coupling.factor / ratio
+        rates = list(np.linalg.solve(mutual, np.array(rates)))
     readings = {
         f"il{state.name[1:]}": np.eye(len(rates) + 1)[n]
         for n, state in enumerate(nodal.states)
@@ -72,9 +98,35 @@ def derive(title: str, stage: Circuit, conducting: Mapping[str, Line], outputs: 
             readings[c.name] = solution[nodal.rows[f"V{c.name}"]]
     readout = [readings[o] if o in readings else nodal.voltage(o, GROUND, solution) for o in outputs]
     losses = {f"R{c.name}": c.loss for c in stage.components if c.loss}
-    return Phase(
-        title, values, tuple(outputs), np.vstack([*rates, 0 * solution[0]]), np.array(readout), losses
-    )
+    dynamics = np.vstack([*rates, 0 * solution[0]])
+    return Phase(title, values, tuple(outputs), dynamics, np.array(readout), losses, controls)
+
+
+def _solved(
+    nodal: Nodal, values: Mapping[Element, float], controls: Mapping[str, tuple[Reading, ...]]
+) -> tuple[Array, dict[str, Array]]:
+    """Readout rows for the unknowns, and for what the readings add to each controlled source.
+
+    lcapy has such a source as an independent one, and its readings are put in here, in numbers.
+    """
+    matrix, sources = nodal.evaluate(*values.values())
+    if not controls:
+        return np.asarray(np.linalg.solve(matrix, sources), float), {}
+    size, states = len(matrix), [state.name for state in nodal.states]
+    unit, both, rows = np.eye(size + len(states) + 1), np.hstack([matrix, -sources]), {}
+    for name, readings in controls.items():
+        rows[name] = np.zeros(len(unit))
+        for gain, of in readings:
+            if len(of) == 2:
+                rows[name] += gain * nodal.voltage(of[0], of[1], unit)
+            else:
+                rows[name] += (
+                    gain * unit[size + states.index(of[0]) if of[0] in states else nodal.rows[of[0]]]
+                )
+        raised = nodal.evaluate(*(x + (part.name == name) for part, x in values.items()))[1]
+        both -= np.outer(np.round((raised - sources)[:, -1]), rows[name])
+    solution: Array = np.linalg.solve(both[:, :size], -both[:, size:])
+    return solution, {name: row[:size] @ solution + row[size:] for name, row in rows.items()}
 
 
 def _linear(component: Component, conducting: Mapping[str, Line]) -> Iterator[tuple[Element, float]]:
@@ -84,6 +136,12 @@ def _linear(component: Component, conducting: Mapping[str, Line]) -> Iterator[tu
         yield Element(_LETTERS[kind] + name, *nodes), component.value
     elif kind == "ammeter":
         yield Element(f"V{name}", *nodes), 0.0
+    elif kind == "controlled":
+        yield Element(component.value.letter + name, *nodes), component.value.offset
+    elif kind == "driver":  # of the gate of the MOSFET of its name
+        yield Element(f"Vdriver{name}", *nodes), component.value * (f"mosfet{name}" in conducting)
+    elif kind == "discharge" and f"mosfet{name}" not in conducting:  # of a pin, between pulses
+        yield Element(f"Rdischarge{name}", *nodes), component.value
     elif line and kind == "mosfet":
         yield Element(f"Rds{name}", nodes[0], nodes[2]), line.ohms
     elif line:
@@ -111,8 +169,7 @@ def derivatives(parts: tuple[Element, ...], zero: tuple[str, ...]) -> dict[str, 
 def branches(phase: Phase) -> tuple[dict[str, Array], dict[str, Array]]:
     """Readout rows for every net's voltage, and for every part's current from its first net to its second."""
     nodal = nodal_equations(tuple(phase.values))
-    matrix, sources = nodal.evaluate(*phase.values.values())
-    solution, unit = np.linalg.solve(matrix, sources), np.eye(len(phase.dynamics))
+    (solution, read), unit = _solved(nodal, phase.values, phase.controls), np.eye(len(phase.dynamics))
     volts = {net: nodal.voltage(net, GROUND, solution) for part in phase.values for net in part[1:]}
     amperes = {}
     for part, value in phase.values.items():
@@ -121,7 +178,7 @@ def branches(phase: Phase) -> tuple[dict[str, Array], dict[str, Array]]:
         elif part.name[0] == "L":
             amperes[part.name] = unit[nodal.states.index(part)]
         elif part.name[0] == "I":
-            amperes[part.name] = unit[-1] * value
+            amperes[part.name] = unit[-1] * value + read.get(part.name, 0.0)
         else:
             amperes[part.name] = solution[nodal.rows[part.name if part.name[0] == "V" else f"V{part.name}"]]
     return volts, amperes

@@ -91,21 +91,26 @@ def nodal_equations(parts: tuple[Element, ...]) -> Nodal:
         import sympy
 
         circuit = lcapy.Circuit()
-        for part in parts:
+        # lcapy and sympy give many names a meaning too, such as RV1 and Ci.
+        names = [
+            f"{ {'L': 'I', 'C': 'V'}.get(part.name[0], part.name[0]) }{n}" for n, part in enumerate(parts)
+        ]
+        for n, part in enumerate(parts):
             a, b = (numbers.setdefault(net, str(len(numbers))) for net in part[1:])
-            letter = {"L": "I", "C": "V"}.get(part.name[0], "")
             if part.name[0] in "LI":  # lcapy's current flows into the first node, SPICE's out of it
                 a, b = b, a
-            circuit.add(f"{letter}{part.name} {a} {b} {{{state_name(part) if letter else part.name}}}")
+            circuit.add(f"{names[n]} {a} {b} {{x{n}}}")
         mna = circuit.modified_nodal_analysis()
         matrix, known = (sympy.Matrix(m.sympy) for m in (mna.A, mna.Z))
         nodes = [node for node in mna.cct.node_list if node != "0"]
     rows = {net: nodes.index(number) for net, number in numbers.items() if net != GROUND}
-    rows |= {name: len(nodes) + n for n, name in enumerate(mna.unknown_branch_currents)}
+    for n, name in enumerate(mna.unknown_branch_currents):
+        source = parts[names.index(name)].name
+        rows["V" * (source[0] == "C") + source] = len(nodes) + n
     matrix, known = (m.xreplace({s: sympy.Symbol(s.name) for s in m.free_symbols}) for m in (matrix, known))
-    x = [sympy.Symbol(state_name(state)) for state in states]
-    both = matrix.row_join(known.jacobian(x)).row_join(known.subs(dict.fromkeys(x, 0)))
-    index = {sympy.Symbol(part.name): n for n, part in enumerate(parts)}
+    x = [sympy.Symbol(f"x{parts.index(state)}") for state in states]
+    both = sympy.Matrix.hstack(matrix, *(known.diff(state) for state in x), known.subs(dict.fromkeys(x, 0)))
+    index = {sympy.Symbol(f"x{n}"): n for n in range(len(parts))}
     terms = [
         _Term(
             row,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from netgen.circuit.components import Component
 from netgen.circuit.converter import Converter
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms
@@ -23,6 +24,17 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class Share:
+    """Where a part of the board has gone in a reduced circuit."""
+
+    part: Component
+    elements: tuple[str, ...]  # in series
+    current: float = 1.0  # its shares of theirs
+    voltage: float = 1.0
+    lights: bool = False  # it is one of a string's LEDs, or stands in for them
+
+
+@dataclass(frozen=True)
 class Prediction:
     """Either expected values, or the reason why the equations do not hold for this design."""
 
@@ -33,6 +45,12 @@ class Prediction:
     waves: Waveforms | None = None  # one period, from turn-on
     # Expected values that something outside the equations moves: name -> that cause. They are shown, not judged.
     unjudged: Mapping[str, str] = field(default_factory=dict)
+    # The rest is for a designer's own circuit.
+    lacking: str = ""  # names the part that keeps the cycle from being this board's
+    shares: Sequence[Share] = ()
+    abrupt: Sequence[
+        tuple[Phase, float]
+    ] = ()  # the cycle with edges that are instants, if it has slower ones
 
     def leaving(self, cause: str, names: Iterable[str] | None = None) -> "Prediction":
         """With these values unjudged; by default, all."""

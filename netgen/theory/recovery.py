@@ -8,6 +8,7 @@ Where the packages have inductance, the diode's current then rings, as it does a
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import expm
 
 from netgen.core.waveforms import Waveforms
 from netgen.spice.characterise import Edges
@@ -37,6 +38,14 @@ def ripple(
         return plain
     per_ampere = float((drawn[1].readout - drawn[0].readout)[row, -1])
     per_coulomb = float(drawn[0].readout[row] @ (drawn[1].dynamics - drawn[0].dynamics)[:, -1])
+    if own := drawn[0].own:  # capacitors side by side share a charge first, so read the answer to a step
+        times = np.array([0.0, 0.1, 0.2]) * waves.end
+        at_once, early, late = (
+            np.diff([phase.readout[row] @ expm(phase.dynamics * time)[:, -1] for phase in drawn])[0]
+            for time in times
+        )
+        per_coulomb = float((late - early) / times[1])
+        per_ampere = float(min(at_once, early - per_coulomb * times[1], 0.0))
     # The cycle has the charge as a steady drain already. Taking it at once adds a sawtooth.
     stepped = trace.values + per_coulomb * edges.lost * (0.5 - trace.time / waves.end)
     closed, opened = stepped[0], stepped[np.searchsorted(trace.time, on_time * (1 + 1e-12), "right")]
@@ -47,8 +56,13 @@ def ripple(
         return float(np.ptp([*stepped, closed + spike * dip, *crests])) * plain.value / trace.swing()
 
     # A run's time step may damp a ring of nanoseconds away. Once the inductor has emptied, the spike too can be
-    # anything up to the test's, by the phase of the switch node's ringing at turn-on.
-    smooth, least, most = swing(0, 0), swing(0 if emptied else 1 - _SPIKE, 0), swing(1 + _SPIKE, 1 + _SPIKE)
+    # anything up to the test's, by the phase of the switch node's ringing at turn-on. So it can where snubbers and
+    # more capacitors may take it.
+    smooth, least, most = (
+        swing(0, 0),
+        swing(0 if emptied or own else 1 - _SPIKE, 0),
+        swing(1 + _SPIKE, 1 + _SPIKE),
+    )
     if most == smooth:  # the ripple hides them
         return replace(plain, value=smooth)
     value = swing(0.5, 0.5) if emptied else swing(1, 1)

@@ -57,12 +57,12 @@ def added(text, **connect):
 
 
 @ngspice
-def test_a_filter_on_cs_fails_regulation_and_theory_names_it():
+def test_a_filter_on_cs_fails_regulation_and_theory_follows_it():
     result = changed("MAP3612", "cs_filter", {"ratings.Rf.voltage": "50V"})
     assert failures(result) == {"iled1.regulation"}
     assert result.measurements["iled1.mean"] == approx(0.35 * 1.07, rel=0.01)
-    assert check(result, "iled1.mean").passed is None
-    assert "Rf and Cf" in check(result, "iled1.mean").reason
+    assert check(result, "iled1.mean").passed
+    assert check(result, "iled1.mean").expected == approx(0.35 * 1.07, rel=0.01)
     assert check(result, "rating.Rf.voltage").passed
     assert changed("MAP3612", "cs_filter", {"circuit.cf": "100pF"}).verdict == "pass"
 

@@ -12,19 +12,21 @@ from netgen.boards.precharge import Precharge
 from netgen.boards.stage import LoopStage
 from netgen.chips.four_string.controller import BoostController
 from netgen.chips.four_string.design import SINKS, Boost, FourStringDesign
-from netgen.circuit.components import GROUND, Circuit, Pwl
+from netgen.circuit.components import GROUND, Circuit, Component, Pwl
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
 from netgen.core.checks import Check, between
 from netgen.core.waveforms import Trace, Waveforms, Window
 from netgen.spice.characterise import conduction
 from netgen.theory.conditions import Driver
+from netgen.theory.cut.taps import Setting, Taps, held_at, level, pulled
 from netgen.theory.fixed_frequency import DiodeConverter, Regulation, beyond_limit
 from netgen.theory.loop.control import Control, Transconductance
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Expectation, Prediction, Tolerance
 from netgen.theory.start import boost_point
+from netgen.theory.wired import Wired
 
 QUICK_CYCLES = 10  # of a soft start that is cut short
 PIN_FARADS = 20e-12  # inside COMP, in both models
@@ -146,8 +148,8 @@ class FourStringBoost(LoopStage):
             "boost.dissipation": sinks + self.vin * waves["ichip"].between(window.start, window.end).mean()
         }
 
-    def predict(self) -> Prediction:
-        chip, currents, converter = self.controller, self._currents, self.converter
+    def idle(self) -> Prediction | None:
+        chip = self.controller
         if not chip.amperes:
             return Prediction(out_of_range="the strings are switched off")
         if chip.gate_volts < _LEAST_DRIVE:
@@ -155,31 +157,65 @@ class FourStringBoost(LoopStage):
         if not self.vin < self.vout < chip.ovp * self.boost.divider:
             reason = "the strings need an output that is not between the supply and the over-voltage level"
             return Prediction(out_of_range=reason, law=chip.law)
+        return None
+
+    def wired(self) -> Wired:
         stage, load = Circuit(), {}
         stage.voltage("in", "vin", GROUND, self.vin)
         self._power(stage)
-        for n, amperes in enumerate(currents, 1):
+        for n, amperes in enumerate(self._currents, 1):
             stage.current(f"sink{n}", self.sink_net(n), GROUND, amperes)
             load[f"led{n}"] = conduction(stage.value("led", f"{n}"), amperes)
-        drops = [
-            line.volts + line.ohms * amperes for line, amperes in zip(load.values(), currents, strict=True)
+        return Wired.plain(stage, 1, load, self.boost.rgate)
+
+    def boost_taps(
+        self, settings: Mapping[str, Setting], rails: Mapping[str, float], pull_down: float
+    ) -> Taps:
+        """`rails` are the pins that the chip supplies, and their volts. `pull_down` is inside ADIM."""
+        chip, sinks = self.controller, self._sinks
+        inside = [
+            Component("current", f"sink{n}", (net.upper(), GROUND), amperes)
+            for n, (net, amperes) in enumerate(zip(sinks, self._currents, strict=True), 1)
         ]
-        lowest = self.sink_net(1 + drops.index(max(drops)))
-        prediction = DiodeConverter(
-            stage,
-            converter,
-            Regulation(lowest, chip.headroom, chip.period, chip.on_times),
-            load=load,
-            amperes=sum(currents) * self.vout / self.vin,
-            gate_volts=chip.gate_volts,
-            gate_ohms=tuple(ohms + self.boost.rgate for ohms in chip.gate_ohms),
-            law=chip.law,
-            edge_time=chip.edge_time,
-        ).predict()
+        return Taps(
+            {net: (net.upper(),) for net in (*sinks, chip.sense)},
+            {"EN": level("pins.en"), "PWM": level("pins.pwm"), "ADIM": level("pins.adim"), **settings},
+            "GATE",
+            chip.gate_volts,
+            [*inside, *pulled("ADIM", pull_down), *(held_at(pin, volts) for pin, volts in rails.items())],
+            regulated=sinks,
+        )
+
+    def law(self, stage: Wired) -> Prediction:
+        chip, currents, sinks = self.controller, self._currents, self._sinks
+
+        def holding(sink: str) -> Prediction:
+            return DiodeConverter(
+                stage,
+                self.converter,
+                Regulation(sink, chip.headroom, chip.period, chip.on_times),
+                amperes=sum(currents) * self.vout / self.vin,
+                gate_volts=chip.gate_volts,
+                gate_ohms=chip.gate_ohms,
+                law=chip.law,
+                edge_time=chip.edge_time,
+                watched=[*sinks, chip.sense] * stage.own,
+            ).predict()
+
+        if stage.own:  # any cycle shows which string drops most
+            if (waves := (prediction := holding(sinks[0])).waves) is None:
+                return prediction
+            drops = [round(-waves[net].mean(), 6) for net in sinks]
+        else:
+            drops = [x.volts + x.ohms * i for x, i in zip(stage.load.values(), currents, strict=True)]
+        lowest = sinks[drops.index(max(drops))]
+        if not stage.own or lowest != sinks[0]:
+            prediction = holding(lowest)
         if (waves := prediction.waves) is None:
             return prediction
-        limit = chip.limit[0] - chip.limit[1] * prediction.cycle[0][1] / chip.period
-        if reason := beyond_limit(waves["il1"].max() * self.boost.rcs, limit):
+        on_time = prediction.cycle[0][1]
+        peak = waves[chip.sense].at(0.999 * on_time) if stage.own else waves["il1"].max() * self.boost.rcs
+        if reason := beyond_limit(peak, chip.limit[0] - chip.limit[1] * on_time / chip.period):
             return Prediction(out_of_range=reason, law=chip.law)
         if waves[lowest].min() < chip.amperes * chip.sink_ohms:
             return Prediction(
@@ -271,9 +307,8 @@ class FourStringBoost(LoopStage):
     ) -> Control:
         """`amperes` are the most that the amplifier sinks and sources."""
         boost, chip = self.boost, self.controller
-        sinks = {self.sink_net(n) for n in range(1, len(self.design.string) + 1)}
         return Control(
-            next(name for name in orbit.waves if name in sinks),
+            next(name for name in orbit.waves if name in self._sinks),
             1.0,
             Transconductance(siemens, PIN_FARADS, boost.cc, boost.rz, boost.cz),
             gain=gain,
@@ -312,6 +347,10 @@ class FourStringBoost(LoopStage):
         """What the output must be, by the straight lines through the LEDs' rated points."""
         strings = zip(self.design.string, self._currents, strict=True)
         return max(string.led.voltage(amperes) for string, amperes in strings) + self.controller.headroom
+
+    @property
+    def _sinks(self) -> list[str]:
+        return [self.sink_net(n) for n in range(1, len(self.design.string) + 1)]
 
     @property
     def _currents(self) -> list[float]:

@@ -15,18 +15,21 @@ from netgen.boards.stage import LoopStage
 from netgen.chips.hv9982.design import Channel, Hv9982Design
 from netgen.chips.hv9982.setup import Setup
 from netgen.chips.hv9982.wiring import LosslessValues, wire_stage
-from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.components import GROUND, Circuit, Component
 from netgen.circuit.converter import Converter, Dimming
 from netgen.core.checks import Check, between
 from netgen.core.units import show
 from netgen.design.schema import Event, Pwm
 from netgen.spice.characterise import conduction
+from netgen.theory.conditions import edge_ohms
+from netgen.theory.cut.taps import Taps, held_at, level, unkeyed
 from netgen.theory.fixed_frequency import DiodeConverter, Regulation, beyond_limit
 from netgen.theory.loop.control import Control, Transconductance
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
 from netgen.theory.start import boost_point
+from netgen.theory.wired import Wired
 
 _LAW = (
     ("The amplifier integrates until the mean of FDBK equals REF", r"I_{led} = \frac{V_{ref}}{R_{fb}}"),
@@ -101,40 +104,69 @@ class ChannelStage(LoopStage):
             averaged=self.design.simulation.averaged,
         )
 
-    def predict(self) -> Prediction:
+    def idle(self) -> Prediction | None:
         n, channel, converter, vin = self.number, self.channel, self.converter, self.design.supply.vin
         if not converter.targets[f"iled{n}"] or self.setup.vdd < self.value(part.UVLO):
             return Prediction(out_of_range="the channel is switched off")
         if channel.topology == "boost" and channel.volts <= vin:
             return Prediction(out_of_range="a boost cannot regulate a string that is below its supply")
-        stage = Circuit()
-        stage.voltage("in", "vin", GROUND, vin)
+        return None
+
+    def wired(self) -> Wired:
+        n, channel, stage = self.number, self.channel, Circuit()
+        stage.voltage("in", "vin", GROUND, self.supply)
         wire_stage(stage, Faults(stage, self.design, n), channel)
-        estimate = LosslessValues.of(channel, vin)
-        shortest = self.value(part.T_BLANK) + self.value(part.T_DELAY)
+        load = {
+            f"led{n}": conduction(stage.value("led", f"{n}"), channel.amperes),
+            f"mosfetcut{n}": conduction(stage.value("mosfet", f"cut{n}"), channel.amperes, self.setup.vdd),
+        }
+        return Wired.plain(stage, n, load, channel.rgate)
+
+    def taps(self) -> Taps:
+        n, vdd = self.number, self.setup.vdd
+        settings = {
+            f"REF{n}": level(f"channel.{n}.ref"),
+            f"PWMD{n}": level(f"channel.{n}.pwm"),
+            "EN": level("pins.en"),
+            "CLK": unkeyed,
+        }
+        discharge = Component("discharge", f"{n}", (f"CS{n}", GROUND), self.value(part.R_DIS))
+        return Taps(
+            {f"fdbk{n}": (f"FDBK{n}",), f"cs{n}": (f"CS{n}",)},
+            settings,
+            f"GATE{n}",
+            vdd,
+            [held_at("VDD", vdd), held_at(f"FLT{n}", vdd), discharge],
+            regulated=[f"fdbk{n}"],
+            closed=[f"cut{n}"],
+        )
+
+    def law(self, stage: Wired) -> Prediction:
+        n, channel, converter, period = self.number, self.channel, self.converter, self.setup.period
+        held = (f"fdbk{n}", channel.ref) if stage.own else (f"iled{n}", channel.amperes)
+        on_times = self.value(part.T_BLANK) + self.value(part.T_DELAY), _MAX_DUTY * period
         prediction = DiodeConverter(
             stage,
             converter,
-            Regulation(
-                f"iled{n}", channel.amperes, self.setup.period, (shortest, _MAX_DUTY * self.setup.period)
-            ),
-            load={
-                f"led{n}": conduction(stage.value("led", f"{n}"), channel.amperes),
-                f"mosfetcut{n}": conduction(
-                    stage.value("mosfet", f"cut{n}"), channel.amperes, self.setup.vdd
-                ),
-            },
-            amperes=estimate.amperes,
+            Regulation(*held, period, on_times),
+            amperes=LosslessValues.of(channel, self.supply).amperes,
             gate_volts=self.setup.vdd,
-            gate_ohms=self._gate_ohms(channel),
+            gate_ohms=edge_ohms(self.value(part.T_RISE), self.value(part.T_FALL)),
             law=_LAW,
             edge_time=self.value(part.T_RISE_FAULT) + self.value(part.T_FALL_FAULT),
             ground_referred=channel.topology != "buck",
+            watched=[f"cs{n}"] * stage.own,
         ).predict()
-        if prediction.waves is None:
+        if (waves := prediction.waves) is None:
             return prediction
-        peak = sum(prediction.waves[name].max() for name in converter.inductors) * channel.rcs
-        limited = beyond_limit(peak + self._ramp(channel, prediction.cycle[0][1]), self.setup.cs_limit)
+        on_time = prediction.cycle[0][1]
+        if stage.own:
+            peak = waves[f"cs{n}"].at(0.999 * on_time)
+        else:
+            peak = sum(waves[x].max() for x in converter.inductors) * channel.rcs + self._ramp(
+                channel, on_time
+            )
+        limited = beyond_limit(peak, self.setup.cs_limit)
         return Prediction(out_of_range=limited, law=_LAW) if limited else prediction
 
     def rules(self) -> list[Check]:

@@ -18,6 +18,7 @@ from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.design.schema import Event
+from netgen.theory.cut.taps import Taps, resistor
 from netgen.theory.loop.control import Control
 from netgen.theory.loop.orbit import Orbit
 
@@ -81,6 +82,14 @@ class SinkBoost(FourStringBoost):
 
     def describe(self) -> Converter:
         return self.boost_converter({"pgood": "V"})
+
+    def taps(self) -> Taps:
+        settings = {
+            "ISET": resistor("pins.riset", self.design.pins.adim),
+            "FSW": resistor("pins.rfsw", self.value(part.V_FSW)),
+        }
+        rails = {"VDD": self.controller.gate_volts, "VLDO": self.value(part.V_VLDO)}
+        return self.boost_taps(settings, rails, self.value(part.R_ADIM))
 
     def protections(self, pins: PinWaves) -> list[StoryLine]:
         open_level = self.value(part.R_OPEN) * self._set_current

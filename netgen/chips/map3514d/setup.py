@@ -83,11 +83,16 @@ class Setup(ChipSetup):
     def line_is_low(self) -> bool:
         return self.design.supply.vin * self.line_ratio() < self.value(part.V_UVP_LINE)
 
-    def divided(self) -> float:
-        """ADIM as REF and the divider set it."""
+    def ref(self) -> float:
+        """REF, as ANA_DIM sets it."""
         pins, low, high = self.design.pins, self.value(part.V_REF_MIN), self.value(part.V_REF_MAX)
         share = 1.0 if pins.ana_dim == "float" else stimuli.steady_volts(pins.ana_dim) / part.ANA_DIM_FULL
-        return (low + (high - low) * min(share, 1.0)) * pins.radim / (pins.rref + pins.radim)
+        return low + (high - low) * min(share, 1.0)
+
+    def divided(self) -> float:
+        """ADIM as REF and the divider set it."""
+        pins = self.design.pins
+        return self.ref() * pins.radim / (pins.rref + pins.radim)
 
     def reference(self) -> float:
         pins = self.design.pins

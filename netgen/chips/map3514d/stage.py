@@ -1,6 +1,7 @@
 """The MAP3514D's low-side buck, which turns on near the valley of its drain's ring."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,10 +23,14 @@ from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import Event
-from netgen.spice.characterise import CharacterisationError, drain_capacitance
+from netgen.spice.characterise import CharacterisationError, conduction, drain_capacitance
+from netgen.theory.conditions import edge_ohms
+from netgen.theory.cut.taps import Taps, held_at, level, pulled, resistor
+from netgen.theory.mean_current import Averaging
 from netgen.theory.prediction import Prediction
 from netgen.theory.quasi_resonant import Detector, Estimate, QuasiResonant, estimate
 from netgen.theory.start import ratchet_peak
+from netgen.theory.wired import Wired
 
 _DRAIN_ESR = 10.0  # far under the ring's impedance; it keeps the capacitor's discharge finite
 _GATE_CLOSED = 1.5  # under any MOSFET's threshold, so the drain has not yet been pulled down
@@ -112,16 +117,43 @@ class BuckStage(Stage):
         starts = waves["gate"].between(window.start, window.end).pulses(_GATE_CLOSED)[:, 0]
         return {"sw1.turn_on": float(np.median([waves["sw1"].at(t) for t in starts]))} if len(starts) else {}
 
-    def predict(self) -> Prediction:
+    def idle(self) -> Prediction | None:
         supply, value, converter = self.design.supply, self.value, self.converter
         powered = value(part.V_UVLO) - value(part.V_UVLO_HYS) <= supply.vcc <= value(part.V_OVP_VCC)
         if not converter.targets["iled1"] or not powered or self.setup.line_is_low():
             return Prediction(out_of_range="the converter is switched off")
         if self._blind_time() > value(part.T_CSP):
             return Prediction(out_of_range="dropout: CS rises so slowly that the chip takes rcs for shorted")
+        return None
+
+    def wired(self) -> Wired:
         stage = Circuit()
-        stage.voltage("in", "vin", GROUND, supply.vin)
+        stage.voltage("in", "vin", GROUND, self.supply)
         self._power(stage)
+        load = {"led1": conduction(stage.value("led", "1"), self.converter.targets["iled1"])}
+        return Wired.plain(stage, 1, load, self._channel.rgate)
+
+    def taps(self) -> Taps:
+        ref = self.setup.ref()
+
+        def divider(volts: float, ohms: float) -> dict[str, float]:
+            ohms = max(ohms, 1.0)
+            return {"pins.rref": ohms * ref / volts, "pins.radim": ohms * ref / (ref - volts)}
+
+        settings = {
+            "ANA_DIM": level("pins.ana_dim"),
+            "ADIM": divider,
+            "COMP": resistor("pins.rcomp", self.value(part.V_COMP)),
+            "PWM": level("channel.1.pwm"),
+        }
+        inside = [held_at("REF", ref), *pulled("ANA_DIM", self.value(part.R_ANA_DIM), part.RAIL)]
+        return Taps({"cs": ("CS",)}, settings, "GATE", self.design.supply.vcc, inside, coupled="ZCD")
+
+    def law(self, stage: Wired) -> Prediction:
+        supply, value, converter = self.design.supply, self.value, self.converter
+        detector = replace(self._detector(), farads=stage.coupled) if stage.own else self._detector()
+        amperes = converter.targets["iled1"]
+        lit = stage.load.get("led1")
         return QuasiResonant(
             stage,
             converter,
@@ -130,8 +162,13 @@ class BuckStage(Stage):
             highest_peak=min(value(part.K_PEAK) * self.setup.reference(), value(part.V_SCP)),
             on_times=(value(part.T_LEB), value(part.T_ON_MAX)),
             gate_volts=supply.vcc,
-            detector=self._detector(),
+            detector=detector,
             guess=self._estimate(),
+            string_volts=lit.volts + lit.ohms * amperes if lit else self._channel.led.voltage(amperes),
+            gate_ohms=edge_ohms(value(part.T_RISE), value(part.T_FALL)),
+            averaging=Averaging(
+                value(part.T_LEB), value(part.T_DRIVE), value(part.T_AVERAGE), value(part.K_PEAK)
+            ),
         ).predict()
 
     def rules(self) -> list[Check]:

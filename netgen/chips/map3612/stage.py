@@ -16,9 +16,14 @@ from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.design.schema import Event, Pwm
+from netgen.spice.characterise import conduction
+from netgen.theory.conditions import edge_ohms
 from netgen.theory.constant_off_time import ConstantOffTime
+from netgen.theory.cut.taps import Taps, level, resistor
+from netgen.theory.mean_current import Averaging
 from netgen.theory.prediction import Prediction
 from netgen.theory.start import ratchet_peak
+from netgen.theory.wired import Wired
 
 
 class BuckStage(Stage):
@@ -86,25 +91,43 @@ class BuckStage(Stage):
             clocked=False,
         )
 
-    def predict(self) -> Prediction:
-        n, supply, channel, converter = self.number, self.design.supply, self.channel, self.converter
-        if not converter.targets[f"iled{n}"] or supply.vcc < self.value(part.V_UVLO) - self.value(
-            part.V_UVLO_HYS
-        ):
+    def idle(self) -> Prediction | None:
+        locked = self.design.supply.vcc < self.value(part.V_UVLO) - self.value(part.V_UVLO_HYS)
+        if locked or not any(self.converter.targets.values()):
             return Prediction(out_of_range="the channel is switched off")
-        stage = Circuit()
-        stage.voltage("in", "vin", GROUND, supply.vin)
+        return None
+
+    def wired(self) -> Wired:
+        n, stage = self.number, Circuit()
+        stage.voltage("in", "vin", GROUND, self.supply)
         self._power(stage)
+        load = {f"led{n}": conduction(stage.value("led", f"{n}"), self._current)}
+        return Wired.plain(stage, n, load, self.channel.rgate)
+
+    def taps(self) -> Taps:
+        n = self.number
+        settings = {
+            "ADIM": level("pins.adim"),
+            f"PWM{n}": level(f"channel.{n}.pwm"),
+            f"TOFF{n}": resistor(f"channel.{n}.rtoff", self.value(part.V_TOFF)),
+        }
+        return Taps({f"cs{n}": (f"CS{n}",)}, settings, f"GATE{n}", self.design.supply.vcc)
+
+    def law(self, stage: Wired) -> Prediction:
+        value = self.value
         return ConstantOffTime(
             stage,
-            converter,
-            sense=f"cs{n}",
-            reference=self.value(part.A_V) * self.design.pins.adim,
+            self.converter,
+            sense=f"cs{self.number}",
+            reference=value(part.A_V) * self.design.pins.adim,
             off_time=self._off_time,
-            on_times=(self.value(part.T_ON_MIN), self.value(part.T_ON_MAX)),
-            gate_volts=supply.vcc,
-            gate_ohms=tuple(self.value(edge) / 2.2e-9 + channel.rgate for edge in (part.T_RISE, part.T_FALL)),
-            soft_cycles=self.value(part.N_SOFT_PWM),
+            on_times=(value(part.T_ON_MIN), value(part.T_ON_MAX)),
+            gate_volts=self.design.supply.vcc,
+            gate_ohms=edge_ohms(value(part.T_RISE), value(part.T_FALL)),
+            soft_cycles=value(part.N_SOFT_PWM),
+            averaging=Averaging(
+                value(part.T_LEB), value(part.T_DRIVE), value(part.T_AVERAGE), value(part.K_PEAK)
+            ),
         ).predict()
 
     def rules(self) -> list[Check]:

@@ -14,19 +14,21 @@ from netgen.boards.precharge import Precharge
 from netgen.boards.protections import LOCKOUT, PinWaves, lockouts, pauses, repeats
 from netgen.boards.stage import LoopStage
 from netgen.chips.mp3378.design import Buck, Mp3378Design
-from netgen.circuit.components import GROUND, Circuit, Pulse
+from netgen.circuit.components import GROUND, Circuit, Component, Pulse
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import LOGIC_HIGH, Design, Event
+from netgen.theory.cut.taps import Taps, held_at, unkeyed
 from netgen.theory.fixed_frequency import Regulation
 from netgen.theory.loop.control import Control, Operational
 from netgen.theory.loop.derived import Loop
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
 from netgen.theory.synchronous_buck import Demand, SynchronousBuck
+from netgen.theory.wired import Wired
 
 _QUICK_CHARGE = 1.0  # amperes into the output capacitor, in a soft start that is cut short
 NUMBER = 2
@@ -149,22 +151,40 @@ class BuckSide(LoopStage):
             averaged=self.design.simulation.averaged,
         )
 
-    def predict(self) -> Prediction:
+    def idle(self) -> Prediction | None:
         value = self.value
         if self.vin < value(part.V_IN2_UVLO):
             return Prediction(out_of_range="its supply is under the lockout level", law=_LAW)
         if self.buck.sync and self.buck.sync <= value(part.F_SW2):
             return Prediction(out_of_range="SYNC is slower than the chip's own clock", law=_LAW)
+        return None
+
+    def wired(self) -> Wired:
         stage = Circuit()
         stage.voltage("in", "vin", GROUND, self.vin)
         stage.add("mosfet", "high", ("vin", "high", "sw2"))
         stage.add("mosfet", "low", ("sw2", "low", GROUND))
         self._filter(stage, self.design.as_built())
+        return Wired(stage, NUMBER, self.vin, {})
+
+    def taps(self) -> Taps:
+        rail = min(self.value(part.V_CC2), self.vin - self.value(part.V_DROPOUT2))
+        inside = [
+            Component("mosfet", "high", ("VIN2", GROUND, "SW")),
+            Component("mosfet", "low", ("SW", GROUND, GROUND)),
+            held_at("VCC2", rail),
+        ]
+        settings = {"SYNC": unkeyed, "AAM": lambda v, ohms: {"buck.raam": ohms + v / self.value(part.I_AAM)}}
+        return Taps({"fb": ("FB",)}, settings, inside=inside, regulated=["fb"], idle=["BST"])
+
+    def law(self, stage: Wired) -> Prediction:
+        value = self.value
+        held = ("fb", value(part.V_FB)) if stage.own else ("vout2", self.vout)
         least = -math.inf if self._forced else value(part.G_CS2) * max(self._aam - value(part.V_ZERO2), 0)
         return SynchronousBuck(
             stage,
             self.converter,
-            Regulation("vout2", self.vout, self.period, (value(part.T_ON_MIN2), self._longest)),
+            Regulation(*held, self.period, (value(part.T_ON_MIN2), self._longest)),
             ohms=(value(part.R_HS), value(part.R_LS)),
             demand=Demand(self._slope, least, self._limit(0.0), self._loop_gain),
             reversible=self._forced,

@@ -20,9 +20,11 @@ from netgen.core.checks import Check, between
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.design.schema import Event, Pwm
+from netgen.theory.cut.taps import Taps, resistor
 from netgen.theory.loop.control import Control
 from netgen.theory.loop.orbit import Orbit
 from netgen.theory.prediction import Prediction
+from netgen.theory.wired import Wired
 
 _LAW = (
     (
@@ -120,8 +122,15 @@ class LedSide(FourStringBoost):
         """Those that differ from their pins' names."""
         return self.design.sink_nets("LED")
 
-    def predict(self) -> Prediction:
-        prediction = super().predict()
+    def taps(self) -> Taps:
+        settings = {
+            "ISET": resistor("pins.riset", self.value(part.V_ISET)),
+            "OSC": resistor("pins.rosc", self.value(part.V_OSC)),
+        }
+        return self.boost_taps(settings, {"VCC1": self.controller.gate_volts}, self.value(part.R_PULL_DOWN))
+
+    def law(self, stage: Wired) -> Prediction:
+        prediction = super().law(stage)
         if not self._adim_pulsed:
             return prediction
         # What ADIM's filter lets through moves the load, so no switching cycle is quite like the last.

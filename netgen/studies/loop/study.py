@@ -39,7 +39,7 @@ def without_loop(board: Board) -> LoopResult | None:
 def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     design = given.design
     if changes := design.circuit.changes:
-        problem = f"the loop's measurement starts from its equations, which lack {changes}"
+        problem = f"the loop is derived from the design's keys, which lack {changes}"
         raise design.error(
             "circuit", f"{problem}; remove the table for `loop`, and prove the board with `run`"
         )
