@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from netgen.chips import catalogue
 from netgen.core import display
 from netgen.core.errors import InputError, suggestion
-from netgen.core.files import claim, publish
+from netgen.core.files import claim, publish, write_project
 
 if TYPE_CHECKING:
     from netgen.design.schema import Design
@@ -112,6 +112,18 @@ def netlist(design: Design) -> str:
 
     plan = Plan.as_designed(catalogue.board_of(design))
     return plan.deck(plan.usual_stop).text
+
+
+def write_schematic(design: Design, out: Path, *, force: bool = False) -> tuple[Path, list[str]]:
+    """Write a design as a KiCad project. Returns the schematic's path, and what the schematic cannot carry."""
+    from netgen.export.kicad.project import project, project_name
+    from netgen.simulation.plan import Plan
+
+    board = catalogue.board_of(design.changed({"simulation.averaged": False, "simulation.warm_start": False}))
+    plan = Plan(board)
+    written = project(board, project_name(design), plan.deck(plan.usual_stop).transient)
+    write_project(out, written.files, source=Path(design.source), force=force)
+    return out / next(iter(written.files)), written.notes
 
 
 def run(

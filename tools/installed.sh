@@ -29,6 +29,7 @@ for source in "$WORK"/*.whl "git+file://$ROOT"; do
         try symbol "$part" -o "$part.kicad_sym"
         try examples "$part/typical" -o "$part.toml"
         try netlist "$part.toml" -o "$part.cir"
+        try schematic "$part.toml" -o "$part-kicad"
     done
     try run MAP3612.toml
     try run MAP3242.toml --warm-start

@@ -21,6 +21,44 @@ KICAD_MODE = "kiltpsa"  # its default, "PSpice and LTSpice"
 _SHEET = "00000000-0000-4000-8000-000000000001"
 _AGREEMENT = 0.005  # the same circuit at another time step
 
+_ADDED = """
+Rf cs1 csf 1k
+Cf csf 0 100p
+Rsn sw1 sn 220
+Csn sn 0 47p
+Lin vin bus 47u Rser=2
+Cin bus 0 2.2u Rser=0.5
+Cextra bus cathode1 100n
+Rg gate1 g 22
+Dg g gate1 fast
+Vaux aux 0 PWL(0 0 10u 10)
+Rload aux c 2k
+Qsw c b 0 npn1
+Rb aux b 10k
+Xdiv aux half 0 divider
+Ecopy copy 0 half 0 2
+Rcopy copy 0 1k
+Laux w 0 20u Rser=1
+Rw w 0 10k
+K1 L1 Laux 0.9
+.model npn1 NPN(bf=100)
+.model fast D(is=1n rs=1)
+.subckt divider top tap bottom
+R1 top tap 1k
+R2 tap bottom 1k
+.ends
+"""
+_MOVED = {"U1.CS1": "csf", "Q1.gate": "g"} | dict.fromkeys(("Cout1.1", "D1.cathode", "LED1.anode"), "bus")
+_BUS = {"supply.current_limit": "3A", "supply.cbus": "2.2uF"}
+CHANGED = {
+    "MAP3612 with every kind of part": (
+        "MAP3612",
+        "typical",
+        {"circuit": {"add": _ADDED, "connect": _MOVED}},
+    ),
+    "MAP3612 on a limited bus": ("MAP3612", "typical", _BUS),
+}
+
 
 def exports() -> dict[str, str]:
     return {f"{PART}.lib": netgen.model(PART), f"{PART}.kicad_sym": netgen.symbol(PART)}

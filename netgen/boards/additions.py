@@ -93,6 +93,7 @@ def check(design: Design, plain: Circuit, built: Circuit, measured: Collection[s
     places = {net: f'circuit.connect."{name}"' for name, net in design.circuit.connect.items()}
     for part in design.circuit.parts:
         places |= dict.fromkeys((*part.nets, *part.sensed), f"circuit: add, line {part.line}")
+        after.update(set(part.sensed) - set(part.nets))
     inner = {*plain.nets, *plain.probes, *built.probes, "time", "temper"} - {*known}
     inner |= {x.nodes[0] for x in built.having("parasitic") if x.loss != "core"}
     for net, key in places.items():

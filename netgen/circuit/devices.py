@@ -91,7 +91,7 @@ def led_string(name: str, count: int, vf: float, at: float, rd: float) -> Device
         "saturation": at * math.exp(-_KNEE_DEPTH),
         "n": knee / _THERMAL_VOLTAGE,
         "rs": (1 - _KNEE_SHARE) * rd * count,
-    }
+    } | {"count": count, "vf": vf, "at": at, "rd": rd}
     return Device(
         "led", name, f"{count} LEDs, each {vf:g} V at {at:g} A with a slope of {rd:g} ohm", parameters
     )

@@ -68,6 +68,14 @@ def was_edited(path: Path) -> bool:
         return False
 
 
+def is_untouched(path: Path) -> bool:
+    """It is known to be as `remember` saw it."""
+    try:
+        return _note(path).read_bytes() == _file_digest(path)
+    except (OSError, RuntimeError):
+        return False
+
+
 def _note(path: Path) -> Path:
     from netgen.core import cache
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
-from netgen.core.backups import Signature, is_foreign, move_aside, remember, was_edited
-from netgen.core.errors import DiskError
+from netgen.core.backups import Signature, is_foreign, is_untouched, move_aside, remember, was_edited
+from netgen.core.errors import DiskError, InputError
 from netgen.core.scratch import scratch
 
 Content: TypeAlias = str | Iterable[str] | Path
@@ -45,6 +45,30 @@ def publish(folder: Path, files: Mapping[str, tuple[Content, Signature]]) -> Non
         _replace({folder / name: content for name, (content, _) in files.items()}, aside)
     except OSError as error:
         raise unwritable(folder, error) from None
+
+
+def write_project(folder: Path, files: Mapping[str, str], *, source: Path, force: bool) -> None:
+    """Files that belong together, and that people go on editing. With `force`, edited ones are moved aside."""
+    paths = {folder / name: text for name, text in files.items()}
+    for path in paths:
+        if os.path.realpath(path) == os.path.realpath(source):
+            raise InputError(f"{path}: is the design itself; give -o another folder")
+    try:
+        edited = [
+            path for path, text in paths.items() if has_other_text(path, text) and not is_untouched(path)
+        ]
+        if edited and not force:
+            raise InputError(
+                f"{folder}: writing there would replace what may be your work: {', '.join(x.name for x in edited)}; "
+                "give -o another folder, or add --force to keep each as a .bak file"
+            )
+        if taken := next((path for path in paths if path.is_dir()), None):
+            raise InputError(f"{taken}: is a folder; give -o another folder")
+        _replace(dict(paths), edited)
+    except OSError as error:
+        raise DiskError(f"{folder}: cannot write there ({error.strerror}); give -o another folder") from None
+    for path in paths:
+        remember(path)
 
 
 def _replace(files: Mapping[Path, Content], aside: Iterable[Path]) -> None:

@@ -1,4 +1,4 @@
-"""Where ngspice's program and shared library are installed, on each system."""
+"""Where ngspice's program and shared library, and kicad-cli, are installed, on each system."""
 
 import ctypes.util
 import os
@@ -11,6 +11,7 @@ WINDOWS = sys.platform == "win32"
 
 _FOLDERS = ("/opt/homebrew/lib", "/usr/local/lib", "/opt/local/lib", f"{sys.prefix}/lib")
 _NAMES = ("libngspice.so.0", "libngspice.so", "libngspice.0.dylib", "libngspice.dylib")
+_KICAD_ON_MACOS = "/Applications/KiCad/KiCad.app/Contents/MacOS/kicad-cli"
 
 _CONSOLE_PROGRAM = "ngspice_con.exe"  # ngspice.exe opens a window, and prints there
 _DLLS = ("ngspice.dll", "libngspice-0.dll")
@@ -21,6 +22,13 @@ def program() -> str | None:
     if not WINDOWS:
         return shutil.which("ngspice")
     return shutil.which(_CONSOLE_PROGRAM) or _installed(("Spice64/bin",), (_CONSOLE_PROGRAM,))
+
+
+def kicad_cli() -> str | None:
+    """KiCad's installers for Windows and macOS leave it off the PATH."""
+    if WINDOWS:
+        return shutil.which("kicad-cli") or _installed(("KiCad/*/bin",), ("kicad-cli.exe",))
+    return shutil.which("kicad-cli") or shutil.which(_KICAD_ON_MACOS)
 
 
 def library() -> str | None:

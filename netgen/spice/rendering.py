@@ -1,5 +1,6 @@
 """The Jinja environment for SPICE text."""
 
+from collections.abc import Callable
 from functools import cache
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -35,3 +36,8 @@ def _environment() -> Environment:
 
 def render(template: str, **context: object) -> str:
     return _environment().get_template(template).render(context)
+
+
+def macro(template: str, name: str) -> Callable[..., str]:
+    found: Callable[..., str] = getattr(_environment().get_template(template).module, name)
+    return found
