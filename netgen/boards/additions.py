@@ -83,12 +83,6 @@ def _place(c: Circuit, design: Design, part: AddedPart, name: str) -> None:
 
 def check(design: Design, plain: Circuit, built: Circuit, measured: Collection[str]) -> None:
     """`built` is `plain` with the changes. `measured` are the signals that a run reads by their names."""
-    if design.simulation.averaged:
-        raise design.error(
-            "simulation.averaged",
-            f"an averaged model has no switching edges, so it cannot show the effect of {design.circuit.changes}; "
-            "run it switching",
-        )
     known, before, after = nets_of(plain), _connections(plain), _connections(built)
     places = {net: f'circuit.connect."{name}"' for name, net in design.circuit.connect.items()}
     for part in design.circuit.parts:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from behavioral.chip import Chip
 from behavioral.ratings import Parameter
@@ -17,7 +17,7 @@ from netgen.boards.protections import PinWaves
 from netgen.boards.ratings import check_ratings
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
-from netgen.circuit.components import Circuit
+from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import Device
 from netgen.core.checks import Check, of_kind
@@ -31,6 +31,15 @@ from netgen.theory.conditions import ChipConditions
 from netgen.theory.cut import stress as own_stress
 from netgen.theory.prediction import Prediction
 from netgen.theory.stress import Stress, stresses
+
+if TYPE_CHECKING:
+    from netgen.boards.found.deck import Deck
+    from netgen.boards.found.search import Reader
+
+_SETTLED, _LONGEST_LAG = (
+    7,
+    50e-3,
+)  # time constants of a deck's filter, to 0.1 %; and the most that a run waits for it
 
 
 class Board(ABC):
@@ -65,10 +74,17 @@ class Board(ABC):
     def conditions(self) -> ChipConditions:
         """What the chip holds its pins at, and what it draws."""
 
+    @classmethod
+    @abstractmethod
+    def reader(cls) -> "Reader":
+        """Finds such a board in a user's deck."""
+
     def own_theory(self) -> OwnTheory | None:
         """None if the circuit is ours as it stands."""
         if not self.design.circuit.changes:
             return None
+        if self.design.circuit.file:
+            return OwnTheory(lambda: self.as_built().unsaturated(), self.stages)
         keyed = Keyed(lambda: self.plain, lambda values: type(self)(self.design.changed(values)).stages)
         return OwnTheory(lambda: self.as_built().unsaturated(), self.stages, keyed)
 
@@ -82,7 +98,10 @@ class Board(ABC):
                 validation.check_fault(design, board.faults(), f"event.{number}", event)
         board.bus.check()
         board.circuit()
-        if design.circuit.changes:
+        if design.circuit.changes and design.simulation.averaged:
+            problem = "an averaged model has no switching edges, so it cannot show the effect of"
+            raise design.error("simulation.averaged", f"{problem} {design.circuit.changes}; run it switching")
+        if design.circuit.changes and not design.circuit.file:
             measured = [x for c in board.converters() for x in (c.gate, c.switch, c.output, *c.plotted)]
             additions.check(design, board.plain, board.as_built().circuit(), measured + board.bus.signals())
         if design.ratings.parts:
@@ -151,16 +170,30 @@ class Board(ABC):
 
     def unsaturated(self, *, live: bool = False) -> Circuit:
         """With every inductor linear."""
-        self.wire(circuit := Circuit(live=live))
-        if self.design.circuit.changes:
+        circuit, deck = Circuit(live=live), cast("Deck | None", self.design._model_files.deck)
+        if deck:
+            deck.place(circuit, self.setup, self._signals())
+        else:
+            self.wire(circuit)
+        if self.design.circuit.changes and not deck:
             additions.apply(circuit, self.design, self.plain)
         if any(event.fault in part_faults.KINDS for event in self.design.event):
             part_faults.place(circuit, self.design, self.as_built().circuit())
         return circuit
 
+    def _signals(self) -> list[str]:
+        """The nets that a run reads by our names for them."""
+        flag = self.design.FLAG if self.bus.supply.cutoff else None
+        nets = [x for c in self.converters() for x in (c.gate, c.switch, c.output, *c.plotted)]
+        nets += [c.dimming.net for c in self.converters() if c.dimming]
+        return [net for net in (*nets, *((flag.high, flag.low) if flag else ())) if net != GROUND]
+
     @cached_property
     def plain(self) -> Circuit:
-        """Our own circuit, without the design's events and its `[circuit]` table. Do not change it."""
+        """Our own circuit, without the design's events and its `[circuit]` table; or what its deck amounts to.
+
+        Do not change it.
+        """
         self.as_built().wire(circuit := Circuit())
         return circuit
 
@@ -190,6 +223,7 @@ class Board(ABC):
         devices = [c.value for c in self.circuit().components if isinstance(c.value, Device)]
         notes = dict.fromkeys(note for device in devices for note in device.notes)
         return [
+            *self.design.circuit.found.notes,
             *notes,
             *self.bus.warnings(),
             *saturation.warnings(self.design),
@@ -221,6 +255,7 @@ class Board(ABC):
 
     def settling_time(self) -> float:
         usual = self.bus.charging_time + max(stage.settling_time() for stage in self.stages)
+        usual += min(_SETTLED * self.design.circuit.found.lag, _LONGEST_LAG)
         return additions.settling_time(self.design, self.plain, usual) if self.design.circuit.parts else usual
 
     def response_time(self, fault: Event) -> float:

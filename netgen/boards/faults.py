@@ -141,6 +141,39 @@ class Faults:
             top = anode if above == led.count and not sense_shorts else taps[above]
             self._contact(f"led_short{suffix}", events, top, cathode, _OPEN, _CLOSED)
 
+    def around_string(self, led: Led, anode: str, cathode: str, part: str, *, sense_shorts: bool) -> str:
+        """The meter and the faults of a user's string, which goes from the returned net to `cathode`.
+
+        `part` is its reference, if it is one part. A source in series takes off the share of its voltage that
+        shorted LEDs would have, and another adds what `led.scale` asks for.
+        """
+        c, n, shorts = self.circuit, self.where, self._events("led_short")
+        c.sites.append(FaultSite("short", "led_short", n, part, (anode, cathode)))
+        anode = self.opening("led_open", anode, part)
+        top = net = c.ammeter(f"iled{n}", anode)
+        outer = top if sense_shorts else anode
+        if led.scale != 1:
+            c.amplifier(f"led{n}_scale", (net, net := f"led{n}_scaled"), (net, cathode), led.scale - 1)
+        if c.live:
+            c.amplifier(f"led_short{n}", (net, net := f"led{n}_inner"), (net, cathode), 0.0)
+            c.contacts[f"eled_short{n}"] = LiveContact("led_short", n, 0.0, -1.0, led.count)
+            self._live(LiveContact("led_short", n, _OPEN, _CLOSED, led.count), outer, cathode)
+            return net
+        for count in sorted({event.count or led.count for event in shorts}):
+            name, events = f"led_short{n}_{count}", [e for e in shorts if (e.count or led.count) == count]
+            if count == led.count:
+                self._contact(name, events, outer, cathode, _OPEN, _CLOSED)
+            else:
+                self._control(name, events)
+                c.add(
+                    "shortening",
+                    name,
+                    (net, net := f"led{n}_tap{count}", cathode, name),
+                    count / led.count,
+                    role="fault",
+                )
+        return net
+
     def part_opens(self, name: str, events: list[Event], net: str) -> None:
         """The part is on `<name>_end`."""
         self._contact(name, events, net, f"{name}_end", _CLOSED * 10, _OPEN)
@@ -160,8 +193,14 @@ class Faults:
     def _contact(
         self, name: str, events: list[Event], a: str, b: str, before: float, after: float, part: str = ""
     ) -> None:
-        if not events:
-            return
+        if events:
+            self._control(name, events)
+            self.circuit.add(
+                "contact", name, (a, b, name), {"before": before, "after": after}, reference=part
+            )
+
+    def _control(self, name: str, events: list[Event]) -> None:
+        """The net `name` is at 1 V while any of the events lasts."""
 
         def active(time: float) -> float:
             return float(any(e.at <= time and (e.until is None or time < e.until) for e in events))
@@ -169,4 +208,3 @@ class Faults:
         times = sorted({time for event in events for time in (event.at, event.until) if time})
         control = Pwl.steps(active(0), *((time, active(time)) for time in times), edge=TRANSITION)
         self.circuit.voltage(name, name, GROUND, control, role="fault")
-        self.circuit.add("contact", name, (a, b, name), {"before": before, "after": after}, reference=part)

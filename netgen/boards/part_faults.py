@@ -48,6 +48,7 @@ def _resolved(event: Event, item: Item, built: Circuit, stages: Sequence[Stage])
     sites = [site for site in built.sites if site.kind == kind]
     # A short of a part is also one of whatever lies across it.
     across = [s for s in sites if kind == "short" and ends.get(s.part, {*s.nets}) == ends[item.name]]
+    across += [site for site in sites if item.name in site.members]
     for site in [*(site for site in sites if site.part == item.name), *across]:
         named = Event(at=event.at, fault=site.fault, channel=site.where)
         if stage := next((stage for stage in stages if stage.has(named)), None):

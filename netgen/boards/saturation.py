@@ -25,7 +25,7 @@ def saturate(c: Circuit, design: Design) -> None:
 def qualified(prediction: Prediction, converter: Converter, design: Design) -> Prediction:
     """With the values that saturation moves left unjudged."""
     for signal in converter.inductors:
-        reference = "L" + signal.removeprefix("il")
+        reference = design.circuit.found.reference("L" + signal.removeprefix("il"))
         if prediction.waves is None or not (isat := design.ratings.of(reference).isat):
             continue
         current = prediction.waves[signal]

@@ -58,7 +58,7 @@ class Stage(ABC):
 
     @property
     def supply(self) -> float:
-        return float(self.design.get("supply.vin"))
+        return self.design.level(f"bus{self.number}", float(self.design.get("supply.vin")))
 
     @abstractmethod
     def describe(self) -> Converter:

@@ -66,6 +66,15 @@ def waveform(design: Design, key: str) -> Waveform:
     return _waveforms(design, key, list(_changes(design, key)), 0.0)[0]
 
 
+def load(c: Circuit, design: Design, key: str, n: int, net: str, volts: float) -> None:
+    """Draws the current at `key` when `net` is at `volts`. It is a resistance, so an empty output feeds nothing."""
+    if isinstance(amperes := waveform(design, key), float):
+        c.resistor(f"load{n}", net, GROUND, volts / max(amperes, 1e-9), role="load", key=key)
+    else:
+        c.voltage(f"load{n}_set", f"load{n}_set", GROUND, amperes)
+        c.add("load", f"load{n}", (net, GROUND, f"load{n}_set"), volts, reference=f"Rload{n}")
+
+
 def _changes(design: Design, key: str) -> Iterator[tuple[float, float, Any]]:
     """(time, ramp, new value), starting with the value before any event."""
     yield 0.0, 0.0, (value := design.get(key))

@@ -26,6 +26,11 @@ class DesignValue:
 def numbers(setup: ChipSetup) -> dict[str, DesignValue]:
     """Every real number of a design by its key, the chip's parameters included."""
     found = dict(_walk(setup.design, ""))
+    if (deck := setup.design.circuit).file:
+        found = {
+            key: x for key, x in found.items() if key in deck.found.free or key.startswith("simulation.")
+        }
+        found |= {f"circuit.{name}": DesignValue(*number) for name, number in deck.found.numbers.items()}
     for part in setup.design.circuit.parts:
         if isinstance(part.value, float):
             found[f"circuit.{part.reference}"] = DesignValue(part.value, UNITS[part.kind])

@@ -109,7 +109,11 @@ def check_fault(design: Design, faults: Mapping[str, Fault], key: str, event: Ev
 
 
 def _place(design: Design, key: str, event: Event, table: str) -> None:
-    entries = len(design.get(table))
+    entries, used = len(design.get(table)), design.numbers(table)
+    if len(used) < entries and getattr(event, table) not in used:
+        raise design.error(
+            f"{key}.{table}", f"write {table} = {' or '.join(map(str, used))}, as the deck has it"
+        )
     if getattr(event, table) is None and entries > 1:
         raise design.error(f"{key}.{table}", f"is missing; add {table} = a number from 1 to {entries}")
     if event.where > entries:

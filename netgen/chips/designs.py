@@ -1,6 +1,8 @@
 """Designs for any part: finds the part that a file names, and refuses what cannot be built."""
 
+import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -12,14 +14,37 @@ from netgen.design import loader
 from netgen.design.devices import ModelFiles
 from netgen.design.schema import Design, overridden
 
+_DECKS = (".cir", ".net", ".sp", ".spi", ".spice", ".ckt", ".kicad_sch")
+
 
 def load(path: Path, overrides: Mapping[str, Any]) -> Design:
-    table = overridden(loader.read(path), str(path), overrides)
-    return from_table(table, loader.source_of(path, overrides), ModelFiles(path.absolute().parent))
+    bare = path.suffix.lower() in _DECKS
+    table = (
+        {"format": FORMAT, "title": path.name, "circuit": {"file": path.name}} if bare else loader.read(path)
+    )
+    return _loaded(table, loader.source_of(path, overrides), overrides, ModelFiles(path.absolute().parent))
 
 
 def parse(text: str, source: str, overrides: Mapping[str, Any]) -> Design:
-    return from_table(overridden(loader.parse(text, source), source, overrides), source)
+    return _loaded(loader.parse(text, source), source, overrides, ModelFiles())
+
+
+def _loaded(
+    table: dict[str, Any], source: str, overrides: Mapping[str, Any], model_files: ModelFiles
+) -> Design:
+    """A deck says which channels and events there are, so it is read before the keys for those are set."""
+    early = {
+        key: value for key, value in overrides.items() if key.partition(".")[0] in ("circuit", "simulation")
+    }
+    circuit = overridden(table, source, early).get("circuit")
+    if not isinstance(circuit, dict) or "file" not in circuit:
+        return from_table(overridden(table, source, overrides), source, model_files)
+    from netgen.chips.decks import opened
+
+    deck, table = opened(table, source, model_files.folder)
+    table = deck.started(table, source)
+    table = deck.changed(table, overridden(copy.deepcopy(table), source, overrides), overrides, source)
+    return from_table(table, source, replace(model_files, deck=deck))
 
 
 def from_table(table: dict[str, Any], source: str, model_files: ModelFiles | None = None) -> Design:

@@ -46,7 +46,8 @@ def terminals(item: Item) -> dict[str, list[int]]:
 
 def belongs(part: Component, item: Item) -> bool:
     """The item is made of this component, or has it as a parasitic, a meter or a fault."""
-    return item.name in (part.reference, part.owner) or (part.kind, part.name) == ("ammeter", item.current)
+    metered = (part.kind, part.name) == ("ammeter", item.current) and item.nets[0] == part.nodes[0]
+    return item.name in (part.reference, part.owner) or metered
 
 
 def move(c: Circuit, item: Item, nets: dict[int, str], *, voltmeters: bool = True) -> None:

@@ -37,6 +37,10 @@ class Pwl:
             points.append((points[-1][0] + edge, value))
         return cls(tuple(points))
 
+    @property
+    def words(self) -> list[str]:
+        return ["PWL", "(", *(f"{x:.12g}" for point in self.points for x in point), ")"]
+
 
 @dataclass(frozen=True)
 class Pulse:
@@ -50,7 +54,26 @@ class Pulse:
     edge: float = 50e-9
 
 
-Waveform: TypeAlias = float | Pwl | Pulse
+@dataclass(frozen=True)
+class Shape:
+    """A user's PULSE, SIN or EXP, with SPICE's values."""
+
+    name: str
+    values: tuple[float, ...]
+
+    @property
+    def steady(self) -> float:
+        """A pulse train's high level, a sine's mean, or where an exponential ends."""
+        if self.name == "EXP":
+            return self.values[self.values[4] > 100]
+        return max(self.values[:2]) if self.name == "PULSE" else self.values[0]
+
+    @property
+    def words(self) -> list[str]:
+        return [self.name, "(", *(f"{x:.12g}" for x in self.values), ")"]
+
+
+Waveform: TypeAlias = float | Pwl | Pulse | Shape
 
 
 Role: TypeAlias = Literal["fitted", "parasitic", "meter", "fault", "load", "supply", "stimulus"]
@@ -104,6 +127,16 @@ class FaultSite:
     where: int
     part: str
     nets: tuple[str, ...] = ()  # of a short that is across no part
+    members: tuple[str, ...] = ()  # parts whose own fault is like it
+
+
+@dataclass(frozen=True)
+class Load:
+    """A user's string or load, which may be many parts."""
+
+    current: str  # its signal
+    nets: tuple[str, str]
+    members: tuple[str, ...]  # references
 
 
 @dataclass
@@ -117,6 +150,9 @@ class Circuit:
         default_factory=dict
     )  # (fault, where) -> the part that fails
     sites: list[FaultSite] = field(default_factory=list)
+    loads: list[Load] = field(default_factory=list)
+    shown: list[str] = field(default_factory=list)  # more nets that a run must save
+    aliases: dict[str, str] = field(default_factory=dict)  # a user's name for a net -> the circuit's
     _table: str = ""
 
     @contextlib.contextmanager

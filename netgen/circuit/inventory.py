@@ -33,20 +33,22 @@ class Item:
 
 def inventory(circuit: Circuit) -> list[Item]:
     """Every physical component of a circuit that has no faults, in the netlist's order."""
-    parasitics = circuit.having("parasitic")
-    meters = {c.nodes[1]: c for c in circuit.components if c.kind == "ammeter"}
+    parasitics, owned = circuit.having("parasitic"), dict[str, list[Component]]()
+    for c in parasitics:
+        owned.setdefault(c.reference, []).append(c)
+    carried = {member: load.current for load in circuit.loads for member in load.members}
+    meters = {
+        c.nodes[1]: c for c in circuit.components if c.kind == "ammeter" and c.name not in carried.values()
+    }
     joined = {c.nodes[0]: c.nodes[1] for c in parasitics if c.loss != "core"}
     joined |= {net: meter.nodes[0] for net, meter in meters.items()}
     items = []
     for c in circuit.components:
         if c.role not in ("fitted", "load"):
             continue
-        nets, own = (
-            (joined.get(net, net) for net in c.nodes),
-            (p for p in parasitics if p.reference == c.reference),
-        )
+        nets, own = (joined.get(net, net) for net in c.nodes), owned.get(c.reference, ())
         meter = meters.get(c.nodes[0]) if c.kind != "chip" else None
-        current = f"il{c.name}" if c.kind == "inductor" else meter.name if meter else None
+        current = f"il{c.name}" if c.kind == "inductor" else meter.name if meter else carried.get(c.reference)
         items.append(
             Item(c.reference, "load" if c.role == "load" else c.kind, tuple(nets), c, tuple(own), current)
         )

@@ -24,9 +24,9 @@ def add_meters(c: Circuit, switch_nodes: Collection[str]) -> None:
     seen: set[str] = set()
     for index, part in enumerate(c.components):
         meters = {}
-        for terminal, name in _wanted(part, switch_nodes):
+        for terminal, name in () if part.meters else _wanted(part, switch_nodes):
             net = part.nodes[terminal]
-            others = [other for other in on_net[net] if other is not part]
+            others = [other for other in on_net[net][:3] if other is not part]
             if part.kind == "chip" and (net == GROUND or not others):
                 continue
             if part.kind == "led" and part.reference in seen:  # the top of a string carries the most

@@ -7,7 +7,7 @@ from behavioral.chip import port_names
 from behavioral.model import Ties
 from behavioral.spans import ZERO, Span
 from netgen.circuit.added import Inline
-from netgen.circuit.components import Circuit, Component, Pulse, Pwl
+from netgen.circuit.components import Circuit, Component, Pulse, Pwl, Shape
 
 
 def ties(circuit: Circuit, chip: Component) -> Ties:
@@ -69,6 +69,6 @@ def _across(part: Component) -> Span | None:
             return Span(level, level)
         case "voltage", Pwl(points):
             return Span(min(level for _, level in points), max(level for _, level in points))
-        case "voltage", Pulse(low, high):
+        case ("voltage", Pulse(low, high)) | ("voltage", Shape("PULSE" | "EXP", (low, high, *_))):
             return Span(min(low, high), max(low, high))
     return None

@@ -1,18 +1,20 @@
-"""The `[circuit]` table: parts that the designer adds to a board, and terminals that move to other nets."""
+"""The `[circuit]` table: parts that the designer adds to a board and terminals that move, or a whole deck."""
 
+from pathlib import PureWindowsPath
 from typing import Any, Self
 
 from pydantic import ConfigDict, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from netgen.circuit.added import AddedPart
 from netgen.design.fields import Section
+from netgen.design.found import Found
 from netgen.design.loader import flattened
 
 _NAMED = 4  # parts in a sentence
 
 
 class Additions(Section):
-    """Its extra keys are other values for added elements and parameters."""
+    """Its extra keys are other values for the designer's elements and parameters."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -21,6 +23,14 @@ class Additions(Section):
         default={}, description='the net that a terminal moves to, as in { "U1.CS1" = "csf" }'
     )
 
+    file: str | None = Field(
+        default=None, description="a SPICE deck or a KiCad schematic, relative to the design"
+    )
+    strings: list[str] = Field(
+        default=[], description="a part in series with each string, if the deck does not show which"
+    )
+
+    _found: Found = PrivateAttr(Found())
     _parts: tuple[AddedPart, ...] = PrivateAttr(())
 
     @field_validator("connect")
@@ -37,7 +47,9 @@ class Additions(Section):
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
-        if self.add or self.model_extra:
+        if self.strings and not self.file:
+            raise ValueError("strings names parts of a deck; add file, or remove it")
+        if not self.file and (self.add or self.model_extra):
             from netgen.spice.vendor.added import read
 
             settings = tuple((name, str(value)) for name, value in (self.model_extra or {}).items())
@@ -49,8 +61,14 @@ class Additions(Section):
         return self._parts
 
     @property
+    def found(self) -> Found:
+        return self._found
+
+    @property
     def changes(self) -> str:
         """In words. It is empty if the board is ours as it stands."""
+        if self.file:
+            return PureWindowsPath(self.file).name
         names = [part.reference for part in self.parts] or [f"the move of {name}" for name in self.connect]
         if len(names) > _NAMED:
             names[_NAMED - 1 :] = [f"{len(names) - _NAMED + 1} more"]

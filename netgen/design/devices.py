@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 from netgen.circuit.devices import Device, Kind, in_series, led_string
 from netgen.core.units import show
 from netgen.design.fields import Count, Ohms, PositiveAmperes, PositiveVolts, Section, quantity
+from netgen.design.found import UsersDeck
 
 if TYPE_CHECKING:
     from netgen.spice.vendor.device import VendorModel
@@ -28,6 +29,7 @@ class ModelFiles:
 
     folder: Path = Path()
     picked: dict[tuple[Any, ...], "VendorModel"] = field(default_factory=dict)
+    deck: UsersDeck | None = None
 
 
 class _FromFile(Section):
@@ -111,7 +113,7 @@ class Led(_FromFile):
                 f"{lacking[0]} is missing; add {lacking[0]} = ... ({Led.model_fields[lacking[0]].description}), "
                 "or give a vendor's file and name"
             )
-        elif self.rd * self.at > 0.35 * self.vf:
+        elif self.rd * self.at > 0.35 * self.vf and not (info.context and info.context[0].deck):
             raise ValueError(
                 f"rd × at = {show(self.rd * self.at, 'V')} is over 35 % of vf, which no LED does; "
                 "give vf and rd for one LED, not for the string"

@@ -160,7 +160,10 @@ class Design(Section, Displayed):
             celsius = Simulation.model_validate(table.get("simulation", {})).ambient
         except ValidationError:  # it is told below, with its key
             celsius = Simulation().ambient
-        design = cls.model_validate(table, context=(model_files, celsius))
+        whole, found = model_files.deck.filled(table, source) if model_files.deck else (table, None)
+        design = cls.model_validate(whole, context=(model_files, celsius))
+        if found:
+            design.circuit._found = found
         design._source, design._table, design._model_files = source, table, model_files
         return design
 
@@ -182,12 +185,20 @@ class Design(Section, Displayed):
             value = value[int(step) - 1] if step.isdecimal() else getattr(value, step)
         return value
 
+    def numbers(self, table: str) -> list[int]:
+        """Of the channels or strings that it uses."""
+        return [n for n in range(1, len(self.get(table)) + 1) if self.circuit.found.uses(table, n)]
+
+    def level(self, name: str, usual: float) -> float:
+        """A voltage that is `usual` on our boards, and that a user's deck may take from elsewhere."""
+        return self.circuit.found.levels.get(name, usual)
+
     @property
     def first_fault(self) -> float | None:
         return min((event.at for event in self.event if event.fault), default=None)
 
     def written(self) -> dict[str, Any]:
-        """A copy of its tables as the file has them. Every value of the design is read from those."""
+        """A copy of its tables as the file has them. Every value of the design is read from those, or from its deck."""
         return copy.deepcopy(self._table)
 
     def changed(self, values: Mapping[str, Any]) -> Self:
@@ -196,6 +207,10 @@ class Design(Section, Displayed):
             if str(values[key]).strip().upper() != str(self.get(key)):
                 raise self.error(key, "cannot be varied; write a design for each")
         table = overridden(self.written(), self._source, values) | {"part": self.part}
+        if "circuit.file" in values or ("circuit" in values and self.circuit.file):
+            raise self.error("circuit.file", "cannot be varied; write a design for each")
+        if deck := self._model_files.deck:
+            table = deck.changed(self._table, table, values, self._source)
         return self.checked(table, self._source, self._model_files)
 
     @classmethod

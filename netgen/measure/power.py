@@ -24,11 +24,13 @@ def signals(built: Circuit, circuit: Circuit) -> list[str]:
     supplies = circuit.having("supply")
     probes = {f"i{c.name}": f"i(v{c.name})" for c in supplies}
     circuit.probes |= probes
+    nets = set(built.nets)
     wanted = {net for item in inventory(built) if item.kind != "chip" for net in item.nets}
+    wanted |= {net for load in built.loads for net in load.nets}
     wanted |= {
         c.nodes[0]
         for c in circuit.having("fitted")
-        if c.kind in ("resistor", "diode") and c.nodes[0] not in built.nets
+        if c.kind in ("resistor", "diode") and c.nodes[0] not in nets
     }
     return [*probes, *(c.nodes[0] for c in supplies), *(net for net in circuit.nets if net in wanted)]
 
@@ -85,15 +87,16 @@ def power(
 
     items = inventory(circuit)
     drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in circuit.having("supply"))
-    sources = (item for item in items if item.kind == "source")
+    members = {member for load in circuit.loads for member in load.members}
+    sources = (item for item in items if item.kind == "source" and item.name not in members)
     drawn -= sum(mean(across(waves, *i.nets) * waves[f"i_{i.name.lower()}"]) for i in sources)
     drawn -= sum(gained(item) for item in items if item.kind in ("capacitor", "inductor"))
     for k in (c.value for c in circuit.components if c.kind == "coupling"):
         one, other = (waves[f"il{name}"].between(span.start, span.end).values for name in k.inductors)
         mutual = k.factor * np.sqrt(np.prod([circuit.value("inductor", name) for name in k.inductors]))
         drawn -= float(mutual * (weights @ np.diff(one * other)) / total)
-    used = sum(
-        mean(across(waves, *i.nets) * waves[str(i.current)]) for i in items if i.kind in ("led", "load")
-    )
+    loads = [(load.nets, load.current) for load in circuit.loads]
+    loads = loads or [((i.nets[0], i.nets[1]), str(i.current)) for i in items if i.kind in ("led", "load")]
+    used = sum(mean(across(waves, *nets) * waves[current]) for nets, current in loads)
     values = {"board.input": drawn, "board.output": used, "board.loss": drawn - used}
     return values | ({"board.efficiency": used / drawn} if drawn > 0 else {})

@@ -11,6 +11,8 @@ _LOSSES = {"ESR": "ESR", "winding": "winding's resistance", "core": "core loss"}
 def origin(component: Component, design: Design) -> str:
     if component.loss:
         return f"the {_LOSSES[component.loss]} of {component.reference}"
+    if design.circuit.file and component.reference and component.role != "fault":
+        return design.circuit.changes
     if component.role not in ("fitted", "load"):
         return "added by the testbench"
     if component.key is None:

@@ -43,6 +43,7 @@ def page(
         components=[
             (c, origin(c, board.design))
             for c in board.circuit().components
-            if c.kind in ("resistor", "capacitor", "inductor", "mosfet", "diode", "led") or c.key
+            if c.kind in ("resistor", "capacitor", "inductor", "mosfet", "diode", "led")
+            or (c.key and c.kind != "voltage")
         ],
     )

@@ -194,6 +194,7 @@ class Plan:
         saved = [
             *parts.signals(circuit),
             *board.bus.signals(),
+            *circuit.shown,
             *([] if board.averaged else signals(board.as_built().circuit(), circuit)),
         ]
         for c in converters:

@@ -87,6 +87,15 @@ def conduction(device: Device, amperes: float, gate: float = 0.0) -> Line:
     return Line(top.at(0.5e-3) - ohms * amperes, ohms)
 
 
+def operating_point(c: Circuit, net: str) -> float:
+    """Of a small network with steady sources."""
+    name = cache.key(Deck("", c, Transient(1e-6), [net]).text, ngspice.identity())
+    if (kept := cache.read(name)) is None:
+        network = Device("subcircuit", "a pin's network", "a pin's network", {})
+        cache.write(name, kept := repr(run_alone(c, network, Transient(1e-6), net)[net].at(0.0)).encode())
+    return float(kept)
+
+
 def forward_voltage(device: Device, amperes: float) -> float:
     amperes = max(amperes, _CURVE[0])
     try:

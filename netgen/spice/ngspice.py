@@ -233,4 +233,9 @@ def waveforms(deck: Deck, raw: RawFile) -> Waveforms:
     if missing := [signal for signal in deck.saved if deck.vector(signal) not in columns]:
         raise SimulationError(f"ngspice did not save {', '.join(missing)}")
     signals = {signal: columns[deck.vector(signal)] for signal in deck.saved}
+    signals |= {
+        own: signals[net]
+        for own, net in deck.circuit.aliases.items()
+        if net in signals and own not in signals
+    }
     return Waveforms(points[:, 0], signals, deck.circuit.probes)

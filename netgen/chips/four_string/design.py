@@ -1,5 +1,6 @@
 """The tables that the design files of the boost controllers with four sinks share."""
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -36,16 +37,22 @@ class FourStringDesign(Design):
 
     def sink_nets(self, sink: str) -> dict[str, str]:
         """The net of each pin called `sink` and a number. A string's is that of its first; the rest are grounded."""
-        nets: list[str] = []
-        for string in self.string:
-            nets += [f"{sink.lower()}{len(nets) + 1}"] * string.sinks
-        return {f"{sink}{pin}": net for pin, net in enumerate(nets + [GROUND] * (SINKS - len(nets)), 1)}
+        first = {pin: self.sinks(n)[0] for n in self.numbers("string") for pin in self.sinks(n)}
+        return {
+            f"{sink}{pin}": f"{sink.lower()}{first[pin]}" if pin in first else GROUND
+            for pin in range(1, SINKS + 1)
+        }
+
+    def sinks(self, n: int) -> Sequence[int]:
+        """Those under string `n`."""
+        first = 1 + sum(string.sinks for string in self.string[: n - 1])
+        return self.circuit.found.sinks.get(n, range(first, first + self.string[n - 1].sinks))
 
     @model_validator(mode="after")
     def _strings_fit(self) -> Self:
         if (self.boost is None) != (not self.string):
             raise ValueError("a [boost] and at least one [[string]] go together; add the one that is missing")
-        if (used := sum(string.sinks for string in self.string)) > SINKS:
+        if (used := sum(string.sinks for string in self.string)) > SINKS and not self.circuit.file:
             raise ValueError(
                 f"the strings take {used} sinks and the chip has {SINKS}; lower a string's sinks"
             )

@@ -35,7 +35,7 @@ def string_story(
         text = f"The output reaches {show(waves['vout1'].at(trips[0]), 'V')}, and the gate stops{repeats(list(apart))}"
         story.append(StoryLine(trips[0], text, "over-voltage protection", 1))
     lit = _lit(pins)
-    for n, string in enumerate(stage.design.string, 1):
+    for n, string in stage.strings.items():
         pin, amperes = pins[stage.sink_net(n).upper()], waves[f"iled{n}"]
         name, flowing = stage.sink_net(n).upper(), 0.5 * string.sinks * chip.amperes
         if len(
@@ -48,7 +48,7 @@ def string_story(
             story.append(StoryLine(opened[0], text, "open-string protection", 1, n))
         for time in amperes.falls(flowing):
             # The chip has switched off a sink that lets go of a high pin, with PWM high, once the count is over.
-            others = [m for m in range(1, len(stage.design.string) + 1) if m != n]
+            others = [m for m in stage.strings if m != n]
             going_on = any(waves[f"iled{m}"].at(time + 2e-6) > 0.5 * chip.amperes for m in others)
             if pin.at(time - 1e-6) <= short_level or not _inside(lit, time + 2e-6):
                 continue
@@ -69,7 +69,7 @@ def _return(stage: FourStringBoost, pins: PinWaves, dropped: float, lit: Array) 
     if end <= start:
         return []
     chip, waves, output = stage.controller, pins.waves, pins.waves["vout1"]
-    strings = range(1, len(stage.design.string) + 1)
+    strings = list(stage.strings)
     alive = [n for n in strings if waves[f"iled{n}"].between(start, end).mean() > 0.95 * chip.amperes]
     headroom = min(
         (pins[stage.sink_net(n).upper()].between(start, end).mean() for n in alive), default=np.inf

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from netgen.boards import topologies
 from netgen.boards.averaging import Switch
@@ -11,7 +12,7 @@ from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
 from netgen.boards.stage import LoopStage
 from netgen.chips.four_string.controller import BoostController
-from netgen.chips.four_string.design import SINKS, Boost, FourStringDesign
+from netgen.chips.four_string.design import SINKS, Boost, FourStringDesign, String
 from netgen.circuit.components import GROUND, Circuit, Component, Pwl
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import LOW_VOLTAGE_MOSFET, SCHOTTKY_DIODE
@@ -57,7 +58,15 @@ class FourStringBoost(LoopStage):
 
     @property
     def vin(self) -> float:
-        return float(self.design.get("supply.vin"))
+        return self.supply
+
+    @property
+    def chip_supply(self) -> float:
+        return self.design.level("VIN", self.vin)
+
+    @cached_property
+    def strings(self) -> dict[int, String]:
+        return {n: self.design.string[n - 1] for n in self.design.numbers("string")}
 
     @property
     def driver(self) -> Driver:
@@ -71,11 +80,11 @@ class FourStringBoost(LoopStage):
 
     @property
     def has_unused_sinks(self) -> bool:
-        return sum(string.sinks for string in self.design.string) < SINKS
+        return sum(string.sinks for string in self.strings.values()) < SINKS
 
     def sink_net(self, n: int) -> str:
         """The net under string `n`: that of its first sink."""
-        return f"{self.controller.sink.lower()}{1 + sum(s.sinks for s in self.design.string[: n - 1])}"
+        return f"{self.controller.sink.lower()}{self.design.sinks(n)[0]}"
 
     def wire(self, c: Circuit) -> None:
         boost = self.boost
@@ -94,7 +103,7 @@ class FourStringBoost(LoopStage):
             )
         c.resistor("ovp_top", "vout1", "ovp", boost.rovp_top, key="boost.rovp_top")
         c.resistor("ovp_bottom", "ovp", GROUND, boost.rovp_bottom, key="boost.rovp_bottom")
-        for n, string in enumerate(self.design.string, 1):
+        for n, string in self.strings.items():
             with c.keys_in(f"string.{n}"):
                 Faults(c, self.design, n).string(string.led, "vout1", self.sink_net(n), sense_shorts=True)
 
@@ -114,7 +123,7 @@ class FourStringBoost(LoopStage):
         ]
 
     def boost_converter(self, plotted: Mapping[str, str]) -> Converter:
-        numbers = range(1, len(self.design.string) + 1)
+        numbers = list(self.strings)
         extras = {
             f"sink{n}.{what}": unit for n in numbers for what, unit in (("voltage", "V"), ("power", "W"))
         }
@@ -126,7 +135,7 @@ class FourStringBoost(LoopStage):
             period=self.controller.period,
             inductors=("il1",),
             output="vout1",
-            targets={f"iled{n}": amperes for n, amperes in enumerate(self._currents, 1)},
+            targets={f"iled{n}": amperes for n, amperes in zip(self.strings, self._currents, strict=True)},
             dimming=self.controller.dimming,
             extras=extras | {"boost.dissipation": "W"},
             plotted={self.sink_net(n): "V" for n in numbers} | {"comp": "V", "ichip": "A", **plotted},
@@ -137,7 +146,7 @@ class FourStringBoost(LoopStage):
         """Each sink's voltage while lit, and its dissipation and the chip's over the dimming period."""
         duty = self.controller.duty
         values = {}
-        for n in range(1, len(self.design.string) + 1):
+        for n in self.strings:
             volts = waves[self.design.circuit.pin_net(self.sink_net(n).upper(), self.sink_net(n))]
             values[f"sink{n}.voltage"] = volts.between(window.start, window.end).mean()
             values[f"sink{n}.power"] = (volts * waves[f"iled{n}"]).between(
@@ -145,7 +154,8 @@ class FourStringBoost(LoopStage):
             ).mean() * duty
         sinks = sum(watts for name, watts in values.items() if name.endswith(".power"))
         return values | {
-            "boost.dissipation": sinks + self.vin * waves["ichip"].between(window.start, window.end).mean()
+            "boost.dissipation": sinks
+            + self.chip_supply * waves["ichip"].between(window.start, window.end).mean()
         }
 
     def idle(self) -> Prediction | None:
@@ -163,7 +173,7 @@ class FourStringBoost(LoopStage):
         stage, load = Circuit(), {}
         stage.voltage("in", "vin", GROUND, self.vin)
         self._power(stage)
-        for n, amperes in enumerate(self._currents, 1):
+        for n, amperes in zip(self.strings, self._currents, strict=True):
             stage.current(f"sink{n}", self.sink_net(n), GROUND, amperes)
             load[f"led{n}"] = conduction(stage.value("led", f"{n}"), amperes)
         return Wired.plain(stage, 1, load, self.boost.rgate)
@@ -175,7 +185,7 @@ class FourStringBoost(LoopStage):
         chip, sinks = self.controller, self._sinks
         inside = [
             Component("current", f"sink{n}", (net.upper(), GROUND), amperes)
-            for n, (net, amperes) in enumerate(zip(sinks, self._currents, strict=True), 1)
+            for n, net, amperes in zip(self.strings, sinks, self._currents, strict=True)
         ]
         return Taps(
             {net: (net.upper(),) for net in (*sinks, chip.sense)},
@@ -230,7 +240,7 @@ class FourStringBoost(LoopStage):
         expected, chip = dict(expected), self.controller
         edges = chip.edge_time / (chip.dimming.duty * chip.dimming.period) if chip.dimming else 0.0
         headroom = Tolerance(0.05, "the sheet's headroom is a typical value")
-        for n, (amperes, drop) in enumerate(zip(self._currents, drops, strict=True), 1):
+        for n, amperes, drop in zip(self.strings, self._currents, drops, strict=True):
             del expected[f"iled{n}.ripple"]
             law = Tolerance(_STRING_CURRENT, "the sheet's law for the sinks' current")
             mean = replace(
@@ -249,7 +259,7 @@ class FourStringBoost(LoopStage):
         """`short_level` is the sink voltage that the chip takes for shorted LEDs."""
         chip, boost, vout = self.controller, self.boost, self.vout
         lowest = min(
-            s.led.voltage(amperes) for s, amperes in zip(self.design.string, self._currents, strict=True)
+            s.led.voltage(amperes) for s, amperes in zip(self.strings.values(), self._currents, strict=True)
         )
         checks = [
             between("sheet.string", vout, self.vin, None, "V", "a boost's strings must be above its supply"),
@@ -327,7 +337,7 @@ class FourStringBoost(LoopStage):
         return InjectionPoint(
             converter,
             "vout1",
-            [("ammeter", f"iled{n}") for n in range(1, len(self.design.string) + 1)],
+            [("ammeter", f"iled{n}") for n in self.strings],
             "between the output and the strings",
             reach=min(0.7 * spare, 1.5 * -loop.control.errors[0]),
             running=running
@@ -345,13 +355,13 @@ class FourStringBoost(LoopStage):
     @property
     def vout(self) -> float:
         """What the output must be, by the straight lines through the LEDs' rated points."""
-        strings = zip(self.design.string, self._currents, strict=True)
+        strings = zip(self.strings.values(), self._currents, strict=True)
         return max(string.led.voltage(amperes) for string, amperes in strings) + self.controller.headroom
 
     @property
     def _sinks(self) -> list[str]:
-        return [self.sink_net(n) for n in range(1, len(self.design.string) + 1)]
+        return [self.sink_net(n) for n in self.strings]
 
     @property
     def _currents(self) -> list[float]:
-        return [string.sinks * self.controller.amperes for string in self.design.string]
+        return [string.sinks * self.controller.amperes for string in self.strings.values()]

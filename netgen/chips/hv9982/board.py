@@ -3,7 +3,9 @@
 from behavioral.blocks.averaged import HERTZ_A_VOLT
 from behavioral.parts import hv9982 as part
 from netgen.boards.board import Board
+from netgen.boards.found.search import Reader
 from netgen.chips.hv9982.design import Hv9982Design
+from netgen.chips.hv9982.reading import read
 from netgen.chips.hv9982.setup import Setup
 from netgen.chips.hv9982.stage import ChannelStage
 from netgen.circuit.components import GROUND, Circuit, Component
@@ -15,9 +17,13 @@ class Hv9982Board(Board):
     design: Hv9982Design
     setup: Setup
 
+    @classmethod
+    def reader(cls) -> Reader:
+        return Reader(part.CHIP, read, ChannelStage.faults)
+
     def assemble(self) -> tuple[Setup, list[ChannelStage]]:
         setup = Setup(self.design)
-        return setup, [ChannelStage(setup, n) for n in range(1, len(self.design.channel) + 1)]
+        return setup, [ChannelStage(setup, n) for n in self.design.numbers("channel")]
 
     def average(self, c: Circuit) -> None:
         super().average(c)

@@ -43,7 +43,7 @@ class Setup(ChipSetup):
         supply = self.design.supply
         checks = [
             between(
-                "sheet.vin", supply.vin, 10, 40, "V", "the regulator's input range; above it, give supply.vdd"
+                "sheet.vin", self.vin, 10, 40, "V", "the regulator's input range; above it, give supply.vdd"
             )
             if supply.vdd is None
             else between("sheet.vdd", supply.vdd, 7, 9, "V", "the range for an external supply"),
@@ -87,9 +87,14 @@ class Setup(ChipSetup):
         return part.DIVIDER / self.design.pins.clk
 
     @property
+    def vin(self) -> float:
+        """On the chip's own pin."""
+        return self.design.level("VIN", self.design.supply.vin)
+
+    @property
     def vdd(self) -> float:
         supply = self.design.supply
-        regulated = min(self.value(part.V_DD), supply.vin - self.value(part.V_DROPOUT))
+        regulated = min(self.value(part.V_DD), self.vin - self.value(part.V_DROPOUT))
         return regulated if supply.vdd is None else supply.vdd
 
     @property

@@ -77,10 +77,10 @@ class ChannelStage(LoopStage):
 
     def average(self, c: Circuit) -> None:
         n, channel = self.number, self.channel
-        estimate = LosslessValues.of(channel, self.design.supply.vin)
+        estimate = LosslessValues.of(channel, self.supply)
         switch = Switch(c, n, estimate.amperes, self.setup.vdd)
         blocked = {"boost": channel.volts, "buck": 0.0, "sepic": channel.volts}[channel.topology]
-        blocked += self.design.supply.vin * (channel.topology != "boost")
+        blocked += self.supply * (channel.topology != "boost")
         values = switch.edges(blocked, self._gate_ohms(channel), self.value(part.T_DELAY))
         if channel.csc:
             c.swap(c.find("capacitor", f"sc{n}"))
@@ -105,7 +105,7 @@ class ChannelStage(LoopStage):
         )
 
     def idle(self) -> Prediction | None:
-        n, channel, converter, vin = self.number, self.channel, self.converter, self.design.supply.vin
+        n, channel, converter, vin = self.number, self.channel, self.converter, self.supply
         if not converter.targets[f"iled{n}"] or self.setup.vdd < self.value(part.UVLO):
             return Prediction(out_of_range="the channel is switched off")
         if channel.topology == "boost" and channel.volts <= vin:
@@ -171,7 +171,7 @@ class ChannelStage(LoopStage):
 
     def rules(self) -> list[Check]:
         n, channel = self.number, self.channel
-        vin, estimate = self.design.supply.vin, LosslessValues.of(channel, self.design.supply.vin)
+        vin, estimate = self.supply, LosslessValues.of(channel, self.supply)
         checks = [
             between(f"sheet.ref{n}", channel.ref, 0, 1.25, "V", "the recommended range of REF"),
             between(
@@ -211,7 +211,7 @@ class ChannelStage(LoopStage):
 
     def start_doubt(self) -> str:
         """COMP integrates the whole error until the string lights, and has then asked for too much."""
-        channel, vin, amperes = self.channel, self.design.supply.vin, max(self.channel.amperes, 1e-6)
+        channel, vin, amperes = self.channel, self.supply, max(self.channel.amperes, 1e-6)
         climb, estimate = (
             max(channel.volts - vin * (channel.topology == "boost"), 0.0),
             LosslessValues.of(channel, vin),
@@ -239,7 +239,7 @@ class ChannelStage(LoopStage):
                 f"Channel {n}: cdamp is given a series resistor that the design does not name: Rdamp{n}, "
                 f"{show(ohms, 'ohm')}. Fit it, and give rdamp."
             )
-        if channel.topology == "buck":
+        if channel.topology == "buck" and not self.design.circuit.file:
             warnings.append(
                 f"Channel {n}: the buck's string hangs from the supply, so FDBK, OVP and FLT are given ideal level "
                 "shifters. A real board needs its own, with their errors and delays."
@@ -277,7 +277,7 @@ class ChannelStage(LoopStage):
         return 1.2 * self.setup.hiccup + 0.3e-3
 
     def control(self, orbit: Orbit) -> Control:
-        value, supply, channel = self.value, self.design.supply, self.channel
+        value, channel = self.value, self.channel
         amplifier = Transconductance(
             value(part.G_M),
             value(part.C_COMP),
@@ -288,10 +288,9 @@ class ChannelStage(LoopStage):
         )
         slope, discharge = 0.0, Control.discharge
         if channel.csc and channel.rsc:
-            vdd = supply.vdd or min(value(part.V_DD), supply.vin - value(part.V_DROPOUT))
             sensed = channel.rcs * orbit.current().max()
             # The resistor has VDD less the pin's voltage across it, and the ramp is a part of that voltage.
-            slope = (vdd - sensed) / (channel.rsc * channel.csc + orbit.on_time)
+            slope = (self.setup.vdd - sensed) / (channel.rsc * channel.csc + orbit.on_time)
             discharge = value(part.R_DIS) * channel.csc
         return Control(
             f"iled{self.number}",
@@ -339,7 +338,7 @@ class ChannelStage(LoopStage):
     def _loop_gain(self) -> float:
         """The current into COMP for each volt that it is from its steady level."""
         channel, amperes = self.channel, max(self.channel.amperes, 1e-3)
-        carried = max(LosslessValues.of(channel, self.design.supply.vin).amperes, 1e-3)
+        carried = max(LosslessValues.of(channel, self.supply).amperes, 1e-3)
         return self.value(part.G_M) * channel.rfb * amperes / carried / (self.value(part.K_CS) * channel.rcs)
 
     def _gate_ohms(self, channel: Channel) -> tuple[float, ...]:

@@ -4,8 +4,10 @@ from behavioral.parts import map3242 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
 from netgen.boards.faults import Faults
+from netgen.boards.found.search import Reader
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3242.design import Map3242Design
+from netgen.chips.map3242.reading import read
 from netgen.chips.map3242.stage import SinkBoost
 from netgen.circuit.components import GROUND, Circuit
 from netgen.theory.conditions import ChipConditions
@@ -43,6 +45,10 @@ class Setup(ChipSetup):
 class Map3242Board(Board):
     design_type = Map3242Design
     design: Map3242Design
+
+    @classmethod
+    def reader(cls) -> Reader:
+        return Reader(part.CHIP, read, SinkBoost.faults)
 
     def assemble(self) -> tuple[Setup, list[SinkBoost]]:
         setup = Setup(self.design)

@@ -69,7 +69,7 @@ class SinkBoost(FourStringBoost):
             on_times=(value(part.T_BLANK) + value(part.T_DELAY), value(part.D_MAX) * period),
             limit=(value(part.V_CS_LINE), value(part.V_SLOPE)),
             ovp=value(part.V_OVP),
-            gate_volts=min(value(part.V_VDD), self.vin - value(part.V_DROPOUT)),
+            gate_volts=min(value(part.V_VDD), self.chip_supply - value(part.V_DROPOUT)),
             gate_ohms=(value(part.T_RISE) / 2.2e-9 - 10, value(part.T_FALL) / 2.2e-9 - 10),
             dimming=dimming,
             edge_time=value(part.N_PWM_MIN) * period if stretched else 0.2e-6,
@@ -98,7 +98,7 @@ class SinkBoost(FourStringBoost):
     def rules(self) -> list[Check]:
         pins, chip, recommended = self.design.pins, self.controller, "the sheet's recommended range"
         checks = [
-            between("sheet.vin", self.vin, 8.5, 36, "V", recommended),
+            between("sheet.vin", self.chip_supply, 8.5, 36, "V", recommended),
             between("sheet.adim", pins.adim, 0.9, 2.4, "V", recommended),
             between(
                 "sheet.sink_current",

@@ -3,7 +3,9 @@
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.found.search import Reader
 from netgen.chips.map3514d.design import Map3514dDesign
+from netgen.chips.map3514d.reading import read
 from netgen.chips.map3514d.setup import Setup
 from netgen.chips.map3514d.stage import BuckStage
 from netgen.theory.conditions import ChipConditions, Driver, edge_ohms
@@ -13,6 +15,10 @@ class Map3514dBoard(Board):
     design_type = Map3514dDesign
     design: Map3514dDesign
     truncation = 3  # at 7, a step can jump the end of the diode's conduction, which sets the ring
+
+    @classmethod
+    def reader(cls) -> Reader:
+        return Reader(part.CHIP, read, BuckStage.faults)
 
     def assemble(self) -> tuple[Setup, list[BuckStage]]:
         setup = Setup(self.design)

@@ -92,7 +92,7 @@ class Setup(ChipSetup):
     def divided(self) -> float:
         """ADIM as REF and the divider set it."""
         pins = self.design.pins
-        return self.ref() * pins.radim / (pins.rref + pins.radim)
+        return self.design.level("ADIM", self.ref() * pins.radim / (pins.rref + pins.radim))
 
     def reference(self) -> float:
         pins = self.design.pins

@@ -3,10 +3,12 @@
 from behavioral.parts import map3612 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.found.search import Reader
 from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3612 import protections
 from netgen.chips.map3612.design import Map3612Design
+from netgen.chips.map3612.reading import read
 from netgen.chips.map3612.stage import BuckStage
 from netgen.circuit.components import GROUND, Circuit
 from netgen.core.checks import Check, between
@@ -47,9 +49,13 @@ class Map3612Board(Board):
     design_type = Map3612Design
     design: Map3612Design
 
+    @classmethod
+    def reader(cls) -> Reader:
+        return Reader(part.CHIP, read, BuckStage.faults)
+
     def assemble(self) -> tuple[Setup, list[BuckStage]]:
         setup = Setup(self.design)
-        return setup, [BuckStage(setup, n) for n in range(1, len(self.design.channel) + 1)]
+        return setup, [BuckStage(setup, n) for n in self.design.numbers("channel")]
 
     def conditions(self) -> ChipConditions:
         value, vcc = self.value, self.design.supply.vcc

@@ -132,7 +132,7 @@ class BuckStage(Stage):
 
     def rules(self) -> list[Check]:
         n, channel = self.number, self.channel
-        headroom = self.design.supply.vin - channel.led.voltage(self._current)
+        headroom = self.supply - channel.led.voltage(self._current)
         checks = [
             between(f"sheet.headroom{n}", headroom, 0, None, "V", "a buck's supply must exceed its string")
         ]
@@ -163,7 +163,7 @@ class BuckStage(Stage):
     def start_doubt(self) -> str:
         channel, adim = self.channel, min(max(self.design.pins.adim, part.ADIM_LOW), part.ADIM_SCP_HIGH)
         peak = self._current + ratchet_peak(
-            self.design.supply.vin, self.value(part.T_ON_MIN), self._off_time, channel.l, channel.cout
+            self.supply, self.value(part.T_ON_MIN), self._off_time, channel.l, channel.cout
         )
         tripped = peak * channel.rcs > self.value(part.A_VSCP) * adim
         return "the shortest pulses may trip the short-circuit protection while the output is empty" * tripped
@@ -210,7 +210,7 @@ class BuckStage(Stage):
         """By volt-second balance, with the resistors' drops alone."""
         amperes = self._current
         falling = self.channel.led.voltage(amperes) + amperes * self.channel.winding
-        rising = self.design.supply.vin - falling - amperes * self.channel.rcs
+        rising = self.supply - falling - amperes * self.channel.rcs
         return self._off_time * falling / max(rising, 1e-3)
 
     def _duty_limit(self) -> float | None:

@@ -5,11 +5,13 @@ from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.found.search import Reader
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
 from netgen.chips.mp3378.buck import NUMBER, UNUSED, BuckSide
 from netgen.chips.mp3378.design import Mp3378Design
 from netgen.chips.mp3378.led import LedSide
+from netgen.chips.mp3378.reading import read
 from netgen.circuit.components import GROUND, Circuit
 from netgen.theory.conditions import ChipConditions
 
@@ -42,6 +44,10 @@ class Mp3378Board(Board):
 
     design_type = Mp3378Design
     design: Mp3378Design
+
+    @classmethod
+    def reader(cls) -> Reader:
+        return Reader(part.CHIP, read, {**LedSide.faults, **BuckSide.faults})
 
     def assemble(self) -> tuple[Setup, list[Stage]]:
         setup = Setup(self.design)

@@ -67,7 +67,7 @@ class BuckSide(LoopStage):
 
     @property
     def vin(self) -> float:
-        return self.design.supply.vin
+        return self.supply
 
     @property
     def vout(self) -> float:
@@ -113,18 +113,13 @@ class BuckSide(LoopStage):
         }
 
     def _filter(self, c: Circuit, design: Design) -> None:
-        """From the switch node on. The load is a resistance, so that it draws nothing from an empty output."""
+        """From the switch node on."""
         buck = self.buck
         c.inductor("2", "sw2", "vout2", buck.l, dcr=buck.dcr, core=buck.core_loss, key="buck.l")
         c.capacitor("out2", "vout2", GROUND, buck.cout, esr=buck.esr, key="buck.cout")
         c.resistor("fb1", "vout2", "tap", buck.r1, key="buck.r1")
         c.resistor("fb2", "tap", GROUND, buck.r2, key="buck.r2")
-        loaded, amperes = c.ammeter("iload2", "vout2"), stimuli.waveform(design, "buck.load")
-        if isinstance(amperes, float):
-            c.resistor("load2", loaded, GROUND, self.vout / max(amperes, 1e-9), role="load", key="buck.load")
-        else:
-            c.voltage("load2_set", "load2_set", GROUND, amperes)
-            c.add("load", "load2", (loaded, GROUND, "load2_set"), self.vout, reference="Rload2")
+        stimuli.load(c, design, "buck.load", NUMBER, c.ammeter("iload2", "vout2"), self.vout)
 
     def describe(self) -> Converter:
         duty = min(self.vout / self.vin, 1.0) if self.vin else 1.0

@@ -99,7 +99,7 @@ class LedSide(FourStringBoost):
             on_times=(value(part.T_ON_MIN1), value(part.D_MAX1) * period),
             limit=(value(part.V_SENSE) + ramp * value(part.D_MAX1), ramp),
             ovp=value(part.V_OVP_OV),
-            gate_volts=min(value(part.V_CC1), self.vin - value(part.V_DROPOUT1)),
+            gate_volts=min(value(part.V_CC1), self.chip_supply - value(part.V_DROPOUT1)),
             gate_ohms=(value(part.R_GATE_HIGH), value(part.R_GATE_LOW)),
             dimming=stimuli.dimming(pins.pwm, "pwm") if on else None,
             edge_time=0.2e-6,
@@ -142,7 +142,7 @@ class LedSide(FourStringBoost):
     def rules(self) -> list[Check]:
         chip, recommended = self.controller, "the sheet's recommended range"
         checks = [
-            between("sheet.vin", self.vin, 5, 24, "V", recommended),
+            between("sheet.vin", self.chip_supply, 5, 24, "V", recommended),
             between("sheet.sink_current", self._full_current, None, 0.35, "A", "what one sink can carry"),
             between("sheet.frequency", 1 / chip.period, 150e3, 590e3, "Hz", "what the sheet's table covers"),
         ]

@@ -56,7 +56,7 @@ def _stops(stage: FourStringBoost, pins: PinWaves, drops: list[float]) -> list[S
         count, level = round(value(part.N_LMT)), value(part.V_LMT)
         peaks = [pins["ISENSE"].between((a + b) / 2, b).max() for a, b in before[-count:]]
         clamp = value(part.V_COMP_ZERO) + stage.controller.limit[0] / value(part.A_COMP)
-        sinks = [pins[stage.sink_net(n).upper()] for n in range(1, len(stage.design.string) + 1)]
+        sinks = [pins[stage.sink_net(n).upper()] for n in stage.strings]
         last = before[-1] if len(before) else (time, time)
         if len(peaks) == count and min(peaks) > level:
             text = f"ISENSE passes {show(level, 'V')} in {count} pulses in a row, reaching {show(max(peaks), 'V')}."

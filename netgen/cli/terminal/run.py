@@ -16,6 +16,10 @@ _STORY_LINES = 8
 def show_result(board: Board, result: Result, report: Path, told: Collection[str], *, verbose: bool) -> None:
     """The verdict comes last, where it stays in view."""
     console = plain_console()
+    if found := board.design.circuit.found.words:
+        console.print(
+            "\n".join([f"Found in {board.design.circuit.changes}:", *(f"  {line}" for line in found), ""])
+        )
     if verbose:
         console.print(check_table(result.checks, every=True))
     figures = overview.key_figures(result)

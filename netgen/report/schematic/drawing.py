@@ -45,6 +45,7 @@ class Drawing:
         self.sources = {
             c.nodes[0]: wording.source(c.value) for c in circuit.components if c.kind == "voltage"
         }
+        self.captions: dict[str, tuple[str, str]] = {}  # another name and value for some components
         self.origin: Point = (0.0, 0.0)
         self.terminals: dict[str, list[Point | None]] = {}  # in the order of each component's nets
         self.wires: list[tuple[Point, Point]] = []
@@ -65,7 +66,7 @@ class Drawing:
         symbol = self._add(SYMBOLS[item.kind]().endpoints(self.place(first), self.place(second)))
         self.terminals[name] = [_snapped(symbol.absanchors[end]) for end in ("start", "end")]
         if first[1] == second[1]:
-            self.text((x, y + 0.6), f"{name}: {wording.value(item)}", "center", owner=name)
+            self.text((x, y + 0.6), ": ".join(self._words(name)), "center", owner=name)
         else:
             self._caption(name, (x + (1.0 if item.kind == "led" else 0.42), y))
 
@@ -147,8 +148,11 @@ class Drawing:
         )
 
     def _caption(self, name: str, at: Point) -> None:
-        self.text((at[0], at[1] + LINE / 2), name, owner=name)
-        self.text((at[0], at[1] - LINE / 2), wording.value(self.items[name]), owner=name)
+        for words, shift in zip(self._words(name), (LINE / 2, -LINE / 2), strict=True):
+            self.text((at[0], at[1] + shift), words, owner=name)
+
+    def _words(self, name: str) -> tuple[str, str]:
+        return self.captions.get(name) or (name, wording.value(self.items[name]))
 
     def _add(self, element: Any) -> Any:
         return self._drawing.add(element)

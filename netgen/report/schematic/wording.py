@@ -2,7 +2,7 @@
 
 import re
 
-from netgen.circuit.components import Pulse, Pwl, Waveform
+from netgen.circuit.components import Pulse, Pwl
 from netgen.circuit.inventory import Item
 from netgen.core.units import show
 
@@ -17,7 +17,7 @@ def value(item: Item) -> str:
     return re.sub(r" LEDs, each", " ×", item.description.rpartition(" from ")[0])[:24]
 
 
-def source(waveform: Waveform) -> str:
+def source(waveform: float | Pwl | Pulse) -> str:
     if isinstance(waveform, Pulse):
         duty = show(waveform.width / waveform.period, "%")
         return f"{show(waveform.high, 'V')}, {show(1 / waveform.period, 'Hz')}, {duty}"

@@ -119,7 +119,7 @@ def _during(response: Response, found: Sequence[Overstress]) -> list[Overstress]
 def _peaks(response: Response, stresses: Stresses) -> Iterator[str]:
     """Of the parts that this fault puts at risk."""
     for pattern, quantity in response.fault.at_risk:
-        reference = pattern.format(response.stage.number)
+        reference = response.board.design.circuit.found.reference(pattern.format(response.stage.number))
         if (peak := stresses.peak(reference, quantity, response.event.at, response.watched)) is not None:
             what, unit = ("voltage", "V") if quantity == "voltage" else ("current", "A")
             yield f"{reference}'s {what} has peaked at {show(peak, unit, 3)}"

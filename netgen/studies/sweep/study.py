@@ -92,7 +92,13 @@ def _journal(folder: Path, design: Design) -> Journal:
     """It is reused only while the design, its vendors' devices and ledspice are the same."""
     table = {key: value for key, value in design.written().items() if key not in ("title", "tolerances")}
     devices = sorted(repr(model) for model in design._model_files.picked.values())
-    basis = [table, devices, code_mark(), os.getenv(ngspice.SETTING)]
+    basis = [
+        table,
+        devices,
+        (deck := design._model_files.deck) and deck.mark,
+        code_mark(),
+        os.getenv(ngspice.SETTING),
+    ]
     return Journal(folder, basis, final=lambda record: not failure(record))
 
 
