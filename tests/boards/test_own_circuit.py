@@ -132,7 +132,7 @@ def test_a_named_fault_follows_a_moved_terminal():
         (added("R1 vin 0 1k") | {"circuit.R11": 1}, 'did you mean "R1"'),
         (added("R1 vin 0 1k") | {"circuit.R1": "1uF"}, "R1: "),
         (added("R1 vin 0 1k") | {"simulation.averaged": True}, "cannot show the effect of R1"),
-        ({"circuit.file": "board.cir"}, '"file" is neither a key'),
+        ({"circuit.file": "board.cir"}, "board.cir: cannot be read"),
     ],
 )
 def test_mistakes_are_refused(overrides, message):
