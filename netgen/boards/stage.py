@@ -145,6 +145,10 @@ class Stage(ABC):
         """Model parameters that cut the start-up short, and leave the steady state as it is."""
         return {}
 
+    def waits_again(self, event: Event) -> bool:
+        """Whether an event may call on a wait that `quick_start` shortens, though the converter stays switched on."""
+        return event.fault is not None and event.until is not None
+
     def soft_start(self) -> float:
         """How long it must be lit, from the chip's `start_delay`, until it may deliver its full current."""
         return 0.0

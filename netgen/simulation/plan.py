@@ -66,9 +66,10 @@ class Plan:
 
     def last_change(self, before: float) -> float:
         """When the inputs last moved. Settling is counted from there."""
-        if self.warm:
+        if self.warm and not self.board.design.event:
             return self.warm.release
-        times = [self.board.start_delay(), *(time for time in self.board.setup.restarts() if time < before)]
+        begun = self.warm.release if self.warm else self.board.start_delay()
+        times = [begun, *(time for time in self.board.setup.restarts() if time < before)]
         for event in self.board.design.event:
             times += [
                 time + event.ramp for time in (event.at, event.until) if time is not None and time < before
@@ -100,6 +101,8 @@ class Plan:
         """For a deck that runs with no watcher."""
         if self.stop or self.first_fault is None:
             return self.stop or min(self.estimate(), self.limit)
+        if self.warm:
+            return self.after_faults(self.warm.release + self.warm.least)
         return self.after_faults(self.board.start_delay() + self.board.healthy().settling_time())
 
     def after_faults(self, started: float) -> float:
@@ -159,7 +162,7 @@ class Plan:
     def estimate(self, patience: float = 1, before: float = math.inf) -> float:
         """A stop time by which the board should have settled from the changes `before` a time."""
         since = self.last_change(before)
-        final = self.warm.board if self.warm else self.board.at(since)
+        final = (self.warm.board if self.warm else self.board).at(since)
         settling = max(final.settling_time(), 2 * self.warm.least if self.warm else 0.0)
         periods = max((c.dimming.period for c in final.converters() if c.dimming), default=0.0)
         ripple = max(c.ripple_window for c in final.converters())

@@ -80,7 +80,10 @@ def judge(
     """`stop` is None for a run that a watcher ended. It is `interrupted` if a controller left it no time to settle."""
     result, converter_results = evaluate(plan, deck, simulation)
     if second := SecondRun.needed(
-        plan.board, result, interrupted=interrupted or plan.first_fault is not None
+        plan.board,
+        result,
+        interrupted=interrupted or plan.first_fault is not None,
+        warm=plan.warm is not None,
     ):
         with ngspice.private_folder() as folder:
             result = second.merged(result, run_board(second.board, folder, progress).result)

@@ -20,10 +20,11 @@ class SecondRun:
     same_inputs: bool  # as where the first run is measured
 
     @classmethod
-    def needed(cls, board: Board, result: Result, *, interrupted: bool) -> Self | None:
+    def needed(cls, board: Board, result: Result, *, interrupted: bool, warm: bool = False) -> Self | None:
         """None if no second run can answer an open question.
 
-        The first run was `interrupted` by a fault or a controller, and not by the user's own stop time.
+        The first run was `interrupted` by a fault or a controller, and not by the user's own stop time. If it began
+        `warm`, so does the second.
         """
         unanswered = {c.name for c in result.checks if c.needed and c.kind in ("function", "requirement")}
         if not unanswered or not (interrupted or LIGHTS in unanswered):
@@ -39,7 +40,7 @@ class SecondRun:
         if not healthy:
             return None
         chosen = healthy[-1]
-        alone = chosen.board.changed({"simulation.stop": None, "simulation.warm_start": False})
+        alone = chosen.board.changed({"simulation.stop": None, "simulation.warm_start": warm})
         return cls(alone, chosen.start, chosen is before[-1])
 
     def merged(self, first: Result, second: Result) -> Result:

@@ -1,7 +1,8 @@
 """Begins a run near the steady state that lcapy derives, in place of the dark board's start-up.
 
 The derivation only places the board. Once the precharges have let go, the run lasts long enough for a wrong placing
-to show as drift, and then until it has settled by measurement.
+to show as drift, and then until it has settled by measurement. Events keep their times, so they must come after
+the precharges have let go.
 """
 
 import math
@@ -10,8 +11,10 @@ from dataclasses import dataclass
 
 from netgen.boards.board import Board
 from netgen.boards.precharge import Precharge, add_precharges
+from netgen.boards.timeline import stretches
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
+from netgen.core.units import show
 
 _HELD_CYCLES = 25  # of regulation, for the inductor's current to build up under the precharges
 # After this many, the settling test's windows span half a time constant. An error then drifts by two thirds of
@@ -45,26 +48,25 @@ class ColdStartError(Exception):
 
 
 def warm_start(board: Board) -> WarmStart:
-
-    design = board.design
+    design, built = board.design, board.as_built()
     if board.averaged:
         raise ColdStartError("an averaged run has little to gain")
     if design.circuit.changes:
         raise ColdStartError(f"the precharges that place the board lack {design.circuit.changes}")
-    if design.event:
-        raise ColdStartError("the design has events, whose times count from power-on")
+    if any(s.asked and not board.stage(s.number).asked for t in stretches(board) for s in t.board.stages):
+        raise ColdStartError("an event switches a converter on, which is a start-up")
     if peaks := [name for name in design.limits if name.endswith((".peak", ".max"))]:
         raise ColdStartError(f"the limit on {peaks[0]} covers the start-up")
-    if doubts := [doubt for stage in board.stages if stage.asked and (doubt := stage.start_doubt())]:
+    if doubts := [doubt for stage in built.stages if stage.asked and (doubt := stage.start_doubt())]:
         raise ColdStartError(doubts[0])
-    settings = {"supply.rise": 0} | {f"model.{name}": x for name, x in board.quick_start().items()}
+    settings = {"supply.rise": 0} | {f"model.{name}": x for name, x in _shortened(board).items()}
     quick = board.changed(settings)
     precharges: list[Precharge] = []
     releases, waits = [], []
     for converter in (c for c in board.converters() if any(c.targets.values())):
-        if (waves := board.stage(converter.number).prediction.waves) is None:
+        if (waves := built.stage(converter.number).prediction.waves) is None:
             raise ColdStartError("the equations do not hold for this board")
-        loop = board.stage(converter.number).loop()
+        loop = built.stage(converter.number).loop()
         if loop is not None and abs(loop.slowest_mode) >= 1:
             raise ColdStartError("the equations find no stable steady state")
         running = _once_lit(converter, quick.start_delay(), quick.stage(converter.number).soft_start())
@@ -82,7 +84,22 @@ def warm_start(board: Board) -> WarmStart:
         ]
     if not releases:
         raise ColdStartError("nothing is switched on")
+    ready = max(*releases, board.start_delay())
+    if (first := min((event.at for event in design.event), default=math.inf)) <= ready:
+        raise ColdStartError(
+            f"the event at {show(first, 's')} comes before the board is in place, at {show(ready, 's', 3)}"
+        )
     return WarmStart(quick, precharges, max(releases), max(waits))
+
+
+def _shortened(board: Board) -> dict[str, float]:
+    """A wait that an event may call on again keeps its real length."""
+    found: dict[str, float] = {}
+    for stage in board.stages:
+        restarted = len({s.board.stage(stage.number).asked for s in stretches(board)}) > 1
+        if not restarted and not any(map(stage.waits_again, board.design.event)):
+            found |= stage.quick_start()
+    return found
 
 
 def _once_lit(converter: Converter, start: float, duration: float) -> float:

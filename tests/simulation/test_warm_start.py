@@ -43,6 +43,16 @@ def test_it_gives_the_cold_result_sooner(part, overrides):
     assert not [name for name in warm.measurements if name.endswith(".peak")]
 
 
+def test_a_fault_after_a_warm_start_does_what_it_does_from_cold():
+    fault = {"event": [{"at": "1.2ms", "fault": "led_short"}], "simulation.stop": "1.4ms"}
+    warm, cold = (changed("MAP3612", "typical", start | fault) for start in (WARM, {}))
+    assert any("says nothing of how the board starts" in warning for warning in warm.warnings)
+    assert warm.to_json()["faults"] == cold.to_json()["faults"]
+    assert warm.to_json()["faults"][0]["protections"] == ["short-circuit protection"]
+    peaks = [run.waveforms["il1"].between(1.2e-3, 1.4e-3).max() for run in (warm, cold)]
+    assert peaks[0] == pytest.approx(peaks[1], rel=0.03)  # the fault meets each at another point of its cycle
+
+
 @sharing("HV9982")
 def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
     def misplaced(board):
@@ -62,7 +72,8 @@ def test_a_wrong_derivation_cannot_pass_itself(monkeypatch):
 @pytest.mark.parametrize(
     ("example", "overrides", "reason"),
     [
-        ("supply_steps", {}, "has events"),
+        ("typical", {"event": [{"at": "20us", "vin": 180}]}, "before the board is in place"),
+        ("typical", {"channel.1.pwm": "low", "event": [{"at": "2ms", "pwm": "high"}]}, "is a start-up"),
         ("typical", {"limits.il1.peak": {"max": 1}}, "covers the start-up"),
         ("typical", {"supply.vin": 100}, "equations do not hold"),
     ],

@@ -255,6 +255,9 @@ class ChannelStage(LoopStage):
     def quick_start(self) -> dict[str, float]:
         return {part.I_HC.name: self.value(part.I_HC) * max(self.setup.hiccup / _QUICK_WAIT, 1)}
 
+    def waits_again(self, event: Event) -> bool:
+        return True  # any protection starts the hiccup timer
+
     def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
         n, channel = self.number, self.channel
         network = {f"comp{n}": channel.cc, f"zero{n}": channel.cz}

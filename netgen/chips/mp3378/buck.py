@@ -278,6 +278,10 @@ class BuckSide(LoopStage):
         rise = max(self.buck.cout * self.vout / _QUICK_CHARGE, 40 * self.period)
         return {part.T_SS2.name: min(rise, self.value(part.T_SS2))}
 
+    def waits_again(self, event: Event) -> bool:
+        """Each hiccup has a soft start."""
+        return self.has(event) or event.component is not None or "load" in event.changes
+
     def settling_time(self) -> float:
         zero = self.value(part.R_COMP2) * self.value(part.C_COMP2)
         # Unless the current can reverse, only the load takes an overshoot away.

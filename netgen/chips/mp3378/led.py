@@ -207,6 +207,9 @@ class LedSide(FourStringBoost):
             {} if self._adim_pulsed else {part.T_ADIM.name: period}
         )
 
+    def waits_again(self, event: Event) -> bool:
+        return "adim" in event.changes or super().waits_again(event)
+
     def soft_start(self) -> float:
         return max(2 * self.value(part.T_SS1), self._filtering * self.controller.duty)
 
