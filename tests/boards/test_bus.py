@@ -10,6 +10,7 @@ from pytest import approx
 
 import netgen
 from netgen.boards import stimuli
+from netgen.boards.factors import factors
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from netgen.circuit.components import GROUND, Circuit, Pwl
@@ -19,7 +20,6 @@ from netgen.measure.settling import steadiness
 from netgen.measure.steady import measure
 from netgen.spice.deck import Deck, Transient
 from netgen.spice.ngspice import simulate
-from netgen.studies.sweep.factors import factors
 
 ngspice = pytest.mark.ngspice
 

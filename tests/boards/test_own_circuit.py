@@ -10,13 +10,13 @@ from pytest import approx
 
 import netgen
 from netgen.boards.additions import nets_of
+from netgen.boards.factors import factors
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from netgen.circuit.added import terminals
 from netgen.circuit.inventory import inventory
 from netgen.report.schematic import board_drawing
 from netgen.simulation.plan import Plan
-from netgen.studies.sweep.factors import factors
 
 ngspice = pytest.mark.ngspice
 

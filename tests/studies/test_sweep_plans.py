@@ -6,9 +6,9 @@ from cli_support import ledspice
 from scipy import stats
 
 import netgen
+from netgen.boards.factors import Factor
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
-from netgen.studies.sweep.factors import Factor
 from netgen.studies.sweep.statistics import interval, variance_shares
 from netgen.studies.sweep.variants import Sweep, read_grid
 

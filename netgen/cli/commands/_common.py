@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from netgen.simulation.result import Result
 
 FAILED, BAD_INPUT, NO_SIMULATION = 1, 2, 3
+INTERRUPTED = 130
 
 DesignFile = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file (TOML).", readable=False)]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file, not to the screen.")]
@@ -41,6 +42,9 @@ EngineName = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML to this file.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the waveforms to this file.")]
+Jobs = Annotated[int | None, typer.Option(help="Runs at a time; one a core by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Timeout = Annotated[str, typer.Option(metavar="SECONDS", help="The longest that one run may take.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every check.")]
 
 

@@ -8,20 +8,22 @@ import typer
 from netgen import api
 from netgen.cli.commands._common import (
     FAILED,
+    INTERRUPTED,
     Averaged,
     DesignFile,
     EngineName,
+    Jobs,
     Json,
     Junit,
+    Scheduler,
     Settings,
+    Timeout,
     Warm,
     check_exports,
     load,
     results_folder,
     told,
 )
-
-_INTERRUPTED = 130
 
 
 def sweep(
@@ -40,13 +42,9 @@ def sweep(
     ] = False,
     monte_carlo: Annotated[int, typer.Option(metavar="N", help="This many random boards.")] = 0,
     seed: Annotated[int, typer.Option(help="The same seed gives the same boards.")] = 0,
-    jobs: Annotated[int | None, typer.Option(help="Runs at a time; one a core by default.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    timeout: Annotated[
-        str, typer.Option(metavar="SECONDS", help="The longest that one run may take.")
-    ] = "1800",
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    timeout: Timeout = "1800",
     max_runs: Annotated[int, typer.Option(help="Refuse a sweep that is larger.")] = 20_000,
     out: Annotated[
         Path | None, typer.Option(help="The folder for the results; out/NAME/sweep by default.")
@@ -89,7 +87,7 @@ def sweep(
             )
     except KeyboardInterrupt:
         print(f"Stopped. The finished runs are kept in {folder}; the same command resumes.", file=sys.stderr)
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     if junit is not None:
         exports.write_runs(junit, design, result)
     if as_json:

@@ -16,14 +16,14 @@ _LOG_SECONDS = 10.0  # between lines of progress, where there is no terminal for
 
 
 @contextmanager
-def counting(*, quiet: bool) -> Iterator[Callable[[int, int], None]]:
+def counting(*, quiet: bool, what: str = "runs") -> Iterator[Callable[[int, int], None]]:
     logged = -_LOG_SECONDS
 
     def tell(done: int, total: int) -> None:
         nonlocal logged
-        update(f"{done} of {total} runs", done, total)
+        update(f"{done} of {total} {what}", done, total)
         if not (quiet or sys.stderr.isatty()) and (done == total or time.monotonic() > logged + _LOG_SECONDS):
-            print(f"{done} of {total} runs", file=sys.stderr, flush=True)
+            print(f"{done} of {total} {what}", file=sys.stderr, flush=True)
             logged = time.monotonic()
 
     with progress_bar(quiet) as update:

@@ -24,15 +24,17 @@ class Journal:
     A run whose record is not `final` is tried again by the next study.
     """
 
-    def __init__(self, out: Path, basis: object, final: Callable[[Record], bool]) -> None:
-        self._out, self._final = out, final
+    def __init__(
+        self, out: Path, basis: object, final: Callable[[Record], bool], study: str = "sweep"
+    ) -> None:
+        self._out, self._final, self._study = out, final, study
         self._path = out / FOLDER / f"{mark(basis)}.jsonl"
         self._offsets: dict[str, int] = {}
         self._done: set[str] = set()
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
-        """Takes the folder for this sweep alone, and reads what earlier ones have finished."""
+        """Takes the folder for this study alone, and reads what earlier ones have finished."""
         with contextlib.ExitStack() as stack:
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,7 +42,7 @@ class Journal:
                 self._path.touch()
                 self._read()
             except filelock.Timeout:
-                problem = "another sweep is at work there; wait for it, or choose another --out"
+                problem = f"another {self._study} is at work there; wait for it, or choose another --out"
                 raise InputError(f"{self._out}: {problem}") from None
             except OSError as error:
                 raise unwritable(self._out, error) from None

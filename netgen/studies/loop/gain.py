@@ -15,11 +15,11 @@ from netgen.theory.loop.margins import Margins
 
 _CROSSOVER, _PHASE = 0.1, 5.0
 _AGREEMENT = "the equations take edges as instants and ringing as a sine, and the tones have a finite size"
-_LEAST_PHASE, _USUAL_PHASE, _LEAST_GAIN = 30.0, 45.0, 6.0
-_MOST_Q, _USUAL_Q = 5.0, 2.0
+LEAST_PHASE, USUAL_PHASE, LEAST_GAIN = 30.0, 45.0, 6.0
+MOST_Q, USUAL_Q = 5.0, 2.0
 _REGULATED = 0.05  # well beyond any steady error of a working loop
 # A converter that is out of the equations' range for one of these reasons still does what it was asked to.
-_HARMLESS = ("switched off", "skipped", "SYNC is slower")
+HARMLESS = ("switched off", "skipped", "SYNC is slower")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class LoopGain:
         if self.loop is None or self.derived is None:
             if self.trouble:
                 yield condition(f"{self.name}.stable", False, self.trouble, "no disturbance may grow")
-            elif not any(words in self.out_of_range for words in _HARMLESS):
+            elif not any(words in self.out_of_range for words in HARMLESS):
                 yield condition(
                     f"{self.name}.regulates",
                     False,
@@ -98,12 +98,12 @@ class LoopGain:
         yield from of_kind("theory", self._agreement(self.derived))
         yield self._gain_margin(self.derived)
         basis = (
-            f"under {_LEAST_PHASE:g}° of phase margin the loop is poorly damped, and rings after every step"
+            f"under {LEAST_PHASE:g}° of phase margin the loop is poorly damped, and rings after every step"
         )
         yield between(
             f"{self.name}.damping",
             (self.measured or self.derived).phase_margin,
-            _LEAST_PHASE,
+            LEAST_PHASE,
             None,
             "deg",
             basis,
@@ -112,7 +112,7 @@ class LoopGain:
             basis = (
                 "the current loop is poorly damped, and near subharmonic oscillation; add slope compensation"
             )
-            yield between(f"{self.name}.sampling_q", q, None, _MOST_Q, "", basis)
+            yield between(f"{self.name}.sampling_q", q, None, MOST_Q, "", basis)
 
     def warnings(self) -> Iterator[str]:
         title = self.converter.title
@@ -120,11 +120,11 @@ class LoopGain:
             yield f"{title} is outside the derivation's range, and is not measured: {self.out_of_range}."
         if self.loop is None or self.derived is None:
             return
-        if _LEAST_PHASE <= (margin := (self.measured or self.derived).phase_margin) < _USUAL_PHASE:
-            yield f"{title} has {margin:.0f}° of phase margin; {_USUAL_PHASE:g}° or more is usual."
-        if _USUAL_Q < (q := self.loop.sampling_q or 0) <= _MOST_Q:
+        if LEAST_PHASE <= (margin := (self.measured or self.derived).phase_margin) < USUAL_PHASE:
+            yield f"{title} has {margin:.0f}° of phase margin; {USUAL_PHASE:g}° or more is usual."
+        if USUAL_Q < (q := self.loop.sampling_q or 0) <= MOST_Q:
             yield (
-                f"{title} has a Q of {q:.2g} at half the switching frequency; {_USUAL_Q:g} or less is usual. "
+                f"{title} has a Q of {q:.2g} at half the switching frequency; {USUAL_Q:g} or less is usual. "
                 "More slope compensation, or more inductance, lowers it."
             )
         if self.loop.orbit.near_boundary:
@@ -167,19 +167,19 @@ class LoopGain:
         name, basis = f"{self.name}.gain_margin", "with less, twice the gain makes the loop oscillate"
         if self.measured is not None and self.measured.gain_margin is not None:
             return between(
-                name, self.measured.gain_margin, _LEAST_GAIN, None, "dB", basis, expected=derived.gain_margin
+                name, self.measured.gain_margin, LEAST_GAIN, None, "dB", basis, expected=derived.gain_margin
             )
         if derived.gain_margin is None:
             return Check(
                 name,
-                min=_LEAST_GAIN,
+                min=LEAST_GAIN,
                 unit="dB",
                 reason="the phase does not reach −180° under half the switching frequency",
             )
-        enough = derived.gain_margin >= _LEAST_GAIN
+        enough = derived.gain_margin >= LEAST_GAIN
         reason = f"the tones show no phase of −180°, and the equations give {derived.gain_margin:.1f} dB"
         return Check(
-            name, None, derived.gain_margin, _LEAST_GAIN, None, "dB", None if enough else False, reason, basis
+            name, None, derived.gain_margin, LEAST_GAIN, None, "dB", None if enough else False, reason, basis
         )
 
 

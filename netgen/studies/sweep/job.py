@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -30,15 +30,15 @@ class Job:
     timeout: float
 
     def __call__(self) -> Record:
-        return _perform(self)
+        return guarded(lambda: _judged(self.board.changed(self.values)), self.timeout)
 
 
-def _perform(job: Job) -> Record:
+def guarded(run: Callable[[], Record], timeout: float) -> Record:
     """Whatever goes wrong is the run's own result, so that the others go on."""
     start = time.perf_counter()
     try:
-        with ngspice.time_limit(job.timeout):
-            record = _judged(job.board.changed(job.values))
+        with ngspice.time_limit(timeout):
+            record = run()
     except (SimulationError, DiskError) as error:
         record = unfinished(ERROR, str(error))
     except InputError as error:

@@ -51,7 +51,7 @@ def swept(
     progress: Callable[[int, int], None] | None,
 ) -> Iterator[FinishedSweep]:
     """Complete the runs, with their journal in `folder`. No other sweep can use it until the block ends."""
-    design, seconds = board.design, _seconds(timeout)
+    design, seconds = board.design, seconds_of(timeout)
     for option, value, least in (
         ("monte-carlo", monte_carlo, 0),
         ("jobs", jobs, 1),
@@ -74,8 +74,7 @@ def swept(
             (variant, journal.record(variant.values)) for variant in itertools.chain(sweep.variants(), added)
         )
 
-    check = partial(worker_problem, code_mark())
-    workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler, jobs, check, failure)
+    workers = workers_for(jobs, scheduler)
     with workers, journal.opened():
         work = _Work(board, workers, journal, seconds, progress)
         work.complete(sweep.variants(), sweep.size())
@@ -88,18 +87,21 @@ def swept(
             raise SimulationError(f"no run finished: {next(found.described())['error']}")
 
 
+def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
+    check = partial(worker_problem, code_mark())
+    return Processes(jobs) if scheduler is None else Cluster(scheduler, jobs, check, failure)
+
+
 def _journal(folder: Path, design: Design) -> Journal:
     """It is reused only while the design, its vendors' devices and ledspice are the same."""
     table = {key: value for key, value in design.written().items() if key not in ("title", "tolerances")}
+    return Journal(folder, [table, *surroundings(design)], final=lambda record: not failure(record))
+
+
+def surroundings(design: Design) -> list[Any]:
+    """All that a run's result depends on, besides its design's tables."""
     devices = sorted(repr(model) for model in design._model_files.picked.values())
-    basis = [
-        table,
-        devices,
-        (deck := design._model_files.deck) and deck.mark,
-        code_mark(),
-        os.getenv(ngspice.SETTING),
-    ]
-    return Journal(folder, basis, final=lambda record: not failure(record))
+    return [devices, (deck := design._model_files.deck) and deck.mark, code_mark(), os.getenv(ngspice.SETTING)]
 
 
 class _Work:
@@ -141,7 +143,7 @@ class _Work:
             self._progress(self._done, self._total)
 
 
-def _seconds(timeout: float | str) -> float:
+def seconds_of(timeout: float | str) -> float:
     try:
         if (seconds := parse(timeout, "s")) > 0:
             return seconds

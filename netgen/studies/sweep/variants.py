@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 from netgen.boards import tolerances
 from netgen.boards.board import Board
+from netgen.boards.factors import CORNERS, Factor, assumptions, factors
 from netgen.core.errors import InputError
 from netgen.design.schema import Design
-from netgen.studies.sweep.factors import CORNERS, Factor, assumptions, factors
 
 Kind = Literal["nominal", "grid", "corner", "combined", "assumption", "monte_carlo"]
 
