@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -n 2
 unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo lint quick test long mutate bench random soak verdicts requirements versions kicad browser installed lowest notebooks lock clean
+.PHONY: help setup demo lint quick test long mutate bench random soak verdicts requirements reviews versions kicad browser installed lowest notebooks lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -14,8 +14,9 @@ help: ## List these targets
 setup: ## Create .venv, and install ngspice if it is missing
 	@sh tools/setup.sh
 
-demo: setup ## Simulate a typical MAP3612 board and write its report
-	$(BIN)/ledspice run sims/map3612/typical.toml --out out/demo
+demo: setup ## Size a MAP3612 board from its requirements, and review it
+	$(BIN)/ledspice design MAP3612 --vin 180-220 --leds 40 --vf 3.2V --current 350mA -o out/demo/board.toml --force
+	$(BIN)/ledspice review out/demo/board.toml --out out/demo
 
 lint: setup ## Lint, and check types and layers
 	$(BIN)/ruff check
@@ -50,6 +51,9 @@ verdicts: setup ## Judge 300 seeded pairs of boards, one sound and one spoilt in
 
 requirements: setup ## Size and simulate 20 seeded random requirements for each part
 	$(BIN)/python tools/random_requirements.py $(ARGS)
+
+reviews: setup ## Size and review 4 seeded random requirements for each part; it resumes where it stopped
+	$(BIN)/python -m tools.reviews $(ARGS)
 
 versions: setup ## Verify on this ngspice and on a newer one, plain and in KiCad's compatibility mode
 	@test -n "$(ARGS)" || sh tools/backports.sh ngspice

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from netgen.api import (
+    compare_parts,
     cosimulate,
     example,
     examples,
@@ -19,6 +20,7 @@ from netgen.api import (
     netlist,
     parts,
     place_chip,
+    review,
     run,
     run_sweep,
     schema,
@@ -33,25 +35,30 @@ if TYPE_CHECKING:
     from netgen.design.schema import Design
     from netgen.export.pyspice import simulator
     from netgen.simulation.result import Result
+    from netgen.sizing.comparison import Comparison
     from netgen.sizing.result import Sizing
     from netgen.spice.doctor import diagnose
     from netgen.studies.cosim.board import LiveBoard
     from netgen.studies.loop.result import LoopResult
+    from netgen.studies.review.result import ReviewResult
     from netgen.studies.sweep.result import SweepResult
     from netgen.verification.run import Verification
 
 __all__ = [
     "Check",
+    "Comparison",
     "Design",
     "InputError",
     "LedspiceError",
     "LiveBoard",
     "LoopResult",
     "Result",
+    "ReviewResult",
     "SimulationError",
     "Sizing",
     "SweepResult",
     "Verification",
+    "compare_parts",
     "cosimulate",
     "diagnose",
     "example",
@@ -62,6 +69,7 @@ __all__ = [
     "netlist",
     "parts",
     "place_chip",
+    "review",
     "run",
     "run_sweep",
     "schema",
@@ -75,7 +83,9 @@ _SLOW_TO_IMPORT = {
     "Design": "design.schema",
     "LiveBoard": "studies.cosim.board",
     "LoopResult": "studies.loop.result",
+    "Comparison": "sizing.comparison",
     "Result": "simulation.result",
+    "ReviewResult": "studies.review.result",
     "Sizing": "sizing.result",
     "SweepResult": "studies.sweep.result",
     "Verification": "verification.run",

@@ -5,6 +5,7 @@ Each imports what it needs, so that the quick ones stay quick.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -18,9 +19,11 @@ from netgen.core.files import claim, publish, write_project
 if TYPE_CHECKING:
     from netgen.design.schema import Design
     from netgen.simulation.result import Result
+    from netgen.sizing.comparison import Comparison
     from netgen.sizing.result import Sizing
     from netgen.studies.cosim.session import Controller
     from netgen.studies.loop.result import LoopResult
+    from netgen.studies.review.result import ReviewResult
     from netgen.studies.sweep.result import SweepResult
     from netgen.verification.run import Verification
 
@@ -235,6 +238,50 @@ def run_sweep(
     return SweepResult(folder, found.summary)
 
 
+def review(
+    design: Design,
+    out: str | PathLike[str] | None = None,
+    *,
+    all_faults: bool = False,
+    verdict_only: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | str = 1800,
+    progress: Callable[[int, int], None] | None = None,
+) -> ReviewResult:
+    """Test a board's starts, supply range, dimming, loops, corners and faults, and give one verdict.
+
+        result = review(load_design("board.toml"), "out")
+        print(result.verdict, result.reasons, result.advice)
+
+    With `out`, `review.html`, `review.json` and a design for each test are written to that folder, and a test that
+    it already holds is not repeated. `all_faults` also opens and shorts each component, and `verdict_only` leaves out
+    the tests that cannot change the verdict. The rest is as for `run_sweep`.
+    """
+    from netgen.core.scratch import scratch
+    from netgen.studies.review.result import FOLDER
+    from netgen.studies.review.study import reviewed
+
+    with (
+        scratch() if out is None else contextlib.nullcontext(Path(out)) as folder,
+        reviewed(
+            catalogue.board_of(design),
+            folder / FOLDER,
+            all_faults=all_faults,
+            verdict_only=verdict_only,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout=timeout,
+            progress=progress,
+        ) as found,
+    ):
+        if out is not None:
+            from netgen.report import files
+
+            publish(folder, files.of_review(found, folder))
+        return found.result
+
+
 def cosimulate(
     design: Design,
     *controllers: Controller,
@@ -311,6 +358,18 @@ def size(
 
     others = (other.sizer for other in catalogue.PARTS.values())
     return result.size(catalogue.part(part).sizer, given, dict(fixed or {}), others)
+
+
+def compare_parts(**requirements: Any) -> Comparison:
+    """Size a board for every chip, to see which can do it, and at what efficiency, heat and number of parts.
+
+        best = compare_parts(vin=24, leds=16, vf=3.1, current="120mA", strings=2).parts[0]
+
+    It takes the requirements that `size` takes, and raises `InputError` if no chip can meet them.
+    """
+    from netgen.sizing.comparison import compare
+
+    return compare((part.sizer for part in catalogue.PARTS.values()), requirements)
 
 
 def verify(

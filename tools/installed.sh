@@ -36,6 +36,8 @@ for source in "$WORK"/*.whl "git+file://$ROOT"; do
     try verify MAP3612 --junit verify.xml
     try loop HV9982.toml
     try design MAP3612 --vin 200V --leds 40 --vf 3.2V --current 350mA -o sized.toml
+    try design --vin 200V --leds 40 --vf 3.2V --current 350mA
+    try review sized.toml
     try examples controllers/local_dimming -o zone.py
     try cosim MAP3612.toml --averaged --controller zone.py:zone
     try sweep MAP3612.toml --vary supply.vin=190,210

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from behavioral.chip import Chip, Package
 from behavioral.ratings import Parameter
+from netgen.boards.controls import Controls
 from netgen.boards.protections import PinWaves
 from netgen.circuit import placing
 from netgen.circuit.components import Circuit
@@ -37,6 +38,10 @@ class ChipSetup(ABC):
     @abstractmethod
     def start_delay(self) -> float:
         """When the first gate pulse is due."""
+
+    @abstractmethod
+    def controls(self) -> Controls:
+        """How a system dims the chip and powers it up, for a review."""
 
     def rules(self) -> list[Check]:
         """The sheet's operating limits, named `sheet.*`."""

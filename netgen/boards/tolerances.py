@@ -14,7 +14,7 @@ CLASSES = {"resistors": 0.01, "capacitors": 0.1, "inductors": 0.2, "leds": 0.05,
 """Each kind of value, and its tolerance unless the design gives another."""
 
 _FIX = 'write a share such as "5%", or { min = ..., max = ... }'
-_NOT_VARIED = ("event", "limits", "tolerances", "ratings")
+_NOT_VARIED = ("event", "limits", "tolerances", "ratings", "review")
 
 
 @dataclass(frozen=True)

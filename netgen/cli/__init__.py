@@ -20,7 +20,7 @@ from netgen.core.scratch import NO_ROOM
 
 _LAST_SECONDS = 1.0  # after Ctrl-C
 _IN_ORDER_OF_USE = (
-    "parts", "examples", "design", "run", "loop", "sweep", "cosim",
+    "parts", "examples", "design", "review", "run", "loop", "sweep", "cosim",
     "netlist", "schematic", "model", "symbol", "schema", "verify", "doctor",
 )  # fmt: skip
 

@@ -35,6 +35,7 @@ from netgen.design.fields import (
 )
 from netgen.design.messages import problems
 from netgen.design.ratings import Ratings
+from netgen.design.review import Review
 from netgen.design.supply import Flag
 
 LOGIC_HIGH = 3.3  # volts on a pin that is "high"
@@ -149,6 +150,7 @@ class Design(Section, Displayed):
     tolerances: dict[str, Any] = {}  # noqa: RUF012
     ratings: Ratings = Ratings()
     circuit: Additions = Additions()
+    review: Review = Review()
 
     _source: str = PrivateAttr("design")
     _table: dict[str, Any] = PrivateAttr()

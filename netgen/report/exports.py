@@ -1,8 +1,9 @@
 """Results for other programs: waveforms as CSV, and verdicts as JUnit XML."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,22 @@ def write_runs(path: Path, design: Path, result: SweepResult) -> None:
         else:
             cases.append(Case(name, "pass") if run["passed"] else Case(name, "failure", why, settings))
     write_text(path, junit("sweep", {design.stem: cases}), signatures.junit("sweep"))
+
+
+def write_tests(path: Path, design: Path, tests: Sequence[Mapping[str, Any]]) -> None:
+    """A review's. One that does not decide the verdict is skipped, unless it passed."""
+    cases = []
+    for test in tests:
+        name, why, verdict = test["name"], " ".join(test["reasons"]), test["verdict"]
+        if verdict == "pass":
+            cases.append(Case(name, "pass", "", test["title"]))
+        elif not test["decides"]:
+            cases.append(Case(name, "skipped", f"does not decide the verdict: {why}", test["title"]))
+        elif verdict == "fail":
+            cases.append(Case(name, "failure", why, test["title"]))
+        else:
+            cases.append(Case(name, "error", f"inconclusive: {why}", test["title"]))
+    write_text(path, junit("review", {design.stem: cases}), signatures.junit("review"))
 
 
 def _rows(waves: Waveforms) -> Iterator[str]:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from netgen.boards.board import Board
     from netgen.simulation.runner import Run
     from netgen.studies.loop.study import LoopStudy
+    from netgen.studies.review.judging import FinishedReview
     from netgen.studies.sweep.finished import FinishedSweep
 
 LOOP_REPORT, LOOP_RESULTS = "loop.html", "loop.json"
@@ -78,6 +79,28 @@ def of_sweep(found: "FinishedSweep", out: Path) -> Files:
     }
 
 
+def of_review(found: "FinishedReview", out: Path) -> Files:
+    from netgen.report.review import page
+    from netgen.studies.review import result as names
+
+    tests = {
+        entry["design"]: f"# A test of a review: {' '.join(test.title.split())}.\n"
+        + _moved(test.board.design, {}, out / names.FOLDER)
+        for entry, test in zip(found.result.tests, (done.test for done in found.done), strict=True)
+        if test.board is not None
+    }
+    source = os.path.realpath(found.subject.original.design.source)
+    return {
+        **{
+            name: (text, signatures.REVIEW_TEST)
+            for name, text in tests.items()
+            if os.path.realpath(out / name) != source
+        },
+        names.REPORT: (page(found, out), signatures.REVIEW_REPORT),
+        names.RESULTS: (_json(found.result.to_json()), signatures.REVIEW_RESULTS),
+    }
+
+
 def _json(results: Mapping[str, Any]) -> str:
     return json.dumps(results, indent=2) + "\n"
 
@@ -103,12 +126,24 @@ def _csv(found: "FinishedSweep") -> str:
 
 
 def _worst_design(design: Design, values: Mapping[str, Any], why: str, out: Path) -> str:
+    return f"# The worst run of a sweep: {why}.\n{_moved(design, values, out)}"
+
+
+def _moved(design: Design, values: Mapping[str, Any], out: Path) -> str:
+    """The text of a design with other values, for a file in `out`."""
     table = json.loads(json.dumps(design.written(), default=str))
     for key, value in values.items():
         assign(table, key, value)
     table.pop("tolerances", None)  # this board has used them
     _relocate(table, design._model_files.folder, out)
-    return f"# The worst run of a sweep: {why}.\n{tomlkit.dumps(table)}"
+    return tomlkit.dumps(_without_nones(table))
+
+
+def _without_nones(entry: Any) -> Any:
+    """TOML has no such value; a key that is left out means the same."""
+    if isinstance(entry, dict):
+        return {key: _without_nones(inner) for key, inner in entry.items() if inner is not None}
+    return [_without_nones(inner) for inner in entry] if isinstance(entry, list) else entry
 
 
 def _relocate(entry: Any, home: Path, out: Path) -> None:

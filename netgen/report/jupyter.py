@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from netgen.core import wording
+from netgen.core.thinning import bucket_starts
 from netgen.design.schema import Design
-from netgen.report.charts.scope import bucket_starts
 from netgen.report.rendering import render_html
 from netgen.simulation.result import Result
 

@@ -20,6 +20,10 @@ SWEEP_RESULTS = Signature(r'\A\{\s*"format": \d+,\s*"part": [\s\S]*\n  "yield": 
 SWEEP_TABLE = Signature(r"\Aindex,kind,status,passed,failures,")
 WORST_DESIGN = Signature(r"\A# The worst run of a sweep: ")
 
+REVIEW_REPORT = Signature(r'<p class="quiet">A review of the .* by ledspice ')
+REVIEW_RESULTS = Signature(r'\A\{\s*"format": \d+,\s*"part": [\s\S]*\n  "advice": ')
+REVIEW_TEST = Signature(r"\A# A test of a review: ")
+
 
 def junit(command: str) -> Signature:
     return Signature(rf'\A<\?xml .*\s*<testsuites name="ledspice {command}"')

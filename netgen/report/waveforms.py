@@ -14,12 +14,13 @@ from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import Item
 from netgen.circuit.meters import add_meters
 from netgen.core.story import StoryLine
+from netgen.core.thinning import Moment
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.measure.parts import Parts
 from netgen.measure.settling import turn_ons
 from netgen.report.charts.model import Chart, Level, Mark, View
-from netgen.report.charts.scope import ROOM, Moment, Signal, Strip, scope
+from netgen.report.charts.scope import ROOM, Signal, Strip, scope
 from netgen.simulation.result import Result
 from netgen.simulation.steady_state import ConverterResult
 

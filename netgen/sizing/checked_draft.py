@@ -77,7 +77,7 @@ class CheckedDraft:
             amperes = self._currents(board).get(1)
             if name != "vin" and amperes and abs(amperes / self.ws.needs.current - 1) > ACCURACY:
                 supply, shown = show(board.design.get("supply.vin"), "V"), show(amperes, "A")
-                found.append(f"At {supply} the current is {shown}, outside the file's [limits].")
+                found.append(f"At {supply} the current is {shown}, over {show(ACCURACY, '%')} off.")
         return list(dict.fromkeys(found))
 
     def _operation(self, supply: str) -> Iterator[Check]:
@@ -94,7 +94,13 @@ class CheckedDraft:
                 basis, expected = "the design's [limits], against lcapy's steady state", None
                 if name.endswith(".lit"):
                     expected = asked
-                    if supply != "vin":
+                    if supply == "vin":
+                        low, high = (
+                            max(low or 0, asked * (1 - ACCURACY)),
+                            min(high or math.inf, asked * (1 + ACCURACY)),
+                        )
+                        basis = "the current of a typical chip, by lcapy's steady state"
+                    else:
                         low, high = asked * (1 - _DRIFT), asked * (1 + _DRIFT)
                         basis = "the current must hold over the supply range"
                 value, unit = prediction.expected[name].value, converter.measurements[name]

@@ -30,7 +30,7 @@ _ORDER: tuple[str, ...] = (
     "model",
     "simulation",
 )
-_ORDER += ("limits", "tolerances", "ratings")
+_ORDER += ("limits", "tolerances", "review", "ratings")
 _REQUIREMENTS = {
     r"part|format": "the command sets it",
     r"supply\.vin": "use --vin",

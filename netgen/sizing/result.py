@@ -11,8 +11,10 @@ from netgen.design import loader
 from netgen.design.schema import Design
 from netgen.sizing import document, feasibility, ratings
 from netgen.sizing.bill import Row, bill
+from netgen.sizing.checked_draft import CheckedDraft
 from netgen.sizing.requirements import Requirements
 from netgen.sizing.sizer import Sizer
+from netgen.sizing.weaknesses import Weakness, weaknesses
 from netgen.sizing.worksheet import Figure
 
 
@@ -29,12 +31,14 @@ class Sizing(Outcome):
     bom: Sequence[Row]
     checks: Sequence[Check]
     warnings: Sequence[str]
+    weaknesses: Sequence[Weakness] = ()  # the warnings that foresee a failed review, with its `checks`
 
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "part": self.design.part,
             **self._json(),
+            "weaknesses": [{"checks": list(w.checks), "text": w.text} for w in self.weaknesses],
             "figures": [asdict(figure) for figure in self.figures],
             "bom": [asdict(row) for row in self.bom],
             "design": self.text,
@@ -45,10 +49,15 @@ def size(part: Sizer, given: Mapping[str, Any], fixed: Mapping[str, Any], others
     """`given` has the requirements. If the part cannot meet them, the `others` are tried for advice."""
     needs = Requirements.read(dict(given))
     document.check_keys(fixed)
-    draft = feasibility.solve(part, needs, fixed, others)
+    return written(part, needs, feasibility.solve(part, needs, fixed, others))
+
+
+def written(part: Sizer, needs: Requirements, draft: CheckedDraft) -> Sizing:
     text, source = document.text(part.name, needs, draft.ws), f"the {part.name} design"
     text += ratings.comments([*draft.boards.values()], draft.ws.extremes)
-    design = document.checked(part, loader.parse(text, source), source).design
+    board = document.checked(part, loader.parse(text, source), source)
+    weak = weaknesses(board)
+    warnings = [*draft.warnings, *(f"`ledspice review` may fail this board. {w.text}" for w in weak)]
     return Sizing(
-        design, text, draft.ws.figures, bill([*draft.boards.values()]), draft.checks, draft.warnings
+        board.design, text, draft.ws.figures, bill([*draft.boards.values()]), draft.checks, warnings, weak
     )

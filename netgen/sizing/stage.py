@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from behavioral.ratings import Rating
+from netgen.boards.tolerances import CLASSES
 from netgen.boards.topologies import PowerStage
 from netgen.core.units import show
 from netgen.sizing import values
@@ -44,13 +46,37 @@ def plain_buck(ws: Worksheet) -> None:
     ws.choose("supply.vcc", 12, "V", "the chip's own supply")
 
 
-def string(ws: Worksheet, table: str, n: int) -> None:
-    """String n, and the limits that make a run check its current."""
+def spread(ws: Worksheet, rating: Rating | None) -> tuple[float, float]:
+    """A rating's lowest and highest value, as shares of its typical one. One that is fixed by hand has no spread."""
+    if rating is None or f"MODEL.{rating.name}" in map(str.upper, ws.fixed):
+        return 1.0, 1.0
+    return (rating.min or rating.typ) / rating.typ, (rating.max or rating.typ) / rating.typ
+
+
+def supply_range(needs: Requirements) -> tuple[float, float]:
+    """What a review tries: the range that is asked for, or else the usual tolerance of a supply."""
+    if len(needs.supplies) > 1:
+        return needs.lowest, needs.highest
+    return needs.vin * (1 - CLASSES["supplies"]), needs.vin * (1 + CLASSES["supplies"])
+
+
+def accuracy(ws: Worksheet, key: str, value: float, unit: str, reference: Rating | None) -> None:
+    """The limits on what is regulated. They hold for any chip, so they include the spread of its `reference`."""
+    shares = spread(ws, reference)
+    low, high = (
+        values.written(value * x * (1 + sign * ACCURACY), unit)
+        for sign, x in zip((-1, 1), shares, strict=True)
+    )
+    note = f"± {show(ACCURACY, '%')}, and the spread from chip to chip" * (shares != (1, 1))
+    ws.write(f"limits.{key}", {"min": low, "max": high}, note)
+
+
+def string(ws: Worksheet, table: str, n: int, reference: Rating | None = None) -> None:
+    """String n, and the limits that make a run check its current, which the chip's `reference` sets."""
     needs = ws.needs
     slope = "" if needs.rd else "; rd is a guess, which --rd replaces"
     ws.write(f"{table}.{n}.led", needs.led, f"one LED{slope}")
-    low, high = (values.written(needs.current * (1 + sign * ACCURACY), "A") for sign in (-1, 1))
-    ws.write(f"limits.iled{n}.lit", {"min": low, "max": high})
+    accuracy(ws, f"iled{n}.lit", needs.current, "A", reference)
 
 
 def esr(ws: Worksheet, table: str) -> float:

@@ -19,7 +19,7 @@ RUNS = {
     "fault": ("MAP3612", "ds_short", {"supply.cutoff": None}),
     "strings": ("MAP3242", "dimming", {}),
 }
-KINDS = [*RUNS, "loop", "sweep"]
+KINDS = [*RUNS, "loop", "sweep", "review"]
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,9 @@ def made(tmp_path_factory):
         out = tmp_path_factory.mktemp(kind)
         if kind == "loop":
             return netgen.loop_gain(reference_design("HV9982", "typical"), out), out / "loop.html"
+        if kind == "review":
+            design = reference_design("MAP3612", "typical", {"title": TITLE, "review.pwm_frequency": "1kHz"})
+            return netgen.review(design, out, all_faults=True), out / "review.html"
         if kind == "sweep":
             design, vary = reference_design("MAP3612", "typical"), {"supply.vin": [180, 200, 220]}
             return netgen.run_sweep(design, out, vary=vary, monte_carlo=4), out / "report.html"
@@ -166,6 +169,18 @@ def test_a_line_of_the_story_leads_to_its_moment(made, visit, photograph):
     start, end = view(page)
     assert start < line.time < end < start + result.waveforms.end / 5
     photograph(page, "protection-laptop")
+
+
+def test_a_reviews_fault_leads_to_its_test_and_its_waveforms(made, visit, photograph):
+    page = visit(made("review")[1])
+    expect(page.locator("h1")).to_have_text(TITLE)
+    page.get_by_role("link", name="LEDs of channel 1 are shorted").click()
+    test = page.locator("#fault_led_short1")
+    expect(test).to_be_in_viewport()
+    test.get_by_text("Waveforms").click()
+    test.get_by_role("button", name="The fault").click()
+    expect(test.locator(".status")).to_contain_text(re.compile(r"\b\d\d\.\d+ µs in view"))
+    photograph(page, "review-fault-laptop")
 
 
 def test_without_scripts_there_is_still_a_picture(made, visit, photograph):

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from behavioral.chip import Chip
+from behavioral.ratings import Rating
+from netgen.boards.envelope import HOTTEST
 from netgen.chips.four_string.design import SINKS
 from netgen.core.units import show
 from netgen.sizing import stage, values
@@ -45,9 +47,9 @@ def strings(ws: Worksheet) -> int:
     return count
 
 
-def wire_strings(ws: Worksheet, count: int, sinks: int) -> None:
+def wire_strings(ws: Worksheet, count: int, sinks: int, reference: Rating) -> None:
     for n in range(1, count + 1):
-        stage.string(ws, "string", n)
+        stage.string(ws, "string", n, reference)
         if sinks > 1:
             ws.write(f"string.{n}.sinks", sinks, "tied together")
 
@@ -167,12 +169,14 @@ def _boundary(ws: Worksheet, period: float, load: float) -> float:
 
 
 def package(ws: Worksheet, chip: Chip, watts: float, *options: str) -> None:
-    """The plainest package that keeps the junction under 125 °C."""
+    """The plainest package that keeps the junction under 125 °C at the highest ambient, or else the coolest."""
     ambient = ws.given("simulation.ambient", "degC")
     ambient = 25.0 if ambient is None else ambient
+    hottest = ws.given("review.ambient", "degC")
+    hottest = max(HOTTEST if hottest is None else hottest, ambient)
     packages = sorted(chip.packages, key=lambda package: -package.theta_ja)
     named = [p for p in packages if p.name == str(ws.fixed.get("package")).strip().upper()]
-    cool = [p for p in packages if ambient + 1.1 * watts * p.theta_ja <= _HOTTEST]
+    cool = [p for p in packages if hottest + 1.1 * watts * p.theta_ja <= _HOTTEST]
     chosen = (named or cool or packages[-1:])[0]
     ws.write("package", chosen.name, f"{chosen.theta_ja:g} K/W")
     ws.figure("dissipation", watts, "W", "The chip's dissipation, with equal strings")

@@ -45,6 +45,14 @@ FAULTS = {
     if not fault.in_string
 }
 
+ADVICE = {
+    "sheet.ovp": "Raise boost.rovp_top, so that the over-voltage level is above the strings.",
+    "sheet.mismatch": "Use strings whose voltages are closer together.",
+    "sheet.on_time": "Raise the lowest supply, or use shorter strings.",
+    "junction.temperature": "Choose a package that runs cooler, match the strings more closely, or lower the "
+    "current or review.ambient.",
+}
+
 
 class FourStringBoost(LoopStage):
     """The boost is converter 1. The chip's supply current for it is saved as `ichip`."""

@@ -2,9 +2,11 @@
 
 from behavioral.parts import hv9982 as part
 from netgen.boards import stimuli
+from netgen.boards.controls import Controls
 from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.hv9982 import protections
+from netgen.chips.hv9982.controls import BY_VOLTAGE, CONTROLS
 from netgen.chips.hv9982.design import Hv9982Design
 from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.core.checks import Check, between
@@ -75,6 +77,9 @@ class Setup(ChipSetup):
 
     def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.whole_chip(pins, self.design.pins.cskip, self.design.channel)
+
+    def controls(self) -> Controls:
+        return BY_VOLTAGE if self.analog_dimming else CONTROLS
 
     def start_delay(self) -> float:
         supply = self.design.supply

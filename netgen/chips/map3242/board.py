@@ -3,9 +3,11 @@
 from behavioral.parts import map3242 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.controls import Controls
 from netgen.boards.faults import Faults
 from netgen.boards.found.search import Reader
 from netgen.boards.setup import ChipSetup
+from netgen.chips.map3242.controls import CONTROLS
 from netgen.chips.map3242.design import Map3242Design
 from netgen.chips.map3242.reading import read
 from netgen.chips.map3242.stage import SinkBoost
@@ -36,6 +38,9 @@ class Setup(ChipSetup):
 
     def thermal_shutdown(self) -> float:
         return self.value(part.T_SD)
+
+    def controls(self) -> Controls:
+        return CONTROLS
 
     def start_delay(self) -> float:
         charging = self.design.pins.cvdd * self.value(part.V_UVLO) / self.value(part.I_VDD)

@@ -38,7 +38,7 @@ def draft(ws: Worksheet) -> None:
     )
     sinks = math.ceil(needs.current / most - 1e-9)
     amperes = needs.current / sinks
-    four_string.wire_strings(ws, count, sinks)
+    four_string.wire_strings(ws, count, sinks, part.K_ISET)
 
     adim = ws.given("pins.adim", "V")
     riset = ws.pick(

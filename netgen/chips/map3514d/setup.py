@@ -6,9 +6,11 @@ import numpy as np
 
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
+from netgen.boards.controls import Controls
 from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3514d import protections
+from netgen.chips.map3514d.controls import CONTROLS
 from netgen.chips.map3514d.design import Map3514dDesign
 from netgen.circuit.components import GROUND, Circuit, Pwl
 from netgen.core.checks import Check, between
@@ -58,6 +60,9 @@ class Setup(ChipSetup):
 
     def shortcuts(self) -> dict[str, float]:
         return {part.T_PG_DELAY.name: max(50e-6, self.design.supply.rise)}
+
+    def controls(self) -> Controls:
+        return CONTROLS
 
     def start_delay(self) -> float:
         supply = self.design.supply

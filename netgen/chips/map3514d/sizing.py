@@ -28,7 +28,7 @@ def draft(ws: Worksheet) -> None:
     needs, key = ws.needs, "channel.1."
     stage.channels(ws, 1)
     stage.plain_buck(ws)
-    stage.string(ws, "channel", 1)
+    stage.string(ws, "channel", 1, part.A_V)
     _line(ws)
     czcd = ws.choose(key + "czcd", 10e-12, "F", "couples the drain's ring to ZCD")
     delay = ws.rating(part.T_VALLEY) + ws.rating(part.T_DRIVE)
@@ -106,7 +106,8 @@ def draft(ws: Worksheet) -> None:
         "current",
     )
     # The capacitor takes the part of the triangle that is above its mean.
-    charge = needs.current * slow.period * (1 - needs.current / peak) ** 2
+    slowest = cycle(min(max(stage.supply_range(needs)[0], needs.volts / 0.95), needs.lowest), henries, cds)
+    charge = needs.current * slowest.period * (1 - needs.current / peak) ** 2
     swing, ohms = peak - 1.5 * min(slow.start, 0), needs.leds * needs.slope
     stage.led_capacitor(ws, 1, needs.ripple or _LED_RIPPLE, charge=1.08 * charge, swing=swing, ohms=ohms)
 

@@ -3,10 +3,12 @@
 from behavioral.parts import map3612 as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.controls import Controls
 from netgen.boards.found.search import Reader
 from netgen.boards.protections import PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.chips.map3612 import protections
+from netgen.chips.map3612.controls import CONTROLS
 from netgen.chips.map3612.design import Map3612Design
 from netgen.chips.map3612.reading import read
 from netgen.chips.map3612.stage import BuckStage
@@ -40,6 +42,9 @@ class Setup(ChipSetup):
 
     def protections(self, pins: PinWaves) -> list[StoryLine]:
         return protections.whole_chip(pins)
+
+    def controls(self) -> Controls:
+        return CONTROLS
 
     def start_delay(self) -> float:
         return self.design.supply.rise + self.value(part.T_START)

@@ -38,7 +38,7 @@ def draft(ws: Worksheet) -> None:
 
 def _channel(ws: Worksheet, n: int, adim: float) -> None:
     needs, key, sensed = ws.needs, f"channel.{n}.", ws.rating(part.A_V) * adim
-    stage.string(ws, "channel", n)
+    stage.string(ws, "channel", n, part.A_V)
     rcs = sensed * ws.tuning.get(f"trim{n}", 1) / needs.current
     ws.sense(key + "rcs", rcs, f"sets {show(needs.current, 'A')}")
     falling = needs.volts + _DIODE
@@ -74,8 +74,11 @@ def _channel(ws: Worksheet, n: int, adim: float) -> None:
     note = f"for an inductor ripple of {show(share, '%')}"
     henries = ws.pick(key + "l", falling * off / (share * needs.current), "H", values.larger_reactive, note)
     swing = ws.figure(f"inductor_ripple{n}", falling * off / henries, "A", "Inductor ripple, peak to peak")
-    capacitor = partial(stage.led_capacitor, ws, n, needs.ripple or _LED_RIPPLE, swing=swing)
-    farads = capacitor(charge=swing * (off + longest) / 8, ohms=needs.leds * needs.slope)
+    # The ripple is highest on the chip with the longest off-time, at the lowest supply.
+    slow, sagged = stage.spread(ws, part.T_OFF)[1], max(stage.supply_range(needs)[0], needs.volts / 0.95)
+    period = slow * off * (1 + falling / rising(min(sagged, needs.lowest)))
+    capacitor = partial(stage.led_capacitor, ws, n, needs.ripple or _LED_RIPPLE, swing=slow * swing)
+    farads = capacitor(charge=slow * swing * period / 8, ohms=needs.leds * needs.slope)
     # Into an empty capacitor even the shortest pulses add up, until it has reached their mean voltage.
     pulse = ws.rating(part.T_ON_MIN) + 50e-9
     inrush = needs.current + needs.highest * pulse / (pulse + off) * math.sqrt(farads / henries)

@@ -5,10 +5,12 @@ from behavioral.parts import mp3378_buck as buck_part
 from behavioral.parts import mp3378_led as led_part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
+from netgen.boards.controls import Controls
 from netgen.boards.found.search import Reader
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
 from netgen.chips.mp3378.buck import NUMBER, UNUSED, BuckSide
+from netgen.chips.mp3378.controls import CONTROLS
 from netgen.chips.mp3378.design import Mp3378Design
 from netgen.chips.mp3378.led import LedSide
 from netgen.chips.mp3378.reading import read
@@ -31,6 +33,9 @@ class Setup(ChipSetup):
     def thermal_shutdown(self) -> float:
         sides = ((self.design.boost, led_part.T_ST), (self.design.buck, buck_part.T_SD2))
         return min(self.value(level) for side, level in sides if side)
+
+    def controls(self) -> Controls:
+        return CONTROLS
 
     def start_delay(self) -> float:
         farads = self.design.pins.cvcc1 if self.design.pins else 0.0

@@ -40,7 +40,7 @@ def draft(ws: Worksheet) -> None:
     while needs.current / sinks < least:
         sinks //= 2
     amperes = needs.current / sinks
-    four_string.wire_strings(ws, count, sinks)
+    four_string.wire_strings(ws, count, sinks, part.I_LED)
 
     product = rating(part.I_LED) * part.R_ISET_TEST
     series = partial(values.exact, low=product / most)
@@ -110,8 +110,7 @@ def _buck(ws: Worksheet, volts: float, load: float) -> float:
     notes = "from the output to the divider's tap", "from the tap to ground"
     r2 = values.precise(20e3 / (volts / reference - 1))
     ratio = ws.divider("buck.r1", "buck.r2", 1.002 * volts / reference, r2, notes)
-    low, high = (values.written(volts * (1 + sign * stage.ACCURACY), "V") for sign in (-1, 1))
-    ws.write("limits.vout2.mean", {"min": low, "max": high})
+    stage.accuracy(ws, "vout2.mean", volts, "V", buck.V_FB)
     ws.figure("buck_output", reference * ratio, "V", "The buck's output")
 
     area = volts * (1 - volts / needs.highest) * period

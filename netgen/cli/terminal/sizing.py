@@ -12,6 +12,7 @@ from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.sizing.bill import Row
+from netgen.sizing.comparison import Comparison
 from netgen.sizing.result import Sizing
 
 _SUPPLIES = {".vin_min": "Lowest supply", "": "Nominal", ".vin_max": "Highest supply"}
@@ -25,6 +26,27 @@ def show_sizing(console: Console, sizing: Sizing) -> None:
     console.print(figures, _bill(sizing.bom), _checks(sizing.checks))
     console.print("Stresses are the worst steady values over the supply range: rate the parts above them.")
     show_verdict(console, sizing)
+
+
+def show_comparison(console: Console, comparison: Comparison) -> None:
+    table = _table(
+        "Chip", "Can do it", "Efficiency", "Board's heat", f"Junction at {comparison.ambient:g} °C", "Parts"
+    )
+    for x in comparison.parts:
+        figures = (x.efficiency, "%", 4), (x.loss, "W", 3), (x.junction, "degC", 3)
+        cells = ["" if value is None else show(value, unit, digits) for value, unit, digits in figures]
+        can = f"as a {x.topology}" if x.feasible else "no"
+        table.add_row(*map(cell, (x.part, can, *cells, str(x.components or ""))))
+    console.print(table)
+    for x in comparison.parts:
+        for warning in x.warnings:
+            console.print(f"{x.part}: {warning}", style="yellow")
+        if not x.feasible:
+            console.print(f"{x.part}: {x.reason}.")
+    console.print(
+        "The figures are theory's, with generic MOSFETs and diodes. The parts are all but the LEDs."
+    )
+    console.print(f"Next: {comparison.parts[0].command} -o board.toml")
 
 
 def _table(*headings: str) -> Table:

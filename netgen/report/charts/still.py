@@ -9,7 +9,8 @@ from netgen.core.waveforms import Array
 from netgen.report.charts.model import INK, RED, Chart, Line, Panel
 
 _WIDTH, _HEIGHT = 400, 100  # as the template's viewBox
-_MOST_LINES = 48  # in one chart; each takes up to 7 kB
+STILL_BYTES = 7000  # of one line, at most
+_MOST_LINES = 48  # in one chart
 
 
 @dataclass(frozen=True)

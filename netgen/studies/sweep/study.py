@@ -101,7 +101,12 @@ def _journal(folder: Path, design: Design) -> Journal:
 def surroundings(design: Design) -> list[Any]:
     """All that a run's result depends on, besides its design's tables."""
     devices = sorted(repr(model) for model in design._model_files.picked.values())
-    return [devices, (deck := design._model_files.deck) and deck.mark, code_mark(), os.getenv(ngspice.SETTING)]
+    return [
+        devices,
+        (deck := design._model_files.deck) and deck.mark,
+        code_mark(),
+        os.getenv(ngspice.SETTING),
+    ]
 
 
 class _Work:
