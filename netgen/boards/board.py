@@ -61,6 +61,10 @@ class Board(ABC):
         for stage in self.stages:
             stage.own = self.own
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Design]]:
+        """A worker gets the design, and builds the rest again."""
+        return type(self), (self.design,)
+
     @classmethod
     def _resolved(cls, design: Design) -> Design:
         built = cls(design.as_built())
