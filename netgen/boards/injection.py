@@ -1,11 +1,11 @@
 """One converter set up for injection: where its loop is opened, and how it gets to its steady state quickly."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from netgen.boards.precharge import Precharge, add_precharges
-from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.components import GROUND, Circuit, Component
 from netgen.circuit.converter import Converter
 from netgen.design.schema import Pwm
 
@@ -17,7 +17,10 @@ SENT, TONES = "injected", "tones"  # nets: after the injection source, and its s
 
 @dataclass(frozen=True)
 class InjectionPoint:
-    """The source goes between the net `returned` and the `moved` components, which are each a kind and a name."""
+    """The source goes between the net `returned` and all that leads from it to the `moved` ammeters or pins.
+
+    Each of those is a kind, `ammeter` or `chip`, and the ammeter's or the pin's name.
+    """
 
     converter: Converter
     returned: str
@@ -29,8 +32,9 @@ class InjectionPoint:
 
     def insert(self, c: Circuit, release: float) -> Circuit:
         """Put the source in the loop. The precharges let go at `release`."""
+        moved = {id(part) for kind, name in self.moved for part in self._leading_to(c, kind, name)}
         for index, part in enumerate(c.components):
-            if (part.kind, part.name) in self.moved:
+            if id(part) in moved:
                 nodes = tuple(SENT if net == self.returned else net for net in part.nodes)
                 c.components[index] = replace(part, nodes=nodes)
         c.comment(f"The loop gain is -v({self.returned}) / v({SENT})")
@@ -38,6 +42,29 @@ class InjectionPoint:
         c.resistor(TONES, TONES, GROUND, 1)
         add_precharges(c, self.precharges, period=self.converter.period, release=release)
         return c
+
+    def _leading_to(self, c: Circuit, kind: str, name: str) -> list[Component]:
+        end = c.placed_chip if kind == "chip" else c.find(kind, name)
+        if (start := c.pin_nets[name] if kind == "chip" else end.nodes[0]) == self.returned:
+            return [end]
+        others = [x for x in c.components if x.kind not in ("chip", "voltmeter") and x is not end]
+        return [x for x in behind(others, start, {self.returned, GROUND}) if self.returned in x.nodes]
+
+
+def behind(parts: Sequence[Component], start: str, walls: Collection[str]) -> list[Component]:
+    """The parts that a net reaches before any of the `walls`."""
+    at: dict[str, list[int]] = {}
+    for index, part in enumerate(parts):
+        for net in part.nodes:
+            at.setdefault(net, []).append(index)
+    found, seen, waiting = set[int](), {start, *walls}, [start] * (start not in walls)
+    while waiting:
+        for index in at.get(waiting.pop(), ()):
+            fresh = {*parts[index].nodes} - seen
+            found.add(index)
+            seen |= fresh
+            waiting += fresh
+    return [parts[index] for index in sorted(found)]
 
 
 def held_on(signal: Any) -> Any:

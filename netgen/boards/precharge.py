@@ -18,7 +18,8 @@ class Precharge:
 
 def add_precharges(c: Circuit, precharges: Sequence[Precharge], *, period: float, release: float) -> None:
     """Initial conditions would not do: a chip empties its compensation network as it starts."""
-    if precharges:
+    nets = {*c.nets, GROUND}  # a designer's own network may lack the net inside ours
+    if precharges := [x for x in precharges if {x.plus, x.minus} <= nets]:
         c.comment("A quick start: these let go before anything is measured")
         c.voltage("holding", "holding", GROUND, Pwl.steps(1, (release, 0), edge=1e-6))
     for n, precharge in enumerate(precharges, 1):

@@ -1,7 +1,7 @@
 """One converter of a board."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -17,6 +17,7 @@ from netgen.boards.protections import LOCKOUT, LOW_LINE, PinWaves
 from netgen.boards.setup import ChipSetup
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
+from netgen.circuit.inventory import inventory
 from netgen.core.checks import Check
 from netgen.core.story import StoryLine
 from netgen.core.waveforms import Waveforms, Window
@@ -156,8 +157,9 @@ class Stage(ABC):
     def precharges(self, out: float, comp: float | None, running: float) -> list[Precharge]:
         """The slow capacitors, for an output of `out` and COMP at `comp`. Soft start is over at `running`."""
         self.wire(c := Circuit())
-        capacitor = c.find("capacitor", f"out{self.number}")
-        return [Precharge(capacitor.nodes[0], capacitor.value, out, capacitor.nodes[1])]
+        capacitor = next(item for item in inventory(c) if item.name == f"Cout{self.number}")
+        plus, minus = capacitor.nets if self.own else capacitor.component.nodes  # ours, behind its ESR
+        return [Precharge(plus, capacitor.component.value, out, minus)]
 
 
 class LoopStage(Stage):
@@ -171,15 +173,27 @@ class LoopStage(Stage):
         """What closes the loop."""
 
     @abstractmethod
+    def held(self) -> dict[str, Any]:
+        """Changes to the design's inputs and parameters: this stage is held on, quick to start, with room for tones."""
+
+    @abstractmethod
     def alone(self) -> dict[str, Any]:
-        """Changes to the design that leave only this stage, held on, quick to start and with room for tones."""
+        """Those changes, with the other stages taken off our board. It is then the only one."""
+
+    @abstractmethod
+    def rested(self) -> dict[str, Any]:
+        """Changes that keep this stage out of the way of another, in a circuit that it cannot be taken out of."""
+
+    @abstractmethod
+    def loop_pins(self) -> Mapping[str, Collection[str]]:
+        """The pins that the loop passes, and our references for the capacitors that `control` knows at each."""
 
     @abstractmethod
     def injection(self, loop: Loop) -> InjectionPoint:
-        """Where the loop is opened, on the board that `alone` gives."""
+        """Where the loop is opened, on the board that `held` or `alone` gives."""
 
     def loop_notes(self) -> list[str]:
-        """On what `alone` changes that the design's reader would not expect."""
+        """On what `held` changes that the design's reader would not expect."""
         return []
 
     def loop(self) -> Loop | None:

@@ -34,7 +34,9 @@ def _loaded(
 ) -> Design:
     """A deck says which channels and events there are, so it is read before the keys for those are set."""
     early = {
-        key: value for key, value in overrides.items() if key.partition(".")[0] in ("circuit", "simulation")
+        key: value
+        for key, value in overrides.items()
+        if key.partition(".")[0] in ("part", "circuit", "simulation")
     }
     circuit = overridden(table, source, early).get("circuit")
     if not isinstance(circuit, dict) or "file" not in circuit:

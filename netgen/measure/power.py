@@ -59,9 +59,9 @@ def across(waves: Waveforms, a: str, b: str) -> Trace:
 
 
 def power(
-    circuit: Circuit, converters: Sequence[Converter], waves: Waveforms, span: Window
+    circuit: Circuit, simulated: Circuit, converters: Sequence[Converter], waves: Waveforms, span: Window
 ) -> dict[str, float]:
-    """What the capacitors and inductors gain meanwhile is no loss, so it comes off the input.
+    """`circuit` has no faults. What the capacitors and inductors gain meanwhile is no loss, so it comes off the input.
 
     Converters with different frequencies share no whole period. Without dimming or ripple, a window with smooth ends
     makes the cut cycles count for nothing.
@@ -86,7 +86,7 @@ def power(
         return float(item.component.value / 2 * (weights @ np.diff(squares)) / total)
 
     items = inventory(circuit)
-    drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in circuit.having("supply"))
+    drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in simulated.having("supply"))
     members = {member for load in circuit.loads for member in load.members}
     sources = (item for item in items if item.kind == "source" and item.name not in members)
     drawn -= sum(mean(across(waves, *i.nets) * waves[f"i_{i.name.lower()}"]) for i in sources)

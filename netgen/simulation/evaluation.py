@@ -31,7 +31,7 @@ def evaluate(plan: Plan, deck: Deck, simulation: Simulation) -> tuple[Result, li
     measured = {name: value for r in converter_results for name, value in r.measured.items()}
     span = power.window([(f.converter, f.steadiness) for f in converter_results])
     if not isinstance(span, str):
-        measured |= power.power(board.circuit(), board.converters(), waves, span)
+        measured |= power.power(board.circuit(), deck.circuit, board.converters(), waves, span)
     stresses = stress.judge(
         plan.board,
         deck.circuit,

@@ -51,8 +51,10 @@ def warm_start(board: Board) -> WarmStart:
     design, built = board.design, board.as_built()
     if board.averaged:
         raise ColdStartError("an averaged run has little to gain")
-    if design.circuit.changes:
-        raise ColdStartError(f"the precharges that place the board lack {design.circuit.changes}")
+    if design.circuit.parts:
+        raise ColdStartError(
+            f"nothing tells whether the board gets through its start with {design.circuit.changes}"
+        )
     if any(s.asked and not board.stage(s.number).asked for t in stretches(board) for s in t.board.stages):
         raise ColdStartError("an event switches a converter on, which is a start-up")
     if peaks := [name for name in design.limits if name.endswith((".peak", ".max"))]:

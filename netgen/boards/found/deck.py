@@ -83,6 +83,10 @@ class Deck:
         """A file's tables with the deck's hints and events, before any override."""
         bus = taken_out(self.source)
         reading = self.reading(table, source)
+        keys = "event", "supply.vin", *tables.BUS
+        _check_bus(
+            reading, {key: tables.given(table, key) for key in keys}, self.board.design_type.INPUTS, source
+        )
         table = tables.skeleton(reading) | table
         hints = (
             {"uic": True} if any("uic" in card.text.split() for card in self.source.named(".tran")) else {}
@@ -114,6 +118,7 @@ class Deck:
             self.reading(old, source),
             self.reading(new, source),
         )
+        _check_bus(after, values, inputs, source)
         if "event" in values or not isinstance(new.get("event"), list):
             return new
         was, now = tables.events(before, inputs), tables.events(after, inputs)
@@ -165,11 +170,15 @@ class Deck:
         taken |= {key for key in reading.feeds if tables.given(table, key) is not None}
         for key, feed in reading.feeds.items():
             rises = feed.kind == "supply" and feed.net and tables.given(table, tables.RISE) is not None
-            if rises or (live and not feed.follows and (feed.net or feed.pins)):
+            if rises or (live and not feed.follows):
                 taken.add(key)
         if any(key.partition(".")[2] in table.get("supply", {}) for key in tables.BUS):
             taken.add("supply.vin")
-        return taken
+        return {
+            key
+            for key in taken
+            if reading.feeds[key].net or reading.feeds[key].pins or key not in reading.inputs
+        }
 
 
 class Readable(Protocol):
@@ -202,3 +211,20 @@ def _found(reading: Reading, free: set[str]) -> Found:
         notes=tuple(dict.fromkeys(reading.notes)),
         lag=reading.lag,
     )
+
+
+def _check_bus(reading: Reading, values: Mapping[str, Any], inputs: Mapping[str, str], source: str) -> None:
+    """A design can set only a bus that the deck takes straight from a source."""
+    if (feed := reading.feeds["supply.vin"]).net:
+        return
+    keys = [key for key in ("supply.vin", *tables.BUS) if values.get(key) is not None]
+    events = values["event"] if isinstance(values.get("event"), list) else []
+    keys += [
+        "event"
+        for x in events
+        if isinstance(x, dict) and "vin" in x and x not in tables.events(reading, inputs)
+    ]
+    if keys:
+        sources = ", ".join(x.reference for x in feed.sources) or "no plain source"
+        problem = f"the deck's bus does not come straight from one source, but from {sources}"
+        raise InputError(f"{source}: {keys[0]}: {problem}; change the deck, or use --set circuit.NAME=VALUE")

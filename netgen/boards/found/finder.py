@@ -8,7 +8,7 @@ from behavioral.chip import Chip, net_name
 from behavioral.ratings import Parameter
 from netgen.boards.found import tidying
 from netgen.boards.found.graph import Graph, WiringError, total, wrong
-from netgen.boards.found.inputs import Feed, Kind, highest, value_at
+from netgen.boards.found.inputs import Feed, Kind, highest, rise_of, value_at
 from netgen.boards.found.levels import Network, Values
 from netgen.boards.found.reading import Reading
 from netgen.circuit.components import GROUND, Shape
@@ -207,7 +207,9 @@ class Finder:
             )
             raise self.error(f'{user} has no supply: "{net}" is at {round(volts, 1) + 0.0:g} V; {fix}')
         values = self.working(feed.sources)
-        self.reading.supplies |= {x for x in feed.sources if feed.level(values | {x: 0.0}) < 0.5 * volts}
+        for chain in (chain for net in self.network(net).border if (chain := self.graph.held.get(net))):
+            if feed.level(values | {part: 0.0 for part, _ in chain}) < 0.5 * volts:
+                self.reading.supplies.update([chain[-1]])
         return feed
 
     def _feed(self, net: str, kind: Kind, pins: Sequence[str]) -> Feed:
@@ -236,8 +238,8 @@ class Finder:
             idle, slack = {part: 0.0 for part, _ in chain}, _DROP if kind == "supply" else 2e-3
             on = values if any(values[x] for x in idle) else values | {chain[0][0]: 1.0}
             volts = sum(sign * on[part] for part, sign in chain)
-            if abs(level(on) - volts) <= slack * abs(volts) and abs(level(values | idle)) <= slack * abs(
-                volts
-            ):
+            early = on | {x: value_at(x.value, rise_of(x.value)) for x in sources if x not in idle}
+            errors = level(on) - volts, level(early) - volts, level(values | idle)
+            if max(map(abs, errors)) <= slack * abs(volts):
                 return replace(feed, net=top, own=[part for part, _ in chain])
         return feed

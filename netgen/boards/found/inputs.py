@@ -110,7 +110,7 @@ class Feed:
         start = rise if self.kind == "supply" or rise <= _PROMPT else 0.0
         times = sorted({t for wave in waves.values() if (x := lines(wave)) for t, _ in x.points if t > start})
         last = level(start, {})
-        if pulses and not last and not times:
+        if pulses and last < _LOW and not times:
             yield 0.0, 0.0, pulses
             return
         yield 0.0, 0.0, last

@@ -16,7 +16,10 @@ from netgen.spice.deckfile.parts import Part
 Values: TypeAlias = Mapping[Part | str, float]
 """Of each source, and of each net that is forced to a level."""
 
-_LEAK, _WIRE = 1e-12, 1e-6  # siemens from every net to ground; ohms
+_LEAK, _WIRE = (
+    1e-11,
+    1e-3,
+)  # siemens from every net to ground, and ohms in a wire: a float tells their sum apart
 _LOAD = 1e-8  # siemens, as that leak is with a junction about: enough to keep a series diode conducting
 
 
@@ -93,7 +96,7 @@ class Network:
                     stamp(a, part, sign)
                     stamp(part, a, sign)
             if part.letter in "ve":
-                stamp(part, part, -_WIRE)
+                stamp(part, part, -_LEAK)
                 right[rows[part]] += values[part] if part.letter == "v" else 0.0
                 for x, sign in zip(part.sensed, (-1, 1), strict=False):
                     stamp(part, x, sign * part.value)

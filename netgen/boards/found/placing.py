@@ -9,7 +9,7 @@ from netgen.boards import stimuli
 from netgen.boards.faults import Faults
 from netgen.boards.found.reading import Drain, Lit, Reading, Site
 from netgen.circuit.added import Coupling
-from netgen.circuit.components import GROUND, Circuit, FaultSite, Load, Pulse, Shape, Waveform
+from netgen.circuit.components import GROUND, Circuit, FaultSite, Load, Pulse, Role, Shape, Waveform
 from netgen.design.schema import Design
 from netgen.spice.deckfile.parts import CHIP, Part, rewritten
 
@@ -64,10 +64,6 @@ class Placing:
 
     def _drive(self, key: str) -> None:
         feed, name, design = self.reading.feeds[key], self.reading.inputs[key], self.design
-        if not (feed.net or feed.pins):
-            sources = ", ".join(x.reference for x in feed.sources) or "no plain source"
-            problem = f"the deck's bus comes from {sources}, which no key stands for; change the deck"
-            raise design.error(key, f"{problem}, or use --set circuit.NAME=VALUE")
         for part in feed.own:
             del self.parts[part]
         if not feed.net:
@@ -127,17 +123,22 @@ class Placing:
                 "coupling", part.name, (), coupled, reference=part.reference, key=f"circuit.{part.reference}"
             )
         elif part in self.reading.made["sources"]:
-            supplies = part in self.reading.supplies and placed.nets[1] == GROUND
-            c.voltage(
-                part.name,
-                placed.nets[0],
-                placed.nets[1],
-                _ours(part.value),
-                role="supply" if supplies else "stimulus",
-            )
-            c.components[-1] = replace(
-                c.components[-1], reference=part.reference, key=f"circuit.{part.reference}"
-            )
+            sign, wave = self.reading.supplies.get(part, 0), _ours(part.value)
+            if sign < 0 and isinstance(wave, float):  # its power is read at its first net
+                sign, wave, placed = 1, -wave, replace(placed, nets=placed.nets[::-1])
+            role: Role = "supply" if sign > 0 else "fitted" if sign else "stimulus"
+            if role == "fitted":
+                placed.place(c)
+            else:
+                c.add(
+                    "voltage",
+                    part.name,
+                    placed.nets,
+                    wave,
+                    role=role,
+                    reference=part.reference,
+                    key="circuit.file",
+                )
         elif part in self.keys:
             placed.place(c, kind="led")
             meters = ((0, self.meters[part]),) if part in self.meters else ()

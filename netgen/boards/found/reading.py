@@ -65,7 +65,7 @@ class Reading:
     roles: dict[Part, tuple[Part, str, Kind | None]] = field(default_factory=dict)  # as placed, by our name
     references: dict[str, Sequence[Part]] = field(default_factory=dict)  # by ours
     owners: dict[str, Sequence[Part]] = field(default_factory=dict)  # the parts that give a key its value
-    supplies: set[Part] = field(default_factory=set)
+    supplies: dict[Part, int] = field(default_factory=dict)  # the top source of each, and its sign
     sites: list[Site] = field(default_factory=list)
     strings: list[Lit] = field(default_factory=list)
     drains: list[Drain] = field(default_factory=list)

@@ -46,7 +46,8 @@ def switches(graph: Graph) -> Iterator[Timed]:
         if len(set(closed)) < 2 or not all(x <= _CLOSED or x >= _OPEN for x in ohms):
             continue
         edges = [time for time, (a, b) in zip(times, pairwise(closed), strict=False) if a != b]
-        beside = [x.reference for x in fewer if x is not part]
+        ends = [graph.at(net) for net in part.nets if len(graph.at(net)) == len(fewer)]
+        beside = [x.reference for end in ends for x in end if x is not part]
         yield Timed(part, closed[0], list(zip(edges[::2], [*edges[1::2], None], strict=False)), beside)
 
 

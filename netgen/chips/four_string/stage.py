@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from netgen.boards import topologies
 from netgen.boards.averaging import Switch
@@ -336,6 +337,15 @@ class FourStringBoost(LoopStage):
             delay=delay + (chip.gate_ohms[1] + boost.rgate) * _GATE_FARADS,
             errors=(-amperes[0] / siemens, amperes[1] / siemens),
         )
+
+    def alone(self) -> dict[str, Any]:
+        return self.held()
+
+    def rested(self) -> dict[str, Any]:
+        return {"pins.en": "low"}
+
+    def loop_pins(self) -> dict[str, list[str]]:
+        return {"COMP": ["Cc", "Cz"], self.controller.sense.upper(): []}
 
     def injection(self, loop: Loop) -> InjectionPoint:
         converter, chip = self.converter, self.controller

@@ -296,8 +296,8 @@ class ChannelStage(LoopStage):
             slope = (self.setup.vdd - sensed) / (channel.rsc * channel.csc + orbit.on_time)
             discharge = value(part.R_DIS) * channel.csc
         return Control(
-            f"iled{self.number}",
-            channel.rfb,
+            f"fdbk{self.number}" if self.own else f"iled{self.number}",
+            1.0 if self.own else channel.rfb,
             amplifier,
             gain=1 / value(part.K_CS),
             zero=0.0,
@@ -306,6 +306,21 @@ class ChannelStage(LoopStage):
             delay=value(part.T_DELAY) + value(part.T_FALL),
             discharge=discharge,
         )
+
+    def held(self) -> dict[str, Any]:
+        model = self.quick_start() | {
+            part.V_COMP_DROP.name: 1e-3
+        }  # the current limit, as high as COMP can go
+        pwm = "high" if self.setup.analog_dimming else held_on(self.channel.pwm)
+        inputs = {f"channel.{self.number}.pwm": pwm, "pins.s1": "low", "supply.rise": 0.0}
+        return inputs | {f"model.{name}": x for name, x in model.items()}
+
+    def rested(self) -> dict[str, Any]:
+        return {f"channel.{self.number}.pwm": "low"}
+
+    def loop_pins(self) -> dict[str, list[str]]:
+        n = self.number
+        return {f"COMP{n}": [f"Cc{n}", f"Cz{n}"], f"CS{n}": [f"Csc{n}"], f"FDBK{n}": []}
 
     def alone(self) -> dict[str, Any]:
         """The channel takes the place of channel 1, since all three are alike."""
@@ -322,8 +337,8 @@ class ChannelStage(LoopStage):
         running = 1.5 * self.setup.start_delay()
         return InjectionPoint(
             self.converter,
-            "fdbk1",
-            [("chip", "chip")],
+            self.design.circuit.pin_net(f"FDBK{self.number}", f"fdbk{self.number}"),
+            [("chip", f"FDBK{self.number}")],
             "between the LED current's sense voltage and FDBK",
             reach=0.5 * self.channel.ref,  # short-circuit protection acts at twice REF
             running=running,

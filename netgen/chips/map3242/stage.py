@@ -170,7 +170,7 @@ class SinkBoost(FourStringBoost):
             delay=value(part.T_DELAY),
         )
 
-    def alone(self) -> dict[str, Any]:
+    def held(self) -> dict[str, Any]:
         model = self.quick_start() | {
             limit.name: ROOM * self.value(limit) for limit in (part.V_CS, part.V_CS_LINE)
         }

@@ -319,15 +319,24 @@ class BuckSide(LoopStage):
         )
 
     def alone(self) -> dict[str, Any]:
+        return self.held() | {"boost": None, "pins": None, "string": []}
+
+    def rested(self) -> dict[str, Any]:
+        """It has no enable pin, so it runs."""
+        return {f"model.{name}": x for name, x in self.quick_start().items()}
+
+    def loop_pins(self) -> dict[str, list[str]]:
+        return {"FB": []}
+
+    def held(self) -> dict[str, Any]:
         model = self.quick_start() | {part.I_LIMIT.name: ROOM * self.value(part.I_LIMIT)}
-        bare: dict[str, Any] = {"supply.rise": 0.0, "boost": None, "pins": None, "string": []}
-        return bare | {f"model.{name}": x for name, x in model.items()}
+        return {"supply.rise": 0.0} | {f"model.{name}": x for name, x in model.items()}
 
     def injection(self, loop: Loop) -> InjectionPoint:
         return InjectionPoint(
             self.converter,
             self.converter.output,
-            [("resistor", "fb1")],
+            [("chip", "FB")],
             "between the output and the feedback divider",
             reach=0.05 * self.vout,
             running=self.soft_start() + 40 * self.period,

@@ -245,11 +245,14 @@ class LedSide(FourStringBoost):
         )
 
     def alone(self) -> dict[str, Any]:
+        return self.held() | {"buck": None}
+
+    def held(self) -> dict[str, Any]:
         if isinstance(adim := self.pins.adim, Pwm):
             low, high = self.value(part.V_ADIM_LOW), self.value(part.V_ADIM_HIGH)
             adim = low + adim.duty * (min(max(stimuli.steady_volts(adim), low), high) - low)
         model = self.quick_start() | {part.V_SENSE.name: ROOM * self.value(part.V_SENSE)}
-        held = {"supply.rise": 0.0, "pins.adim": adim, "pins.pwm": held_on(self.pins.pwm), "buck": None}
+        held = {"supply.rise": 0.0, "pins.adim": adim, "pins.pwm": held_on(self.pins.pwm)}
         return held | {f"model.{name}": x for name, x in model.items()}
 
     def loop_notes(self) -> list[str]:

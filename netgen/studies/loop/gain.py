@@ -17,6 +17,8 @@ _CROSSOVER, _PHASE = 0.1, 5.0
 _AGREEMENT = "the equations take edges as instants and ringing as a sine, and the tones have a finite size"
 LEAST_PHASE, USUAL_PHASE, LEAST_GAIN = 30.0, 45.0, 6.0
 MOST_Q, USUAL_Q = 5.0, 2.0
+_DAMPED = f"under {LEAST_PHASE:g}° of phase margin the loop is poorly damped, and rings after every step"
+_SPARE = "with less, twice the gain makes the loop oscillate"
 _REGULATED = 0.05  # well beyond any steady error of a working loop
 # A converter that is out of the equations' range for one of these reasons still does what it was asked to.
 HARMLESS = ("switched off", "skipped", "SYNC is slower")
@@ -33,6 +35,7 @@ class LoopGain:
     place: str = ""  # of the injection
     sensitivities: Sequence[Sensitivity] = ()
     lacking: str = ""  # what the board has that moves the gain, and the equations do not
+    unknown: str = ""  # and what it has on the loop's own pins: only the measurement then counts
 
     @property
     def name(self) -> str:
@@ -44,7 +47,7 @@ class LoopGain:
         if self.loop is None or self.measurement is None:
             return ""
         period, mode, said = self.loop.orbit.period, self.loop.slowest_mode, []
-        if not self.loop.margins.stable:
+        if not self.loop.margins.stable and not self.unknown:
             hertz = abs(math.atan2(mode.imag, mode.real)) / (2 * math.pi * period)
             said.append(f"by the equations a disturbance at {show(hertz, 'Hz', 3)} grows")
         if self.measurement.oscillation:
@@ -92,27 +95,44 @@ class LoopGain:
             for what, unit in units.items():
                 yield Check(f"{self.name}.{what}", unit=unit, passed=verdict, reason=reason)
             return
+        if self.unknown:
+            yield from self._by_measurement(self.derived)
+            return
         yield condition(
             f"{self.name}.stable", True, "", "no disturbance grows, by the equations or in the simulation"
         )
         yield from of_kind("theory", self._agreement(self.derived))
         yield self._gain_margin(self.derived)
-        basis = (
-            f"under {LEAST_PHASE:g}° of phase margin the loop is poorly damped, and rings after every step"
-        )
         yield between(
             f"{self.name}.damping",
             (self.measured or self.derived).phase_margin,
             LEAST_PHASE,
             None,
             "deg",
-            basis,
+            _DAMPED,
         )
         if (q := self.loop.sampling_q) is not None:
             basis = (
                 "the current loop is poorly damped, and near subharmonic oscillation; add slope compensation"
             )
             yield between(f"{self.name}.sampling_q", q, None, MOST_Q, "", basis)
+
+    def _by_measurement(self, derived: Margins) -> Iterator[Check]:
+        name, measured = self.name, self.measured
+        yield condition(f"{name}.stable", True, "", "no disturbance grows in the simulation")
+        for what, unit in (("crossover", "Hz"), ("phase_margin", "deg")):
+            values = getattr(measured, what, None), finite(getattr(derived, what))
+            yield Check(f"{name}.{what}", *values, unit=unit, reason=self.unknown, kind="theory")
+        if measured is not None and measured.gain_margin is not None:
+            yield between(f"{name}.gain_margin", measured.gain_margin, LEAST_GAIN, None, "dB", _SPARE)
+        else:
+            reason = f"the tones show no phase of −180°, and {self.unknown}"
+            yield Check(f"{name}.gain_margin", min=LEAST_GAIN, unit="dB", reason=reason)
+        if measured is not None:
+            yield between(f"{name}.damping", measured.phase_margin, LEAST_PHASE, None, "deg", _DAMPED)
+        else:
+            reason = f"no crossover shows among the tones, and {self.unknown}; prove the board with `run` and a step"
+            yield Check(f"{name}.damping", min=LEAST_PHASE, unit="deg", reason=reason, needed=True)
 
     def warnings(self) -> Iterator[str]:
         title = self.converter.title
@@ -164,7 +184,7 @@ class LoopGain:
         )
 
     def _gain_margin(self, derived: Margins) -> Check:
-        name, basis = f"{self.name}.gain_margin", "with less, twice the gain makes the loop oscillate"
+        name, basis = f"{self.name}.gain_margin", _SPARE
         if self.measured is not None and self.measured.gain_margin is not None:
             return between(
                 name, self.measured.gain_margin, LEAST_GAIN, None, "dB", basis, expected=derived.gain_margin

@@ -86,8 +86,12 @@ class Injection:
     """The tones are odd harmonics of the record, so even-order distortion and noise show between them."""
 
     def __init__(self, board: Board, stage: LoopStage, loop: Loop) -> None:
-        self.board = board.with_parameters({}).changed({"limits": {}, "tolerances": {}} | stage.alone())
-        (alone,) = (stage for stage in self.board.stages if isinstance(stage, LoopStage))
+        others = [x for x in board.stages if isinstance(x, LoopStage) and x is not stage]
+        rested = {key: value for other in others for key, value in other.rested().items()}
+        changes = rested | stage.held() if board.own else stage.alone()
+        self.board = board.with_parameters({}).changed({"limits": {}, "tolerances": {}} | changes)
+        alone = self.board.stage(stage.number) if board.own else self.board.stages[0]
+        assert isinstance(alone, LoopStage)
         self.point, self.loop, self._period = alone.injection(loop), loop, loop.orbit.period
         crossover = loop.margins.crossover * self._period
         if math.isnan(crossover):

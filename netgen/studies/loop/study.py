@@ -7,7 +7,9 @@ from functools import partial
 from netgen.boards.board import Board
 from netgen.boards.bus import Bus
 from netgen.boards.doubts import doubts
+from netgen.boards.injection import behind
 from netgen.boards.stage import LoopStage
+from netgen.circuit.components import GROUND
 from netgen.core.checks import Check
 from netgen.core.units import show
 from netgen.core.workers.threads import run_all
@@ -17,6 +19,7 @@ from netgen.studies.loop.gain import LoopGain
 from netgen.studies.loop.injection import Injection, Measurement
 from netgen.studies.loop.result import LoopResult
 from netgen.studies.loop.sensitivity import sensitivities
+from netgen.theory.cut.cutting import named
 
 Progress = Callable[[float, float], None]
 
@@ -38,11 +41,6 @@ def without_loop(board: Board) -> LoopResult | None:
 
 def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     design = given.design
-    if changes := design.circuit.changes:
-        problem = f"the loop is derived from the design's keys, which lack {changes}"
-        raise design.error(
-            "circuit", f"{problem}; remove the table for `loop`, and prove the board with `run`"
-        )
     board = given.healthy().changed({"simulation.averaged": False})
     broken = [rule for rule in board.rules() if rule.passed is False]
     if board.bus.ripple_period:
@@ -59,6 +57,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
             job.point.place,
             sensitivities(board, s, job.loop),
             s.prediction.unjudged.get(f"{s.converter.output}.mean", ""),
+            _unknown(board, s),
         )
         if (job := jobs.get(s.number))
         else LoopGain(s.converter, s.prediction.out_of_range)
@@ -79,6 +78,28 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     ]
     result = LoopResult(board.chip.name, checks, warnings, notes, loop_gains)
     return LoopStudy(board, result, {number: job.deck for number, job in jobs.items()})
+
+
+def _unknown(board: Board, stage: LoopStage) -> str:
+    """Names the parts on the loop's pins that its equations lack. Resistors there have gone into the design's keys."""
+    if not board.own:
+        return ""
+    c, found = board.as_built().circuit(), board.design.circuit.found
+    pins, switch = c.pin_nets, stage.converter.switch
+    walls = {GROUND, stage.converter.output, *(x.nodes[0] for x in c.components if x.kind == "voltage")}
+    walls |= {net for pin, net in pins.items() if board.chip.pin(pin).kind in ("supply", "output")}
+    parts = [x for x in c.having("fitted") if x.kind not in ("chip", "mosfet") and switch not in x.nodes]
+    unknown = []
+    for pin, ours in stage.loop_pins().items():
+        known = {x for name in ours for x in found.references.get(name, [name])}
+        keyed = {"resistor"} if board.design.circuit.file else set()
+        own = {x.reference for x in board.plain.components if x.kind == "resistor"}
+        unknown += [
+            x
+            for x in behind(parts, pins[pin], walls)
+            if x.reference not in known | own and x.kind not in keyed
+        ]
+    return f"the loop's equations lack {named(unknown)}" if unknown else ""
 
 
 def _measure(jobs: Sequence[Injection], progress: Progress | None) -> list[Measurement]:

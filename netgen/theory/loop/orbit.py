@@ -10,6 +10,7 @@ from netgen.circuit.converter import Converter
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.theory.equations import Phase
 from netgen.theory.loop.control import Complex
+from netgen.theory.periodic import steady_state
 from netgen.theory.prediction import Prediction
 
 _SWAY = 0.05  # of the time for which current flows
@@ -114,4 +115,8 @@ def orbit_of(prediction: Prediction, converter: Converter) -> Orbit | None:
     ringing = sum(
         prediction.expected[f"{name}.ripple"].value - waves[name].swing() for name in converter.inductors
     )
+    if prediction.abrupt:  # the loop takes each edge as an instant
+        return Orbit(
+            prediction.abrupt, steady_state(prediction.abrupt), converter.inductors, converter.output, ringing
+        )
     return Orbit(prediction.cycle, waves, converter.inductors, converter.output, ringing)
