@@ -41,10 +41,11 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str) -> str:
-    """The text of a reference design, or of an example controller such as `controllers/supervisor`."""
-    controllers = (next(iter(catalogue.PARTS.values())).folder.parent / "controllers").glob("[a-z]*.py")
-    files = _example_files() | {f"controllers/{path.stem}": path for path in sorted(controllers)}
-    key = name.lower().removesuffix(".toml").removesuffix(".py")
+    """The text of a reference design, or of another example: `controllers/supervisor`, `circuits/buck.cir`."""
+    home = next(iter(catalogue.PARTS.values())).folder.parent
+    others = [*home.glob("controllers/[a-z]*.py"), *home.glob("circuits/*.*")]
+    files = _example_files() | {f"{path.parent.name}/{path.stem}": path for path in sorted(others)}
+    key = name.lower().removesuffix(".toml").removesuffix(".py").removesuffix(".cir")
     if key not in files:
         raise InputError(f'there is no example "{name}"; {suggestion(name, files)}')
     return files[key].read_text("utf-8")
