@@ -17,6 +17,7 @@ from netgen.circuit.added import terminals
 from netgen.circuit.inventory import inventory
 from netgen.report.schematic import board_drawing
 from netgen.simulation.plan import Plan
+from netgen.studies.loop.study import unknown_parts
 
 ngspice = pytest.mark.ngspice
 
@@ -150,9 +151,15 @@ def test_sweeps_vary_added_parts_and_shortcuts_say_why_not():
     spans = {f.key: (f.low, f.high) for f in factors(filtered)}
     assert spans["circuit.Rf"] == approx((990, 1010))
     assert spans["circuit.Cf"] == approx((423e-12, 517e-12), abs=1e-15)
-    assert "lack Rf and Cf" in Plan.as_designed(filtered).notes[0]
-    with pytest.raises(netgen.InputError, match="lack C2"):
-        netgen.loop_gain(board("MAP3242", added("C2 vout1 0 1u")).design)
+    assert "start with Rf and Cf" in Plan.as_designed(filtered).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "unknown"), [("C2 vout1 0 1u", ""), ("C2 comp 0 1n", "C2"), ("R2 comp 0 1Meg", "R2")]
+)
+def test_parts_on_a_loops_pins_are_named(text, unknown):
+    changed = board("MAP3242", added(text))
+    assert unknown_parts(changed, changed.stages[0]) == (unknown and f"the loop's equations lack {unknown}")
 
 
 @pytest.mark.parametrize("part", catalogue.PARTS)

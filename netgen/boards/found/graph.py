@@ -59,8 +59,15 @@ class Graph:
 
     def is_private(self, net: str) -> bool:
         """It only joins parts in series."""
-        ends = {part.far(net) if len(part.nets) == 2 else "" for part in self.at(net)}
-        return net != GROUND and net not in self.chip.nets and len(ends) == 2 and "" not in ends
+        return net in self._private
+
+    @cached_property
+    def _private(self) -> set[str]:
+        ends = {net: {x.far(net) if len(x.nets) == 2 else "" for x in at} for net, at in self._at.items()}
+        return {net for net, far in ends.items() if len(far) == 2 and "" not in far} - {
+            GROUND,
+            *self.chip.nets,
+        }
 
     @cached_property
     def held(self) -> dict[str, Chain]:

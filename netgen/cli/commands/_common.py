@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 FAILED, BAD_INPUT, NO_SIMULATION = 1, 2, 3
 INTERRUPTED = 130
 
-DesignFile = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file, a SPICE deck or a KiCad schematic.", readable=False)]
+DesignFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="DESIGN", help="A design file, a SPICE deck or a KiCad schematic.", readable=False
+    ),
+]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file, not to the screen.")]
 Out = Annotated[Path | None, typer.Option(help="The folder for the results; out/NAME by default.")]
 Settings = Annotated[

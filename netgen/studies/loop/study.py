@@ -57,7 +57,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
             job.point.place,
             sensitivities(board, s, job.loop),
             s.prediction.unjudged.get(f"{s.converter.output}.mean", ""),
-            _unknown(board, s),
+            unknown_parts(board, s),
         )
         if (job := jobs.get(s.number))
         else LoopGain(s.converter, s.prediction.out_of_range)
@@ -80,7 +80,7 @@ def measure_loops(given: Board, progress: Progress | None) -> LoopStudy:
     return LoopStudy(board, result, {number: job.deck for number, job in jobs.items()})
 
 
-def _unknown(board: Board, stage: LoopStage) -> str:
+def unknown_parts(board: Board, stage: LoopStage) -> str:
     """Names the parts on the loop's pins that its equations lack. Resistors there have gone into the design's keys."""
     if not board.own:
         return ""

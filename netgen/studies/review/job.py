@@ -14,7 +14,7 @@ from netgen.core.scratch import scratch
 from netgen.core.waveforms import Waveforms
 from netgen.simulation.runner import run_board
 from netgen.studies.loop.gain import HARMLESS, LEAST_GAIN, LEAST_PHASE, USUAL_PHASE, USUAL_Q
-from netgen.studies.loop.study import measure_loops
+from netgen.studies.loop.study import measure_loops, unknown_parts
 from netgen.studies.review.picture import picture
 from netgen.studies.sweep.job import FINISHED, Record, guarded
 
@@ -76,7 +76,7 @@ def _margins(board: Board) -> Record:
     stages = [stage for stage in board.stages if isinstance(stage, LoopStage)]
     idle = [s for s in stages if s.loop() is None and any(x in s.prediction.out_of_range for x in HARMLESS)]
     warnings = [f"{s.converter.title} has no margins to judge: {s.prediction.out_of_range}." for s in idle]
-    derived = [list(_derived(stage)) for stage in stages if stage not in idle]
+    derived = [[] if unknown_parts(board, s) else list(_derived(s)) for s in stages if s not in idle]
     checks, engine = [check for found in derived for check in found], None
     if not all(derived):
         result = measure_loops(board, None).result
