@@ -42,5 +42,5 @@ def board_drawing(board: Board) -> Drawing:
 def _sheet(board: Board) -> Drawing:
     sheet = Drawing(board.plain)
     if board.design.circuit.file:
-        sheet.captions = captions(sheet, board.as_built().circuit(), board.design.circuit.found)
+        sheet.captions = captions(sheet, board.as_built().circuit(), board.design)
     return sheet

@@ -2,7 +2,9 @@
 
 from netgen.circuit.components import Circuit
 from netgen.circuit.inventory import inventory
+from netgen.core.units import show
 from netgen.design.found import Found
+from netgen.design.schema import Design
 from netgen.report.schematic import wording
 from netgen.report.schematic.drawing import LINE, Drawing
 
@@ -10,19 +12,22 @@ _LISTED, _NETS = 60, 6  # parts, and the nets of each
 _WIDE = 14  # letters beside a symbol
 
 
-def captions(s: Drawing, built: Circuit, found: Found) -> dict[str, tuple[str, str]]:
+def captions(s: Drawing, built: Circuit, design: Design) -> dict[str, tuple[str, str]]:
     """A symbol may stand for several parts, or for none."""
     items, words = {item.name: item for item in inventory(built)}, {}
     for name, ours in s.items.items():
-        theirs = [items[x] for x in found.references.get(name, ()) if x in items]
+        theirs = [items[x] for x in design.circuit.found.references.get(name, ()) if x in items]
         if not theirs:
             words[name] = "none", "0" if ours.kind == "resistor" else "–"
             continue
         label = theirs[0].name[:_WIDE] + f" +{len(theirs) - 1}" * (len(theirs) > 1)
-        plain = ours.kind == "led" or (
-            ours.value is not None and (len(theirs) > 1 or theirs[0].value is None)
-        )
-        words[name] = label, wording.value(ours) if plain else theirs[0].description[:_WIDE]
+        if ours.kind == "led":
+            led = design.get(str(ours.component.key))
+            words[name] = label, f"about {show(led.voltage(led.at), 'V', 3)}"
+        elif ours.value is not None and (len(theirs) > 1 or theirs[0].value is None):
+            words[name] = label, wording.value(ours)
+        else:
+            words[name] = label, theirs[0].description[:_WIDE]
     return words
 
 
