@@ -136,7 +136,7 @@ class Load:
 
     current: str  # its signal
     nets: tuple[str, str]
-    members: tuple[str, ...]  # references
+    members: Mapping[str, float]  # by reference, each part's even share of the current
 
 
 @dataclass

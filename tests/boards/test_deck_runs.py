@@ -52,6 +52,27 @@ def test_a_shorted_switch_burns_the_users_leds(tmp_path):
     assert result.verdict == "fail" and "Dled" in result.faults[0].overstressed
 
 
+def test_a_string_that_opens_overloads_the_one_beside_it(tmp_path):
+    event = {"at": "0.8ms", "fault": "open", "component": "Xb"}
+    result = netgen.run(loaded(tmp_path, "Xb hv low string", overrides={"event": [event]}))
+    assert (result.faults[0].outcome, list(result.faults[0].overstressed)) == ("damaging", ["Xleds"])
+
+
+def test_a_string_between_the_inductor_and_the_switch(tmp_path):
+    moved = [
+        "L1 hv wind 2m",
+        "Rw wind top 0.9",
+        "Xleds top drain string",
+        "Co1 top drain 220n",
+        "Co2 top drain 100n",
+    ]
+    result = netgen.run(loaded(tmp_path, *moved))
+    assert result.passed and check(result, "iled2.mean").passed
+    assert [result.measurements[f"{x}2.mean"] for x in ("iled", "il", "vout")] == pytest.approx(
+        [0.3623, 0.3623, 126.8], rel=0.005
+    )
+
+
 def test_some_leds_are_shorted_and_the_rest_are_scaled(tmp_path):
     event = {"at": "0.8ms", "fault": "led_short", "channel": 2, "count": 10}
     overrides = {

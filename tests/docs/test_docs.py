@@ -50,6 +50,9 @@ def test_local_links_resolve(page):
 
 
 @each_page
-def test_complete_designs_load(page):
+@pytest.mark.ngspice
+def test_complete_designs_load(page, tmp_path, monkeypatch):
+    (tmp_path / "buck.cir").write_text(netgen.example("circuits/buck.cir"))
+    monkeypatch.chdir(tmp_path)
     for text in re.findall(r"```toml\n(format = .*?)```", page.read_text("utf-8"), re.DOTALL):
         assert netgen.netlist(designs.parse(text, page.name, {}))

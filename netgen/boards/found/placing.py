@@ -82,11 +82,11 @@ class Placing:
         inner = Faults(c, self.design, n).around_string(led, top, bottom, alone, sense_shorts=lit.sunk)
         c.sites += [FaultSite(kind, f"led_{kind}", n, "", members=members) for kind in ("short", "open")]
         self._move(string.members, top, inner)
-        c.loads.append(Load(f"iled{n}", (top, bottom), members))
+        c.loads.append(Load(f"iled{n}", (top, bottom), dict(zip(members, string.shares, strict=True))))
         self.keys |= {
             part: lit.key for part in string.members if part.polarity or (part.lines and part.letter == "x")
         }
-        in_series = len({part.nets[0] for part in string.members}) == len(string.members)
+        in_series = min(string.shares) == 1
         if (
             string.count and in_series and not c.live and self.design.first_fault is None
         ):  # one meter then serves them all
@@ -101,7 +101,7 @@ class Placing:
                 del self.parts[part]
             stimuli.load(c, self.design, drain.key, n, inner, drain.volts)
             members = (c.components[-1].reference,)
-        c.loads.append(Load(f"iload{n}", (net, GROUND), members))
+        c.loads.append(Load(f"iload{n}", (net, GROUND), dict.fromkeys(members, 1.0)))
 
     def _fault(self, site: Site) -> None:
         faults, nets = Faults(self.c, self.design, site.where), [self.net(net) for net in site.nets]

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from netgen.boards.found import strings
 from netgen.boards.found.graph import Graph, is_coil, wrong
 from netgen.circuit.components import GROUND
 from netgen.spice.deckfile.parts import Part
@@ -35,6 +36,7 @@ def switch(graph: Graph, pin: str) -> Switch | None:
     """None if the pin drives no transistor. Its way may lead through resistors, diodes and a driver."""
     pins = set(graph.pins.values()) - {start := graph.pins[pin]}
     met: list[tuple[Part, str]] = []
+    ohms: dict[str, float] = {}
 
     def passes(part: Part, net: str) -> bool:
         return (
@@ -45,16 +47,21 @@ def switch(graph: Graph, pin: str) -> Switch | None:
         )
 
     for net, way in graph.walk(start, passes):
-        if net in graph.held or net in pins:
+        if net in graph.held or net in pins or _to_ground(graph, net):
             continue
         for part in (part for part in [*graph.at(net), *graph.readers(net)] if part.is_switch):
             met.append((part, net))
+            ohms[net] = sum(x.ohms or 0.0 for x in way)
             if (drain := _drain(graph, part, net)) and (part.letter not in "mqj" or part.nets[1] == net):
-                return _switch(graph, part, drain, net, sum(x.ohms or 0.0 for x in way))
+                return _switch(graph, part, drain, net, ohms[net])
         for driver in (x for x in graph.readers(net) if x.letter in "eb" and not way):  # an ideal one
             for part in (x for far, _ in graph.walk(driver.nets[0], passes) for x in graph.at(far)):
                 if part.is_switch and len(part.nets) > 2 and (drain := _drain(graph, part, part.nets[1])):
                     return _switch(graph, part, drain, part.nets[1], 0.0)
+    for part, net in met:  # a buck may have its string between the inductor and the switch
+        for drain in (x for x in part.nets if x != net and (part.letter not in "mqj" or part.nets[1] == net)):
+            if not _to_ground(graph, drain) and any(coils_beyond(graph, drain)):
+                return _switch(graph, part, drain, net, ohms[net])
     for part, net in met[:1]:
         if part.letter in "mqj" and part.nets[1] != net:
             raise wrong(
@@ -73,6 +80,16 @@ def _drain(graph: Graph, part: Part, gate: str) -> str:
         if any(is_coil(x) for x, _ in graph.around(net)) and not _to_ground(graph, net):
             return net
     return ""
+
+
+def coils_beyond(graph: Graph, drain: str) -> Iterator[Coil]:
+    """Those on the bus that a diode leads to from a drain, whose other end feeds a string."""
+    for diode in (x for x in graph.at(drain) if x.polarity and drain not in graph.held):
+        bus, seen = diode.far(drain), list[Part]()
+        while (diode.polarity > 0) == (diode.nets[0] == drain) and (found := coil(graph, bus, seen)):
+            seen.append(found.part)
+            if found.far not in graph.held and strings.find(graph, found.far, drain, [bus], (), sensed=False):
+                yield found
 
 
 def _to_ground(graph: Graph, start: str) -> list[Part]:

@@ -21,7 +21,7 @@ from netgen.spice.deckfile.parts import Part
 # Nets and currents that a testbench makes for itself.
 _OURS = re.compile(
     r"(il|iled|iin|iload|dcr|hold|load|led_short|led\d+_)\d*(b|_\w+)?|i(chip|vin|vcc|vdd)|(i|vin|esr|open|short|chip)_\w+"
-    r"|zero\d?|time|temper|holding|injected|tones|gnd|\w+_(short|open)\d\w*|\w+_(free|sum\d+)"
+    r"|zero\d?|cathode\d|time|temper|holding|injected|tones|gnd|\w+_(short|open)\d\w*|\w+_(free|sum\d+)"
 )
 
 

@@ -39,10 +39,11 @@ def switched(f: Finder, n: int, table: str, gate: str, topologies: Sequence[str]
     graph = f.graph
     if f.net(gate) in graph.held or (switch := power.switch(graph, gate)) is None:
         return None
-    coil = power.coil(graph, switch.drain)
-    if coil is None:
+    under = power.coil(graph, switch.drain)  # the string, on a buck
+    coil = under or next(power.coils_beyond(graph, switch.drain), None)
+    if coil is None or not (under or "buck" in topologies):
         raise wrong(
-            switch.part, f"the inductor on the drain of {switch.part.reference} is shorted; check its nets"
+            switch.part, f"no inductor leads to the drain of {switch.part.reference}; check the nets of both"
         )
     walls, anode, second = {*graph.near(switch.drain), switch.source}, switch.drain, None
     found = next(power.rectifiers(graph, anode, switch), None)
@@ -57,21 +58,34 @@ def switched(f: Finder, n: int, table: str, gate: str, topologies: Sequence[str]
         topology = "sepic" if second else "boost"
     else:
         stiff = any(net in graph.held for net in graph.near(cathode))
-        boosts = "boost" in topologies and not stiff and power.is_fed(graph, coil.far, walls)
+        boosts = "boost" in topologies and under and not stiff and power.is_fed(graph, coil.far, walls)
         topology = "boost" if boosts else "buck"
     buck = topology == "buck"
     bus, top, bottom = (cathode, cathode, coil.far) if buck else (coil.far, cathode, GROUND)
-    stage = FoundStage(n, table, topology, switch, coil, bus, top, bottom, walls | ({bus} - {top}))
+    top, bottom = (top, bottom) if under else (coil.far, switch.drain)
+    stage = FoundStage(
+        n,
+        table,
+        topology,
+        switch,
+        coil,
+        bus,
+        top,
+        bottom,
+        (walls if under else {switch.source}) | ({bus} - {top}),
+    )
     f.left_out |= {part for net in walls - {switch.source} for part in graph.at(net)}
     _name_switch(f, stage, gate)
-    _name_coil(f, coil, f"{n}", f"{table}.l", towards=True)
+    _name_coil(f, coil, f"{n}", f"{table}.l", towards=bool(under))
     _name_rectifier(f, n, diode, cathode)
     f.set(f"{table}.dcr", max(coil.ohms, 1e-4))
-    f.reading.sites.append(Site("inductor_short", n, (coil.far, switch.drain), [coil.part]))
-    output(f, n, table, top if not buck else bottom, [GROUND, *graph.near(bus)])
+    f.reading.sites.append(
+        Site("inductor_short", n, (coil.far, switch.drain) if under else (bus, top), [coil.part])
+    )
+    output(f, n, table, bottom if buck and under else top, [GROUND, *graph.near(bus)] if under else [bottom])
     if buck:
         f.reading.copies[f"vout{n}"] = top, bottom
-        f.name(bottom, f"cathode{n}")
+        f.name(bottom if under else top, f"cathode{n}" if under else f"anode{n}")
     else:
         f.name(top, f"vout{n}")
     if second:

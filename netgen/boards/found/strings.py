@@ -47,6 +47,7 @@ class _Step:
     part: Part
     start: str
     end: str
+    share: float = 1.0  # of the string's current
 
     @property
     def backwards(self) -> bool:
@@ -76,6 +77,7 @@ class String:
     top: str
     bottom: str
     members: Sequence[Part]  # what gives light, or stands for it
+    shares: Sequence[float]  # of its current, in each of them
     count: int  # of LEDs in series, if they are placed one by one; otherwise 0
     above: Sequence[_Level]  # in series with it, from the top: ballast, filters, a sense resistor, a switch
     below: Sequence[_Level]
@@ -124,11 +126,12 @@ def find(
     if not real:  # in a string that is a source or a Zener diode, the resistor beside it is the LEDs' slope
         first -= first - 1 in plain
         last += last + 1 in plain and levels[last + 1].end not in [bottom] * sensed
-    members = [step.part for level in levels[first : last + 1] for step in level.steps]
+    steps = [step for level in levels[first : last + 1] for step in level.steps]
+    members, shares = [step.part for step in steps], [step.share for step in steps]
     count = sum(levels[n].count for n in lit)
     one_by_one = real and count > 2 and all(x.polarity for x in members if x.ohms is None)
-    ends = levels[first].start, levels[last].end
-    return String(*ends, members, count * one_by_one, levels[:first], levels[last + 1 :])
+    start, end = levels[first].start, levels[last].end
+    return String(start, end, members, shares, count * one_by_one, levels[:first], levels[last + 1 :])
 
 
 def _edges(graph: Graph, top: str, bottom: str, walls: Collection[str]) -> list[_Way]:
@@ -232,7 +235,7 @@ def _lit(way: _Way, start: str, depth: int = 0) -> list[_Level]:
         ways = [_lit(inner, net, depth + 1) for inner in piece.inner]
         ranks = [_rank([step for level in x for step in level.steps]) for x in ways]
         best = [x for x, rank in zip(ways, ranks, strict=True) if rank == max(ranks)]
-        steps = [step for x in best for level in x for step in level.steps]
+        steps = [replace(s, share=s.share / len(best)) for x in best for level in x for s in level.steps]
         count = max(sum(level.count for level in x) for x in best)
         levels += best[0] if len(best) == 1 else [_Level(net, piece.far(net), steps, count)]
     return levels

@@ -86,7 +86,9 @@ def overload(part: StressedPart) -> Iterator[Finding]:
 def _led_current(part: StressedPart, converters: list[Converter]) -> float:
     key, design = part.item.component.key, part.timeline.board.design
     at = float(design.get(key).at) if key else 0.0
-    return max([at, *(c.targets.get(str(part.item.current), 0.0) for c in converters)])
+    shares = (load.members.get(part.item.name, 1.0) for load in part.timeline.circuit.loads)
+    set_to = (c.targets.get(str(part.item.current), 0.0) for c in converters)
+    return max([at, *set_to]) * min(shares, default=1.0)
 
 
 def _derived_peak(part: StressedPart, converters: list[Converter]) -> float:
