@@ -20,7 +20,13 @@ _METHODS = {
     "injection": "injection",
 }
 _NOTABLE = {"voltage": 20.0, "peak": 0.1, "current": 0.1, "power": 0.05}  # the smallest parts stand less
-_BRIEFLY = {"Q": ("voltage", "peak", "power"), "D": ("voltage", "peak"), "L": ("peak",), "C": ("voltage",)}
+_BRIEFLY = {
+    "mosfet": ("voltage", "peak", "power"),
+    "diode": ("voltage", "peak"),
+    "inductor": ("peak",),
+    "capacitor": ("voltage",),
+    "led": ("current",),
+}
 
 
 class StressRow(NamedTuple):
@@ -34,7 +40,9 @@ def tally(result: ReviewResult) -> str:
     undecided = f", {counts['inconclusive']} inconclusive" * bool(counts["inconclusive"])
     shown = len(result.tests) - counts.total()
     more = f"; {shown} more are only shown" * bool(shown)
-    return f"{counts['pass']} tests passed, {counts['fail']} failed{undecided}{more}"
+    return (
+        f"{counts['pass']} test{'s' * (counts['pass'] != 1)} passed, {counts['fail']} failed{undecided}{more}"
+    )
 
 
 def key_figures(result: ReviewResult) -> dict[str, str]:
@@ -94,9 +102,7 @@ def stress_rows(result: ReviewResult, *, every: bool = True) -> Iterator[StressR
         unit, deciding = UNITS[quantity], entry["deciding"] or {"value": None, "test": ""}
         values = deciding["value"], entry["value"]
         notable = rating is not None or (values[0] or 0.0) >= _NOTABLE[quantity]
-        usual = (
-            ("current",) if reference.startswith("LED") else _BRIEFLY.get(reference[0].upper(), ("power",))
-        )
+        usual = _BRIEFLY.get(entry["kind"], ("power",))
         if every or (notable and (rating is not None or quantity in usual)):
             rated, first, second = ("" if x is None else show(x, unit, 3) for x in (rating, *values))
             cells = reference, _QUANTITIES[quantity], rated, first, deciding["test"], second, entry["test"]

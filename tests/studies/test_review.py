@@ -160,6 +160,20 @@ def test_a_board_that_passes_its_one_run_fails_where_it_is_weak(values, test, ch
 
 @pytest.mark.ngspice
 @pytest.mark.long
+def test_a_designers_own_deck_is_reviewed_under_its_own_names(tmp_path):
+    """The filter on CS raises the current by 7 %, and hides a short from the chip."""
+    (tmp_path / "mine.cir").write_text(netgen.netlist(reference_design("MAP3612", "cs_filter")))
+    result = netgen.review(netgen.load_design(tmp_path / "mine.cir"), tmp_path, verdict_only=True)
+    assert re.match(r"Cold start at 200 V .*iled1.regulation", result.reasons[0])
+    assert by("fault", result.faults)["diode_short"]["outcome"] == "damaging"
+    assert any(
+        x["kind"] == "mosfet" and x["quantity"] == "voltage" and x["value"] > 210 for x in result.worst
+    )
+    assert netgen.load_design(tmp_path / "review/start_lowest.toml").supply.vin == 190
+
+
+@pytest.mark.ngspice
+@pytest.mark.long
 def test_dimming_decides_only_as_deep_as_the_design_asks():
     result = netgen.review(loaded({"channel.1.pwm": {"frequency": "2kHz", "duty": 0.25}}), verdict_only=True)
     duties = [test["name"] for test in result.tests if test["group"] == "pwm" and test["decides"]]
@@ -203,7 +217,7 @@ def test_a_sized_board_passes_its_review_or_was_warned_of(part, tmp_path):
 @pytest.mark.ngspice
 @pytest.mark.long
 def test_design_warns_of_the_check_that_the_review_fails():
-    fixed = {"channel.1.cout": "220nF", "review.pwm_frequency": "2kHz"}
+    fixed = {"channel.1.cout": "150nF", "review.pwm_frequency": "2kHz"}
     sizing = netgen.size("MAP3612", vin=200, leds=40, vf=3.2, current=0.35, fixed=fixed)
     result = netgen.review(sizing.design, verdict_only=True)
     assert (sizing.verdict, result.verdict) == ("pass", "fail")

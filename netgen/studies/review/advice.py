@@ -61,6 +61,7 @@ def _for_fault(subject: Subject, done: Done) -> str:
     harmed = [name for fault in done.record["faults"] for name in fault["overstressed"]]
     protect = f"Protect {', '.join(harmed)}" if harmed else "Keep the healthy strings lit"
     means = "choose parts that stand it, or " * bool(harmed) + "add a fuse or a protection of your own"
-    if design.FLAG and not design.get("supply.cutoff") and harmed:
+    flagged = any(fault["protections"] for fault in done.record["faults"])
+    if design.FLAG and not design.get("supply.cutoff") and harmed and flagged:
         means += f", such as a switch that opens the bus on {design.FLAG.name.upper()} (supply.cutoff)"
     return f"{protect} in the test {done.test.name}: {means}."

@@ -52,6 +52,7 @@ def _run(board: Board) -> Record:
             "error": None,
             **{key: found[key] for key in _KEPT},
             "warnings": [text for text in found["warnings"] if text not in run.plan.notes],
+            "notes": list(run.plan.notes),
             "method": "warm" if warm else "averaged" if board.averaged else "cold",
             "begun": begun,
             "casualties": [failed[e.site] for e in board.design.event if e.site in failed],

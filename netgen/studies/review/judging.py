@@ -58,16 +58,31 @@ class FinishedReview:
                     first.setdefault(check.name, len(first))
         found = []
         for pairs in seen.values():
-            check, done = max(pairs, key=lambda pair: (_rank(pair[0]), _excess(pair[0])))
+            check, done = max(
+                pairs, key=lambda pair: (_rank(pair[0]), self._is_basic(*pair), _excess(pair[0]))
+            )
             others = [x for c, x in pairs if x is not done and _rank(c) == _rank(check) > 1]
             found.append(Finding(check, done, others))
         return sorted(found, key=lambda f: (-max(_rank(f.check), 1), first.get(f.check.name, 0)))
 
+    def _is_basic(self, check: Check, done: Done) -> bool:
+        """A board that does not even work as designed is not blamed on a corner."""
+        return check.passed is False and check.kind in ("function", "theory") and done is self.done[0]
+
     @cached_property
     def problems(self) -> list[Finding]:
-        """What failed, or else what had to be judged and was not."""
+        """What failed, or else what had to be judged and was not. What a fault's reason says is not said again."""
         worst = max((_rank(f.check) for f in self.findings), default=0)
-        return [f for f in self.findings if _rank(f.check) == worst > 1]
+        found = [f for f in self.findings if _rank(f.check) == worst > 1]
+        faults: dict[str, Finding] = {}
+        for f in (f for f in found if f.check.kind == "fault"):
+            first = faults.setdefault(f.check.reason, f)
+            faults[f.check.reason] = first if first is f else replace(first, others=[*first.others, f.done])
+        told = " ".join(faults)
+        overloads = [
+            f for f in found if f.check.name.endswith(".overload") and f.check.reason.rstrip(".") in told
+        ]
+        return [f for f in found if f.check.kind != "fault" and f not in overloads] + list(faults.values())
 
     @cached_property
     def result(self) -> ReviewResult:
@@ -188,6 +203,8 @@ class FinishedReview:
                 groups = ", ".join(dict.fromkeys(_lower(GROUPS[done.test.group]) for done in used))
                 names = ", ".join(done.test.name for done in used)
                 yield text.format(f"{len(used)} tests ({groups})" if method == "warm" else names)
+        if self.nominal.record.get("method") == "cold":
+            yield from self.nominal.record["notes"]
         if drifting := [
             x.test.name for x in self.group("pwm") if x.finished and not x.settled and not x.decides
         ]:

@@ -5,13 +5,16 @@ from typing import Any
 
 from netgen.boards.board import Board
 from netgen.boards.ratings import rateable, ratings_of
+from netgen.circuit.inventory import inventory
 from netgen.measure.parts import QUANTITIES
 from netgen.studies.review.trial import Done
 
 
 def worst(board: Board, done: Sequence[Done]) -> list[dict[str, Any]]:
     """An entry for each part and quantity. `deciding` is the worst of the tests that decide the verdict."""
-    ratings = {item.name: ratings_of(board.design, item) for item in rateable(board.circuit())}
+    circuit = board.circuit()
+    ratings = {item.name: ratings_of(board.design, item) for item in rateable(circuit)}
+    kinds = {item.name: item.kind for item in inventory(circuit)}
     references = dict.fromkeys(name for x in done for name in x.record.get("stresses", {}))
     found = []
     for reference in references:
@@ -23,7 +26,7 @@ def worst(board: Board, done: Sequence[Done]) -> list[dict[str, Any]]:
                 rated[key].value for key in (quantity, *["isat"] * (quantity == "peak")) if key in rated
             ]
             found.append(
-                {"reference": reference, "quantity": quantity, **overall}
+                {"reference": reference, "kind": kinds.get(reference), "quantity": quantity, **overall}
                 | {"deciding": _highest([x for x in done if x.decides], reference, quantity)}
                 | {"rating": min(limits, default=None)}
             )
