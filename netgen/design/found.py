@@ -41,6 +41,9 @@ class UsersDeck(Protocol):
     def filled(self, table: Mapping[str, Any], source: str) -> tuple[dict[str, Any], Found]:
         """A design's tables, with all that the deck decides."""
 
+    def origin(self, table: Mapping[str, Any], source: str, key: str) -> str | None:
+        """The parts that give a key its value, or else the key. None if it only fills a gap."""
+
     def changed(
         self, old: Mapping[str, Any], new: dict[str, Any], values: Mapping[str, Any], source: str
     ) -> dict[str, Any]:

@@ -222,6 +222,10 @@ class Design(Section, Displayed):
             return cls._from_table(table, source, model_files)
         except ValidationError as error:
             found = problems(error, cls)
+        if deck := model_files.deck:
+            found = [
+                (name, text) for key, text in found if (name := deck.origin(table, source, key)) is not None
+            ]
         raise InputError("\n".join(f"{source}: {key or 'design'}: {text}" for key, text in found))
 
     def as_built(self) -> Self:

@@ -42,6 +42,7 @@ def test_the_example_is_read_as_its_design(tmp_path):
         ),
         (["Vled hv a 120", "Dled a b fast", "Rled b low 20"], ["Vled", "Dled", "Rled"], 128.1),
         (["Vm hv a 0", "Rd a b 20", "Dz low b zener", ".model zener D(bv=120)"], ["Rd", "Dz"], 127.4),
+        (["Dl hv low white N=40"], ["Dl"], 126.7),
         (["Rload hv low 350"], ["Rload"], 126.9),
         (["Xa hv a string", "Ra a low 2", "Xb hv b string", "Rb b low 2"], ["Xa", "Ra", "Xb", "Rb"], 120.4),
         (["Lf hv a 10u", "Cf a low 10n", "Xl a b string", "Rb b low 10"], ["Xl"], 130.3),
@@ -58,6 +59,10 @@ def test_a_tangle_needs_its_string_named(tmp_path):
     with pytest.raises(netgen.InputError, match=r'strings = \["Vled"\]'):
         loaded(tmp_path, *tangle)
     assert members(loaded(tmp_path, *tangle, tables='strings = ["xleds"]'), "LED2") == ["Xleds"]
+
+
+def test_ltspices_prefix_is_no_part_of_a_reference(tmp_path):
+    assert members(loaded(tmp_path, "Xleds", "X§LED1 hv low string"), "LED2") == ["LED1"]
 
 
 def test_a_stage_inside_a_subcircuit(tmp_path):
@@ -225,6 +230,7 @@ def test_encodings(tmp_path, encoding):
         (["Roff timr 0 52k"], 'TOFF2 of X1 .* Also, pin 1 of Roff is on "timr"'),
         ([CHIP.replace("fault 0", "fault agnd")], "GND of X1 .* is not ground"),
         ([CHIP.replace("sense 0", "sense pg")], "PGND2 of X1"),
+        (["L1 low wind 2"], r"L1, as channel\.2\.l: .* is 2 H"),
         (["Vcc"], "VCC has no supply"),
         (["Vbus"], "has no supply"),
         (["Vbus 0 in 200"], "reverse its source"),

@@ -152,6 +152,13 @@ class Deck:
             reading.made["found"] = _found(reading, free)
         return full, reading.made["found"].at(levels)
 
+    def origin(self, table: Mapping[str, Any], source: str, key: str) -> str | None:
+        reading = self.reading(table, source)
+        if ".".join(key.split(".")[:2]) in reading.unused:
+            return None
+        parts = reading.feeds[key].sources if key in reading.feeds else reading.owners.get(key)
+        return f"{listed(parts)}, as {key}" if parts and tables.given(table, key) is None else key
+
     def place(self, c: Circuit, setup: ChipSetup, signals: Sequence[str]) -> None:
         design = setup.design
         placing = Placing(

@@ -106,6 +106,7 @@ class _Flattener:
 
     def _reference(self, scope: _Sheet, card: Card) -> str:
         word = self.source.spelt(card)
+        word = word[2:] if word[1:2] == "§" and word[2:] else word  # LTspice's letter before a reference
         word = word[0].upper() + word[1:]
         word = word[1:] if self.source.kicad and _KICAD_PREFIX.match(word) else word
         stem = reference = scope.prefix + re.sub(r"\W", "_", word, flags=re.A)[:40]
