@@ -12,6 +12,7 @@ from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace, Waveforms
 
 LOCKOUT, LOW_LINE = "under-voltage lockout", "line under-voltage protection"
+_LOW = 1.0  # volts: under any rail that a flag is pulled up to
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,15 @@ class PinWaves:
 
     def value(self, parameter: Parameter) -> float:
         return self.parameters[parameter.name]
+
+    def flagged(self, pin: str, rail: str) -> list[tuple[float, float]]:
+        """When the chip pulls an open drain low, with its own `rail` up. A pin that nothing pulls up shows nothing."""
+        lows = (self[pin] * -1).spans_above(-_LOW)
+        return [
+            (start, end)
+            for start, end in lows
+            if start > self.waves.time[0] and self[rail].at(start) > 2 * _LOW
+        ]
 
 
 def pauses(pulses: Array, end: float, longer_than: float) -> list[tuple[float, float, float | None]]:

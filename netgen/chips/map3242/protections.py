@@ -21,7 +21,7 @@ def story(
         stage, pins, open_level=open_level, short_level=short_level, short_cycles=value(part.N_SCP)
     )
     dropped = [line.time for line in story if line.protection.endswith("string protection")]
-    for time in (pins["VLDO"] - pins["PGOOD"]).rises(2.0):
+    for time, _ in pins.flagged("PGOOD", "VLDO"):
         if causes := [drop for drop in dropped if abs(time - drop) < 50e-6]:
             story.append(StoryLine(max(time, *causes), "PGOOD goes low, until EN or the supply is cycled."))
         elif pins["GATE"].between(time + 1e-6, min(time + 50e-6, pins.end + 2e-6)).max() < 1:

@@ -5,10 +5,7 @@ from netgen.boards.protections import LOW_LINE, PinWaves, lockouts, pauses, repe
 from netgen.circuit.converter import Converter
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Trace
 from netgen.measure.settling import turn_ons
-
-_PULLED = -1.0  # FLT counts as low this far under half of VCC, to which it is pulled up
 
 
 def whole_chip(pins: PinWaves) -> list[StoryLine]:
@@ -17,13 +14,9 @@ def whole_chip(pins: PinWaves) -> list[StoryLine]:
     return story + _fault_pin(pins) + _line_pin(pins) + _standby(pins)
 
 
-def _flt(pins: PinWaves) -> Trace:
-    return pins["FLT"] - pins["VCC"] * 0.5
-
-
 def _fault_pin(pins: PinWaves) -> list[StoryLine]:
     story, level = [], pins.value(part.V_OVP_VCC)
-    for start, end in (_flt(pins) * -1).spans_above(-_PULLED):
+    for start, end in pins.flagged("FLT", "VCC"):
         if pins["VCC"].between(start, min(start + 1e-6, end)).max() < 0.99 * level:
             text = (
                 "FLT goes low and latches, and GATE stops. The system must now cut the bus: the chip cannot."
@@ -107,7 +100,7 @@ def _free_to_switch(pins: PinWaves, start: float, end: float) -> bool:
     return (
         pins["PWM"].between(start, end).min() > value(part.V_PWM)
         and pins["VCC"].between(start, end).min() > value(part.V_UVLO)
-        and _flt(pins).between(start, end).min() > _PULLED
+        and not any(low < end and start < high for low, high in pins.flagged("FLT", "VCC"))
         and not flagged
         and (start > value(part.T_STANDBY))
         <= (pins["PWM"].at(start - value(part.T_WAKE)) > value(part.V_PWM))
