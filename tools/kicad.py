@@ -1,24 +1,33 @@
-"""Proves the symbols and the shipped schematic through kicad-cli, after refreshing that project's exports.
+"""Proves the symbols, the shipped schematic and `ledspice schematic` through kicad-cli.
+
+It first refreshes the shipped project's exports.
 
 python -m tools.kicad
 """
 
+import json
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain, product
 from pathlib import Path
 
 import netgen
+from netgen.api import write_schematic
 from netgen.chips import catalogue
-from netgen.chips.designs import reference_design
+from netgen.chips.designs import random_design, reference_design
+from netgen.design.schema import Design
 from netgen.spice import ngspice
 
 PROJECT, PART = Path(__file__).parents[1] / "docs/kicad", "MAP3612"
 KICAD_MODE = "kiltpsa"  # its default, "PSpice and LTSpice"
 _SHEET = "00000000-0000-4000-8000-000000000001"
+_DECKS = Path(__file__).parents[1] / "tests/boards/decks"
+_ROUND_TRIP = 0.01
+_RANDOM = 4  # boards of each part
 _AGREEMENT = 0.005  # the same circuit at another time step
 
 _ADDED = """
@@ -58,6 +67,14 @@ CHANGED = {
     ),
     "MAP3612 on a limited bus": ("MAP3612", "typical", _BUS),
 }
+_RUN = {  # a soft start is cut short, by a parameter that the sheet must carry
+    "MAP3612/typical": ("MAP3612", "typical", {}),
+    "MAP3514D/typical": ("MAP3514D", "typical", {}),
+    "HV9982/typical": ("HV9982", "typical", {}),
+    "MAP3242/typical": ("MAP3242", "typical", {"model.T_SS": "0.5ms"}),
+    "MP3378/both": ("MP3378", "both", {"model.T_SS1": "0.3ms", "model.T_SS2": "0.2ms"}),
+    "MAP3612/diode_short": ("MAP3612", "diode_short", {}),
+} | CHANGED
 
 
 def exports() -> dict[str, str]:
@@ -87,6 +104,53 @@ def schematic_checks(folder: Path) -> Iterator[tuple[str, bool]]:
         amperes = float(found[1]) if found else 0.0
         text = f"The schematic in {mode}: {amperes * 1e3:.1f} mA; the design gives {expected * 1e3:.1f} mA"
         yield text, abs(amperes / expected - 1) < _AGREEMENT
+
+
+def _violations(sheet: Path) -> int:
+    """Errors and warnings of KiCad's electrical check."""
+    command = ["kicad-cli", "sch", "erc", "--severity-all", "--format", "json", "-o", "erc.json", sheet.name]
+    _output(sheet.parent, *command)
+    report = json.loads((sheet.parent / "erc.json").read_text())
+    return sum(len(each["violations"]) for each in report["sheets"])
+
+
+def _simulated(design: Design) -> dict[str, float]:
+    """The verdict counts as a value, so that it must be the same."""
+    result = netgen.run(design)
+    means = {name: x for name, x in result.measurements.items() if name.endswith(".mean")}
+    return means | {result.verdict: 1.0}
+
+
+def _derived(design: Design) -> dict[str, float]:
+    predictions = [stage.prediction for stage in catalogue.board_of(design).healthy().stages]
+    return {name: x.value for p in predictions for name, x in p.expected.items() if name.endswith(".mean")}
+
+
+def round_trip(
+    folder: Path, title: str, design: Design, values: Callable[[Design], dict[str, float]]
+) -> tuple[str, bool]:
+    """The design as a schematic, and that read back with the design file beside it."""
+    sheet, _ = write_schematic(design, Path(tempfile.mkdtemp(dir=folder)))
+    violations, before = _violations(sheet), values(design)
+    try:
+        after = values(netgen.load_design(sheet.with_suffix(".kicad.toml")))
+    except netgen.InputError as error:
+        return f"{title}: {error}", False
+    worst = max((abs(after.get(name, 0.0) / x - 1) for name, x in before.items() if x), default=1.0)
+    text = (
+        f"{title}: {violations} violations; {len(before)} values, {values.__name__[1:]}, within {worst:.2%}"
+    )
+    return text, not violations and worst < _ROUND_TRIP
+
+
+def round_trips(folder: Path) -> Iterator[tuple[str, bool]]:
+    """Some boards are simulated both ways. For the many others, the equations of both must agree."""
+    for title, reference in _RUN.items():
+        yield round_trip(folder, title, reference_design(*reference), _simulated)
+    for deck in sorted(_DECKS.glob("*.cir")):
+        yield round_trip(folder, deck.name, netgen.load_design(deck), _derived)
+    for part, seed in product(catalogue.PARTS, range(_RANDOM)):
+        yield round_trip(folder, f"{part}, random board {seed}", random_design(part, seed), _derived)
 
 
 def symbol_checks(folder: Path, part: str) -> Iterator[tuple[str, bool]]:
@@ -119,13 +183,12 @@ def main() -> int:
         (PROJECT / name).write_text(text)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        checks = [
-            *schematic_checks(folder),
-            *(c for part in catalogue.PARTS for c in symbol_checks(folder, part)),
-        ]
-    for text, passed in checks:
-        print(f"{'ok' if passed else 'FAIL':5}{text}")
-    return int(not all(passed for _, passed in checks))
+        symbols = (check for part in catalogue.PARTS for check in symbol_checks(folder, part))
+        failed = False
+        for text, passed in chain(schematic_checks(folder), symbols, round_trips(folder)):
+            print(f"{'ok' if passed else 'FAIL':5}{text}", flush=True)
+            failed |= not passed
+    return int(failed)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ _DECKS = (".cir", ".net", ".sp", ".spi", ".spice", ".ckt", ".kicad_sch")
 
 
 def load(path: Path, overrides: Mapping[str, Any]) -> Design:
+    path = path.with_suffix(".kicad_sch") if path.suffix == ".kicad_pro" else path
     bare = path.suffix.lower() in _DECKS
     table = (
         {"format": FORMAT, "title": path.name, "circuit": {"file": path.name}} if bare else loader.read(path)

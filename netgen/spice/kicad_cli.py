@@ -42,7 +42,7 @@ def netlist(path: Path) -> str:
     """With KiCad's default options. Raises ValueError with the problem, to follow the file's name."""
     with scratch() as folder:
         home, copy = path.absolute().parent, folder / f"board{SUFFIX}"
-        _Copies(home, folder).sheet(path.absolute(), copy.name)
+        (copies := _Copies(home, folder)).sheet(path.absolute(), copy.name)
         _copy_project(path, copy)
         command = [program(), "sch", "export", "netlist", "--format", "spice", "-o", "board.cir", copy.name]
         with (folder / "log").open("wb") as log:
@@ -55,6 +55,11 @@ def netlist(path: Path) -> str:
             except OSError as error:
                 raise ValueError(f"{command[0]} does not start ({error.strerror}); reinstall KiCad") from None
         if code or not (folder / "board.cir").is_file():
+            for missing in copies.missing[:1]:
+                raise ValueError(
+                    f"a symbol's Sim.Library names {missing}, which is missing; correct that field, or put the "
+                    "file there (`ledspice model PART -o FILE` writes a chip's)"
+                )
             said = (
                 " ".join(text_files.read(folder / "log", _LARGEST_FILE).split())[-300:] or f"exit code {code}"
             )
@@ -72,6 +77,7 @@ class _Copies:
 
     def __init__(self, home: Path, folder: Path) -> None:
         self._home, self._folder, self._names = home, folder, dict[Path, str]()
+        self.missing: list[str] = []  # models' files; KiCad minds only those that it uses
 
     def sheet(self, path: Path, name: str) -> None:
         self._names[path.resolve()] = name
@@ -84,7 +90,10 @@ class _Copies:
     def _field(self, sheet: Path, name: str, quoted: str) -> str:
         text = re.sub(r"\\(.)", lambda match: "\n" if match[1] == "n" else match[1], quoted[1:-1])
         if not name.startswith("Sheet"):
-            return self._absolute(text, self._home)
+            library = self._absolute(text, self._home)
+            if library[:1] not in "$" and not Path(library).is_file():
+                self.missing.append(text)
+            return library
         path = Path(os.path.expandvars(self._absolute(text, sheet.parent)))
         if path.resolve() not in self._names:
             if len(self._names) >= _MOST_SHEETS:

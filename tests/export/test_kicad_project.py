@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 from cli_support import ledspice
@@ -126,6 +127,16 @@ def test_the_sheet_has_the_board_s_connections_and_no_loose_end(key):
 
     for fields in (x for x in sheet.fields.values() if "Sim.Library" in x):
         assert re.search(rf"^\.subckt {fields['Sim.Name']} ", files[fields["Sim.Library"]], re.M)
+
+
+@pytest.mark.ngspice
+def test_a_deck_s_parts_keep_their_models_and_get_their_kinds_letters(tmp_path):
+    deck = Path(__file__).parents[1] / "boards/decks/map3612_two_bars.cir"
+    assert not ledspice("schematic", deck, "-o", tmp_path).code
+    fields = Sheet((tmp_path / "map3612_two_bars.kicad_sch").read_text()).fields
+    assert {"ES1G", "FET250", "BAR"} <= {x["Value"] for x in fields.values()}
+    assert all(name[0] == x["Sim.Device"] for name, x in fields.items() if x.get("Sim.Device") in ("R", "C"))
+    assert "temp=" not in (tmp_path / "devices.lib").read_text()
 
 
 @pytest.mark.ngspice

@@ -14,7 +14,7 @@ _TYPES = {
     "ground": "power_in",
     "input": "input",
     "output": "output",
-    "open_drain": "open_collector",
+    "open_drain": "passive",  # an unused sink is grounded, which KiCad's check forbids an open collector
     "passive": "passive",
     "unconnected": "no_connect",
 }

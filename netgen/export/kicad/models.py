@@ -99,8 +99,8 @@ class Models:
         device: Device = x.value
         pins, part = TERMINALS[device.kind], replace(part, shape=_shape(device), value=device.name)
         if device.elements:
-            name = re.sub(r" LEDs, each", " x", device.description.rpartition(" from ")[0])
-            card = macro("devices.j2", "vendor")(device, pins)
+            name = re.sub(r" LEDs, each", " x", _short(device))
+            card = macro("devices.j2", "vendor")(replace(device, elements=self._at_ambient(device)), pins)
             pins = ("top", "cathode") if device.parameters else pins
             return self._subcircuit(replace(part, value=name or device.name), device.name, card, pins)
         if device.kind != "led":
@@ -140,7 +140,7 @@ class Models:
     def _inline(self, x: Component, part: Part) -> Part:
         """One element stays one, so that it can be read and changed on the sheet. Several become a subcircuit."""
         device: Inline = x.value
-        lines = [[self._renamed(word) for word in line] for line in device.elements]
+        lines = [[self._renamed(word) for word in line] for line in self._at_ambient(device)]
         cards = [line for line in lines if line[0] == ".model"]
         elements = [line for line in device.elements if line[0] != ".model"]
         read = [
@@ -149,7 +149,7 @@ class Models:
         controls = [net for line in elements if line[0][0] in "egs" for net in line[3:5]]
         controls = [net for net in controls if net in self.nets]
         sensed = tuple(dict.fromkeys(self.nets[net] for net in read if net in self.nets and net != GROUND))
-        part = replace(part, shape=_shape(device), value=device.description.rpartition(" from ")[0])
+        part = replace(part, shape=_shape(device), value=_short(device))
         if len(elements) == 1 and elements[0][1 : len(device.ports) + 1] == device.ports:
             letter, rest = (
                 elements[0][0][0],
@@ -157,7 +157,7 @@ class Models:
             )
             if not any(port in word for port in device.ports for word in rest):
                 renamed = {card[1]: self._model(part, card) for card in cards}
-                rest = [renamed.get(word, word) for word in rest if word != f"temp={self._celsius:g}"]
+                rest = [renamed.get(word, word) for word in rest]
                 part = replace(part, shape=_SOURCES.get(letter, part.shape), sensed=sensed)
                 if len(controls) == 2:
                     nets = (*part.nets, *(self.nets[net] for net in controls))
@@ -183,7 +183,7 @@ class Models:
             raise ValueError(f"{part.reference} reads the current of {self._elements[min(foreign)]}")
         sensed = [net for net in sensed if net != GROUND]
         pins = [*TERMINALS.get(device.kind, (f"p{n + 1}" for n in range(len(device.ports)))), *sensed]
-        text = "\n".join(" ".join(line) for line in device.elements)
+        text = "\n".join(" ".join(line) for line in self._at_ambient(device))
         for port, pin in zip(device.ports, pins, strict=False):
             text = text.replace(port, pin)
         name = re.sub(r"\W", "_", f"{part.value}_{part.reference}", flags=re.ASCII).upper()
@@ -193,6 +193,10 @@ class Models:
             part, nets=(*part.nets[: len(device.ports)], *(self.nets[x] for x in sensed)), sensed=()
         )
         return self._subcircuit(part, name, macro("kicad/models.j2", "subcircuit")(name, pins, text), pins)
+
+    def _at_ambient(self, device: Device) -> tuple[tuple[str, ...], ...]:
+        """Its elements, left to follow the sheet's `.temp`."""
+        return tuple(tuple(x for x in line if x != f"temp={self._celsius:g}") for line in device.elements)
 
     def _renamed(self, word: str) -> str:
         """With the sheet's names for the nets and the sources that it reads."""
@@ -242,6 +246,11 @@ def _is_inline(x: Component) -> bool:
     return isinstance(x.value, Inline)
 
 
+def _short(device: Device) -> str:
+    """Its description, without the file that it is from."""
+    return device.description.rpartition(" from ")[0] or device.description
+
+
 def _written(x: Component) -> str:
     return macro("components.j2", x.kind)(x.name, " ".join(x.nodes), x.value).strip()
 
@@ -271,6 +280,9 @@ def _prefixed(letter: str, reference: str) -> str:
 
 
 def _reference(x: Component) -> str:
+    if x.reference and x.kind in _PASSIVE:  # KiCad tells its kind by the first letter
+        letter, name = _PASSIVE[x.kind].letter, x.reference.removeprefix("X")
+        return name if name.startswith(letter) else letter + name
     if x.reference:
         return x.reference
     return {"limiter": "Xlimit", "ripple": "Vripple"}.get(x.kind) or _written(x)[0].upper() + x.name

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from netgen.core import text as text_files
+from netgen.spice import kicad_cli
 from netgen.spice.vendor import elements
 from netgen.spice.vendor.cards import DEEPEST, Block, Card, ModelError
 from netgen.spice.vendor.library import LARGEST_FILE, Library
@@ -83,6 +84,8 @@ class Source:
 
 def text_of(path: Path) -> str:
     """Raises ValueError with the problem, to follow the file's name."""
+    if path.suffix.lower() == kicad_cli.SUFFIX:
+        return kicad_cli.netlist(path)
     return text_files.read(path, LARGEST_FILE)
 
 
