@@ -27,6 +27,18 @@ class Fault:
     answers: Mapping[str, Reach] = field(default_factory=dict)  # the protections that the sheet has for it
     required: bool = False  # the sheet says that the chip itself stops it
     in_string: bool = False  # it leaves a string itself faulty
+    at_power_up: bool = (
+        False  # the chip's test finds it if it is there from the start, and not in time if it comes later
+    )
+
+
+@dataclass(frozen=True)
+class FaultDoubt:
+    """Why a board may not survive a fault that the chip is meant to stop."""
+
+    fault: str
+    checks: tuple[str, ...]  # that then fail, beside the fault's own
+    text: str  # with what to do
 
 
 STAGE_FAULTS = {

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from behavioral.ratings import Rating
 from netgen.boards import saturation
 from netgen.boards.bus import Bus
-from netgen.boards.faults import STAGE_FAULTS, Fault
+from netgen.boards.faults import STAGE_FAULTS, Fault, FaultDoubt
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.own_theory import OwnTheory
 from netgen.boards.precharge import Precharge
@@ -121,6 +121,10 @@ class Stage(ABC):
     def start_doubt(self) -> str:
         """Why it may not get through a real start, by a rough estimate. A warm start would hide that."""
         return ""
+
+    def fault_doubts(self) -> list[FaultDoubt]:
+        """For the warnings of `design`, and the advice of a review."""
+        return []
 
     def has(self, fault: Event) -> bool:
         """Whether a fault is in this stage."""

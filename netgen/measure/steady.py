@@ -24,6 +24,7 @@ def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: flo
             values[f"{name}.mean"] = waves[name].between(periods.start, periods.end).mean()
     if (window := steady.cycles) is None:
         return values
+    waves = waves.until(end)  # a fault's spike must not set the levels of the last cycle
     gates = turn_ons(
         converter, waves, window.start - converter.period / 50, window.end + converter.period / 50
     )

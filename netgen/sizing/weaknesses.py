@@ -33,7 +33,14 @@ def weaknesses(board: Board) -> list[Weakness]:
         problems = [((rule.name,), wording.failure(rule)) for rule in broken_rules(board, controls, values)]
         for checks, text in (*problems, *_operation(changed), *(_heat(changed) if AMBIENT in values else ())):
             found.setdefault(checks, Weakness(checks, f"{place}, {text}"))
-    return list(found.values())
+    return [*found.values(), *_faults(board)]
+
+
+def _faults(board: Board) -> Iterator[Weakness]:
+    listed = board.design.review.survive
+    for doubt in (doubt for stage in board.stages for doubt in stage.fault_doubts()):
+        if listed is None or doubt.fault in listed:
+            yield Weakness((f"fault.{doubt.fault}*", *doubt.checks), doubt.text)
 
 
 def _operation(board: Board) -> Iterator[tuple[tuple[str, ...], str]]:

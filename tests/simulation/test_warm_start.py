@@ -6,6 +6,7 @@ import pytest
 from boards_support import SHORT_START, WARM, assert_all_held, changed, reference
 from marks import sharing
 
+import netgen
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from netgen.simulation import plan as testbench
@@ -82,3 +83,15 @@ def test_a_question_about_the_start_gets_a_cold_run(example, overrides, reason):
     plan = Plan.as_designed(catalogue.board_of(reference_design("MAP3612", example, WARM | overrides)))
     assert plan.warm is None
     assert reason in plan.warnings[0]
+
+
+def test_a_faults_spike_does_not_spoil_the_last_healthy_cycle():
+    """An open diode takes the switch node to ten times its level, just after a turn-off."""
+    design = reference_design("MAP3242", "typical", {"simulation.warm_start": True})
+    healthy = netgen.run(design)
+    at = float(healthy.waveforms["gate"].falls(4)[-1]) + 0.3e-6
+    result = netgen.run(
+        design.changed({"event": [{"at": at, "fault": "diode_open"}], "simulation.stop": at + 50e-6})
+    )
+    assert result.stresses["Q1"]["voltage"] > 200
+    assert result.measurements["sw1.on_spread"] < 0.02

@@ -209,15 +209,16 @@ def test_a_test_that_does_not_finish_is_no_pass():
 
 @pytest.mark.ngspice
 @pytest.mark.long
-@pytest.mark.parametrize("part", ["MAP3612", "HV9982"])
-def test_a_sized_board_passes_its_review_or_was_warned_of(part, tmp_path):
-    assert attempt(part, 0, tmp_path, None) != "missed"
+@pytest.mark.parametrize(("part", "outcome"), [("MAP3514D", "passed"), ("MAP3242", "warned")])
+def test_a_sized_board_passes_its_review_or_was_warned_of(part, outcome, tmp_path):
+    """The second has one string."""
+    assert attempt(part, 0, tmp_path, None) == outcome
 
 
 @pytest.mark.ngspice
 @pytest.mark.long
 def test_design_warns_of_the_check_that_the_review_fails():
-    fixed = {"channel.1.cout": "150nF", "review.pwm_frequency": "2kHz"}
+    fixed = {"channel.1.cout": "180nF", "review.pwm_frequency": "2kHz"}
     sizing = netgen.size("MAP3612", vin=200, leds=40, vf=3.2, current=0.35, fixed=fixed)
     result = netgen.review(sizing.design, verdict_only=True)
     assert (sizing.verdict, result.verdict) == ("pass", "fail")
@@ -241,6 +242,32 @@ def test_design_warns_of_the_check_that_the_review_fails():
 def test_the_conditions_hold_the_designs_own(values, supply, hottest):
     envelope = Envelope.of(catalogue.board_of(loaded(values, BOARD)))
     assert ((envelope.lowest, envelope.highest), envelope.hottest) == (supply, hottest)
+
+
+@pytest.mark.parametrize("every_part", [False, True])
+def test_an_open_diode_is_required_only_where_the_chip_can_find_it(every_part):
+    plan = faults.planned(subject_of(reference_design("MAP3242", "typical")), every_part=every_part)
+    found = {fault.name: (fault.required, fault.at_power_up) for fault in plan}
+    assert (found["fault_diode_open"], found["fault_open_D1"]) == ((True, True), (False, False))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "doubted"),
+    [
+        ("MAP3242/typical", {}, []),
+        (
+            "MAP3242/typical",
+            {"string": [{"led": {"count": 18, "vf": 3, "at": 0.1, "rd": 1.5}}]},
+            ["led_short"],
+        ),
+        ("MP3378/buck", {"buck.load": 3}, []),
+        ("MP3378/buck", {"buck.load": 1}, ["buck_short"]),
+        ("MP3378/buck", {"buck.load": 1, "ratings.L2": {"isat": 8, "current": 2}}, []),
+    ],
+)
+def test_a_required_fault_that_a_board_may_not_survive_is_foreseen(name, values, doubted):
+    board = catalogue.board_of(reference_design(*name.split("/"), values))
+    assert [doubt.fault for stage in board.stages for doubt in stage.fault_doubts()] == doubted
 
 
 def test_the_corners_push_the_current_both_ways():

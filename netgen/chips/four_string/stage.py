@@ -8,7 +8,7 @@ from typing import Any
 
 from netgen.boards import topologies
 from netgen.boards.averaging import Switch
-from netgen.boards.faults import STAGE_FAULTS, Fault, Faults
+from netgen.boards.faults import STAGE_FAULTS, Fault, FaultDoubt, Faults
 from netgen.boards.injection import InjectionPoint
 from netgen.boards.precharge import Precharge
 from netgen.boards.stage import LoopStage
@@ -39,7 +39,7 @@ _STRING_CURRENT = 0.01  # the sinks follow the sheet's law exactly; this leaves 
 FAULTS = {
     "led_open": Fault("string {} opens", "string", (("Cout{}", "voltage"),), in_string=True),
     "led_short": Fault("LEDs of string {} are shorted", "string", in_string=True),
-    "diode_open": Fault("the boost's diode opens", "", (("Q{}", "voltage"),)),
+    "diode_open": Fault("the boost's diode opens", "", (("Q{}", "voltage"),), at_power_up=True),
 } | {
     name: replace(fault, description=fault.description.replace("channel {}", "the boost"), table="")
     for name, fault in STAGE_FAULTS.items()
@@ -94,6 +94,13 @@ class FourStringBoost(LoopStage):
     def sink_net(self, n: int) -> str:
         """The net under string `n`: that of its first sink."""
         return f"{self.controller.sink.lower()}{self.design.sinks(n)[0]}"
+
+    def fault_doubts(self) -> list[FaultDoubt]:
+        text = (
+            "The chip finds a shorted string only by a healthy one beside it, so with one string a short may heat "
+            "it until its thermal shutdown acts. Use two strings, or leave led_short out of review.survive."
+        )
+        return [FaultDoubt("led_short", ("junction.temperature",), text)] if len(self.strings) == 1 else []
 
     def wire(self, c: Circuit) -> None:
         boost = self.boost

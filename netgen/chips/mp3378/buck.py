@@ -8,7 +8,7 @@ import numpy as np
 from behavioral.parts import mp3378_buck as part
 from netgen.boards import stimuli
 from netgen.boards.averaging import set_parameters
-from netgen.boards.faults import Fault, Faults
+from netgen.boards.faults import Fault, FaultDoubt, Faults
 from netgen.boards.injection import ROOM, InjectionPoint
 from netgen.boards.precharge import Precharge
 from netgen.boards.protections import LOCKOUT, PinWaves, lockouts, pauses, repeats
@@ -21,6 +21,7 @@ from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Waveforms, Window
 from netgen.design.schema import LOGIC_HIGH, Design, Event
+from netgen.simulation.checks.stress.overloads import FACTORS
 from netgen.theory.cut.taps import Taps, held_at, unkeyed
 from netgen.theory.fixed_frequency import Regulation
 from netgen.theory.loop.control import Control, Operational
@@ -221,6 +222,17 @@ class BuckSide(LoopStage):
             ),
             between("sheet.buck_current_limit", peak, None, limit, "A", "the peak must stay under its limit"),
         ]
+
+    def fault_doubts(self) -> list[FaultDoubt]:
+        limit, rated = self._limit(0.0), self.design.ratings.of(f"L{NUMBER}").given
+        peak = next((rule.measured for rule in self.rules() if rule.name == "sheet.buck_current_limit"), None)
+        if not peak or limit < FACTORS["inductor"] * peak or {"isat", "current"} <= {*rated}:
+            return []
+        text = (
+            f"A short of the buck's output takes L{NUMBER} to {show(limit, 'A', 2)}, which is more than an unrated "
+            "inductor is taken to stand. Choose one for that, and give its isat and current in [ratings]."
+        )
+        return [FaultDoubt("buck_short", (f"rating.L{NUMBER}.overload",), text)]
 
     def calls_for(self) -> dict[str, bool]:
         return {LOCKOUT: self.vin < self.value(part.V_IN2_UVLO)}

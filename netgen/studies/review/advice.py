@@ -40,6 +40,11 @@ def for_check(subject: Subject, check: Check, done: Done) -> str:
     where = f"the test {done.test.name}"
     if check.passed is None:
         return f"Get {where} to an answer: {check.reason.rstrip('.')}."
+    failed = {c.name for c in done.checks if c.passed is False}
+    for doubt in (doubt for stage in subject.full.stages for doubt in stage.fault_doubts()):
+        foreseen = done.test.fault and done.test.fault.fault == doubt.fault and failed >= {*doubt.checks}
+        if foreseen and (check.kind == "fault" or check.name in doubt.checks):
+            return doubt.text
     if check.kind == "fault":
         return _for_fault(subject, done)
     kind, _, rest = check.name.partition(".")

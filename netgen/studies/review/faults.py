@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netgen.boards.board import Board
+from netgen.boards.envelope import VIN
 from netgen.boards.part_faults import KINDS
 from netgen.boards.ratings import rateable, ratings_of
 from netgen.core.errors import InputError, suggestion
@@ -21,6 +22,7 @@ class Planned:
     event: dict[str, Any]
     title: str
     required: bool
+    at_power_up: bool = False
 
     @property
     def name(self) -> str:
@@ -43,7 +45,10 @@ def survive(board: Board) -> set[str] | None:
 
 
 def planned(subject: Subject, *, every_part: bool) -> list[Planned]:
-    """A component's fault that is one of the chip's own is tested once, unless it is asked for by name."""
+    """A component's fault that is one of the chip's own is tested once, unless it is asked for by name.
+
+    A fault that the chip tests for at power-up is there from the start. Its part then also fails on the running board.
+    """
     board, listed, found = subject.full, survive(subject.full), []
     for stage in board.stages:
         for name, fault in stage.faults.items():
@@ -55,15 +60,18 @@ def planned(subject: Subject, *, every_part: bool) -> list[Planned]:
             for where in places if stage.asked or not any(s.asked for s in board.stages) else ():
                 event = {"fault": name, **({fault.table: where} if where else {})}
                 required = fault.required if listed is None else name in listed
-                found.append(
-                    Planned(FaultCase(name, where), event, fault.description.format(where), required)
-                )
+                title = fault.description.format(where) + ", before power-up" * fault.at_power_up
+                found.append(Planned(FaultCase(name, where), event, title, required, fault.at_power_up))
+    early, references = {x.case.fault for x in found if x.at_power_up}, board.design.circuit.found
+    later = {
+        (site.kind, references.reference(site.part)) for site in board.circuit().sites if site.fault in early
+    }
     for reference in _components(board):
         for kind, verb in KINDS.items():
             named = bool({kind, f"{kind} {reference.lower()}"} & (listed or set()))
-            if every_part or named:
+            if every_part or named or (kind, reference) in later:
                 event = {"fault": kind, "component": reference}
-                required = named or _is_required(board, event, listed)
+                required = named or ((kind, reference) not in later and _is_required(board, event, listed))
                 found.append(
                     Planned(FaultCase(kind, None, reference), event, f"{reference} {verb}", required)
                 )
@@ -91,7 +99,9 @@ def tests(subject: Subject, faults: Sequence[Planned], steady: Done) -> Iterator
             continue
         limits = subject.limits(subject.full, peaks=fault.required)
         event = _canonical(subject.full, fault.event)
-        values, _ = subject.after(steady, [{"at": 0.0, **event}], {"limits": limits})
+        values = {"event": [{"at": 0.0, **event}], "limits": limits, VIN: steady.test.x}
+        if not fault.at_power_up:
+            values, _ = subject.after(steady, [{"at": 0.0, **event}], {"limits": limits})
         more: dict[str, Any] = {"decides": fault.required, "fault": fault.case}
         yield subject.test(fault.name, "fault", fault.title, subject.full, values, **more)
 

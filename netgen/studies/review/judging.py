@@ -96,7 +96,7 @@ class FinishedReview:
             checks=[_placed(finding) for finding in self.findings],
             warnings=[*self._unrequired(), *self._warnings(), *self.worker_warnings],
             reasons=list(self._reasons()),
-            advice=list(self._advice().values())[:_MOST_ADVICE],
+            advice=list(dict.fromkeys(self._advice().values()))[:_MOST_ADVICE],
             notes=list(self._notes()),
             conditions={
                 "vin_min": envelope.lowest,
@@ -170,7 +170,7 @@ class FinishedReview:
     def _notes(self) -> Iterator[str]:
         subject = self.subject
         yield str(subject.envelope)
-        if (faults := self.group("fault")) and self.harshest.works:
+        if self.group("fault") and self.harshest.works:
             alike = [
                 f" String {n} stands for {', '.join(map(str, others))}, which are just like it."
                 for stage in subject.full.stages
@@ -178,7 +178,7 @@ class FinishedReview:
                 if others
             ]
             yield (
-                f"The {len(faults)} faults strike the settled board at full brightness and "
+                f"Faults strike the settled board at full brightness and "
                 f"{show(self.harshest.test.x or 0.0, 'V')}.{''.join(alike)}"
             )
         if subject.dims:

@@ -12,7 +12,7 @@ from netgen.simulation.checks.stress.findings import Finding, Overstress
 from netgen.simulation.checks.stress.ratings import StressedPart
 from netgen.simulation.checks.stress.timeline import LASTING
 
-_FACTORS = {"led": 1.5, "mosfet": 3.0, "inductor": 3.0}
+FACTORS = {"led": 1.5, "mosfet": 3.0, "inductor": 3.0}
 _LEAST = 0.02  # amperes that any of these parts can carry
 _CYCLES = 3  # of switching, between two excesses that count as one
 BASIS = (
@@ -23,7 +23,7 @@ BASIS = (
 def overload(part: StressedPart) -> Iterator[Finding]:
     """Only if the level is passed for too long, or still is when the run ends."""
     timeline, ratings, kind = part.timeline, part.ratings, part.item.kind
-    if kind not in _FACTORS or ({"current", "power"} & {*ratings} and {"peak", "isat"} & {*ratings}):
+    if kind not in FACTORS or ({"current", "power"} & {*ratings} and {"peak", "isat"} & {*ratings}):
         return
     if kind != "led" and timeline.first_fault >= timeline.waves.end:
         return
@@ -36,13 +36,13 @@ def overload(part: StressedPart) -> Iterator[Finding]:
         healthy = slice(*np.searchsorted(trace.time, (timeline.running, timeline.first_fault)))
         usual, what = float(amperes[healthy].max(initial=0.0)), "its healthy peak"
         amperes[: healthy.stop] = 0
-    if trace.max() <= _FACTORS[kind] * max(usual, _LEAST):
+    if trace.max() <= FACTORS[kind] * max(usual, _LEAST):
         return
     if kind != "led":  # the run may not have reached it
         usual = max(usual, _derived_peak(part, converters))
     if "current" in ratings and ratings["current"].value > usual:
         usual, what = ratings["current"].value, "its rated current"
-    level, period = _FACTORS[kind] * max(usual, _LEAST), max(c.period for c in converters)
+    level, period = FACTORS[kind] * max(usual, _LEAST), max(c.period for c in converters)
     if kind == "led":  # heat follows the mean, and not the ripple's crests
         trace = _smoothed(trace, period)
     dark = max((c.dimming.period for c in converters if c.dimming), default=0.0)
@@ -52,7 +52,7 @@ def overload(part: StressedPart) -> Iterator[Finding]:
     # Under dimming, the excesses of successive pulses add up.
     chains = np.cumsum(np.append(0, spans[1:, 0] - spans[:-1, 1] > dark))
     lengths = np.bincount(chains, spans[:, 1] - spans[:, 0])[chains]
-    name, excess = part.item.name, f"{_FACTORS[kind]:g} times {what}, {show(max(usual, _LEAST), 'A', 3)}"
+    name, excess = part.item.name, f"{FACTORS[kind]:g} times {what}, {show(max(usual, _LEAST), 'A', 3)}"
 
     def found(rows: Array, ending: str) -> Iterator[Overstress]:
         for _, start, end in timeline.pieces(rows):
