@@ -25,6 +25,6 @@ class Controls:
     pulsed: Mapping[str, Any] = field(default_factory=dict)
     """Changes to the design that make `pwm` a logic input, if it is not."""
     settings: Sequence[str] = ()
-    """Patterns of the `sheet.*` rules that bound what may be set. They allow for the chip's spread already."""
+    """Patterns of the `sheet.*` checks on what may be set or applied. The chip's own spread may pass them."""
     advice: Mapping[str, str] = field(default_factory=dict)
     """What to change when a check fails, by a pattern of its name. The first that fits is given."""
