@@ -135,13 +135,14 @@ def run(
     out: str | PathLike[str] | None = None,
     *,
     progress: Callable[[float, float | None], None] | None = None,
+    report: bool = True,
 ) -> Result:
     """Simulate a design and check it.
 
         result = run(load_design("board.toml"), "out")
         print(result.passed, result.measurements["iled1.mean"])
 
-    With `out`, the report, the deck, the raw file and `results.json` are written to that folder. `progress`
+    With `out`, the deck, the raw file, `results.json` and, if `report`, the report are written there. `progress`
     gets the simulated time and the stop time, which is None while the run waits to settle. Raises
     `SimulationError` if ngspice is missing or does not finish.
     """
@@ -156,8 +157,8 @@ def run(
     from netgen.report import files
 
     with workplace(Path(out)) as folder:
-        done = run_board(catalogue.board_of(design), folder, progress, prepare_report=files.prepare_run)
-        publish(Path(out), files.of_run(done, folder))
+        done = run_board(catalogue.board_of(design), folder, progress, files.prepare_run if report else None)
+        publish(Path(out), files.of_run(done, folder, report=report))
     return done.result
 
 
@@ -311,6 +312,7 @@ def run_with_controllers(
     controllers: Sequence[Controller],
     out: Path | None,
     progress: Callable[[float, float | None], None] | None,
+    report: bool = True,
 ) -> tuple[Result, AssertionError | None]:
     """As `cosimulate`, but a failed `assert` is returned, so that the command can show the result too."""
     from netgen.simulation.runner import workplace
@@ -322,7 +324,7 @@ def run_with_controllers(
         if out is not None:
             from netgen.report import files
 
-            publish(out, files.of_run(done, folder))
+            publish(out, files.of_run(done, folder, report=report))
     return done.result, failure
 
 

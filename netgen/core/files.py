@@ -36,13 +36,19 @@ def write_text(path: Path, text: str | Iterable[str], signature: Signature | Non
         remember(path)
 
 
-def publish(folder: Path, files: Mapping[str, tuple[Content, Signature]]) -> None:
-    """Put a job's results in their folder, by name. An earlier file that lacks its signature is moved aside."""
+def publish(folder: Path, files: Mapping[str, tuple[Content | None, Signature]]) -> None:
+    """Put a job's results in their folder, by name. An earlier file that lacks its signature is moved aside.
+
+    A file without content is one that this job does not write. An earlier job's is removed, or it would pass for new.
+    """
     try:
-        aside = [
-            folder / name for name, (_, signature) in files.items() if is_foreign(folder / name, signature)
-        ]
-        _replace({folder / name: content for name, (content, _) in files.items()}, aside)
+        signatures = {folder / name: signature for name, (_, signature) in files.items()}
+        foreign = {path for path, signature in signatures.items() if is_foreign(path, signature)}
+        new = {folder / name: content for name, (content, _) in files.items() if content is not None}
+        _replace(new, [path for path in new if path in foreign])
+        for path in signatures.keys() - foreign:
+            if path not in new and path.is_file():
+                path.unlink()
     except OSError as error:
         raise unwritable(folder, error) from None
 

@@ -27,24 +27,25 @@ if TYPE_CHECKING:
 
 LOOP_REPORT, LOOP_RESULTS = "loop.html", "loop.json"
 
-Files = dict[str, tuple[Content, Signature]]
+Files = dict[str, tuple[Content | None, Signature]]
 
 
-def of_run(run: "Run", folder: Path) -> Files:
+def of_run(run: "Run", folder: Path, *, report: bool = True) -> Files:
     """`folder` is where ngspice ran."""
-    from netgen.report.page import page
-
     deck = run.plan.deck(run.stop)
     return {
         ngspice.DECK: (dataclasses.replace(deck, notes=[*run.notes, *deck.notes]).text, signatures.DECK),
         ngspice.LOG: (folder / ngspice.LOG, signatures.BESIDE_DECK),
         ngspice.RAW: (folder / ngspice.RAW, signatures.BESIDE_DECK),
-        REPORT: (
-            page(run.plan.board, run.result, run.converter_results, run.controlled),
-            signatures.RUN_REPORT,
-        ),
+        REPORT: (_run_page(run) if report else None, signatures.RUN_REPORT),
         RESULTS: (_json(run.result.to_json()), signatures.RUN_RESULTS),
     }
+
+
+def _run_page(run: "Run") -> str:
+    from netgen.report.page import page
+
+    return page(run.plan.board, run.result, run.converter_results, run.controlled)
 
 
 def prepare_run(board: "Board") -> None:

@@ -155,3 +155,16 @@ def test_a_range_is_swept_drawn_and_written_as_junit(board):
     assert marked("j.xml", "failure") == ["run 0: channel.1.rcs = 2.5"]
     assert ElementTree.parse("j.xml").getroot().get("tests") == "3"
     assert "Against channel.1.rcs" in Path("out/board/sweep/report.html").read_text("utf-8")
+
+
+@pytest.mark.ngspice
+def test_no_report_draws_nothing_and_leaves_no_stale_page(tmp_path):
+    (design := tmp_path / "a.toml").write_text(netgen.example("map3612/typical"), "utf-8")
+    run, page = ("run", design, "--set", "simulation.stop=0.1ms", "--out", tmp_path), tmp_path / "report.html"
+    assert "Report:" in ledspice(*run).out
+    earlier = (tmp_path / "results.json").read_text()
+    assert "Report:" not in ledspice(*run, "--no-report").out
+    assert not page.exists() and (tmp_path / "results.json").read_text() == earlier
+    page.write_text("mine")
+    ledspice(*run, "--no-report")
+    assert page.read_text() == "mine"

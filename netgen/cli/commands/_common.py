@@ -44,6 +44,7 @@ EngineName = Annotated[
         "--engine", metavar="NAME", help="What runs the chip: auto (the default), xspice or compiled."
     ),
 ]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Save time: draw no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only a JSON object, in SI units.")]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML to this file.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the waveforms to this file.")]
@@ -115,6 +116,7 @@ def finish_run(
     *,
     csv: Path | None,
     junit: Path | None,
+    report: bool,
     verbose: bool,
     as_json: bool,
 ) -> NoReturn:
@@ -130,7 +132,8 @@ def finish_run(
     if as_json:
         print(json.dumps(result.to_json(), indent=2))
     else:
-        show_result(catalogue.board_of(design), result, folder / "report.html", told(design), verbose=verbose)
+        page = folder / "report.html" if report else None
+        show_result(catalogue.board_of(design), result, page, told(design), verbose=verbose)
     raise typer.Exit(0 if result.passed else FAILED)
 
 

@@ -14,6 +14,7 @@ from netgen.cli.commands._common import (
     EngineName,
     Json,
     Junit,
+    NoReport,
     Out,
     Settings,
     Verbose,
@@ -37,6 +38,7 @@ def cosim(
     averaged: Averaged = False,
     csv: Csv = None,
     junit: Junit = None,
+    no_report: NoReport = False,
     verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
@@ -52,7 +54,9 @@ def cosim(
             contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout),
             terminal.simulating(quiet=as_json) as progress,
         ):
-            result, _ = api.run_with_controllers(loaded, load_controllers(controller), folder, progress)
+            result, _ = api.run_with_controllers(
+                loaded, load_controllers(controller), folder, progress, not no_report
+            )
     except SimulationError:
         raise
     except InputError as error:
@@ -64,4 +68,14 @@ def cosim(
         lines = [*traceback.format_list(users_frames(error)), *traceback.format_exception_only(error)]
         print("Traceback (most recent call last):\n", *lines, sep="", end="", file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
-    finish_run("cosim", loaded, result, folder, csv=csv, junit=junit, verbose=verbose, as_json=as_json)
+    finish_run(
+        "cosim",
+        loaded,
+        result,
+        folder,
+        csv=csv,
+        junit=junit,
+        report=not no_report,
+        verbose=verbose,
+        as_json=as_json,
+    )

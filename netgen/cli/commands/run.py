@@ -6,6 +6,7 @@ from netgen.cli.commands._common import (
     EngineName,
     Json,
     Junit,
+    NoReport,
     Out,
     Settings,
     Verbose,
@@ -26,6 +27,7 @@ def run(
     warm: Warm = False,
     csv: Csv = None,
     junit: Junit = None,
+    no_report: NoReport = False,
     verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
@@ -35,5 +37,15 @@ def run(
     check_exports(design, csv=csv, junit=junit)
     loaded, folder = load(design, settings, averaged, warm, engine=engine), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:
-        result = api.run(loaded, folder, progress=progress)
-    finish_run("run", loaded, result, folder, csv=csv, junit=junit, verbose=verbose, as_json=as_json)
+        result = api.run(loaded, folder, progress=progress, report=not no_report)
+    finish_run(
+        "run",
+        loaded,
+        result,
+        folder,
+        csv=csv,
+        junit=junit,
+        report=not no_report,
+        verbose=verbose,
+        as_json=as_json,
+    )

@@ -13,7 +13,9 @@ from netgen.simulation.result import Result
 _STORY_LINES = 8
 
 
-def show_result(board: Board, result: Result, report: Path, told: Collection[str], *, verbose: bool) -> None:
+def show_result(
+    board: Board, result: Result, report: Path | None, told: Collection[str], *, verbose: bool
+) -> None:
     """The verdict comes last, where it stays in view."""
     console = plain_console()
     if found := board.design.circuit.found.words:
@@ -39,4 +41,5 @@ def show_result(board: Board, result: Result, report: Path, told: Collection[str
     show_verdict(console, result, told)
     if (result.passed or verbose) and (unrated := overview.unrated(board)):
         console.print(unrated)
-    console.print(f"Report: {report}")
+    if report is not None:
+        console.print(f"Report: {report}")
