@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -132,18 +133,26 @@ def prepare(folder: Path, deck: str, devices: Sequence[Device] = ()) -> None:
     (folder / RAW).unlink(missing_ok=True)
 
 
-def environment() -> dict[str, str]:
-    """Without the variable that would put the user's start-up file in the place of ours."""
-    return {name: value for name, value in os.environ.items() if name != "SPICE_USERINIT_DIR"}
+def environment(devices: Sequence[Device] = ()) -> dict[str, str]:
+    """Without the variable that would put the user's start-up file in the place of ours.
+
+    A device is preloaded, which spares ngspice the cost of OpenMP: see `GOMP_parallel` in its template.
+    """
+    found = {name: value for name, value in os.environ.items() if name != "SPICE_USERINIT_DIR"}
+    if devices and sys.platform == "linux":
+        found["LD_PRELOAD"] = f"{found.get('LD_PRELOAD', '')} ./{devices[0].name}.osdi".strip()
+    return found
 
 
 @contextlib.contextmanager
-def started(command: list[str], folder: Path) -> Iterator[children.Process]:
+def started(command: list[str], folder: Path, devices: Sequence[Device] = ()) -> Iterator[children.Process]:
     """The program, at work in a prepared folder until the block ends."""
     with (folder / LOG).open("wb") as log, contextlib.ExitStack() as stack:
         streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
         try:
-            process = stack.enter_context(children.running(command, cwd=folder, env=environment(), **streams))
+            process = stack.enter_context(
+                children.running(command, cwd=folder, env=environment(devices), **streams)
+            )
         except OSError as error:
             raise SimulationError(
                 f"{command[0]} cannot be started ({error.strerror}); check {SETTING}"
@@ -182,7 +191,7 @@ class Headway:
 def _simulate(command: list[str], deck: Deck, folder: Path, watch: Watcher | None) -> Simulation:
     prepare(folder, deck.simulated, deck.devices)
     _logger.debug("running %s in %s", command, folder)
-    with started(command, folder) as process:
+    with started(command, folder, deck.devices) as process:
         cut = _follow(process, deck, folder / RAW, watch)
     lines, raw = log_lines(folder), RawFile.open(folder / RAW)
     waves = _so_far(deck, raw)

@@ -14,7 +14,8 @@ from netgen.theory.conditions import ChipConditions, Driver, edge_ohms
 class Map3514dBoard(Board):
     design_type = Map3514dDesign
     design: Map3514dDesign
-    truncation = 3  # at 7, a step can jump the end of the diode's conduction, which sets the ring
+    # At 7, a step can jump the end of the diode's conduction, which sets the ring. At 3, Gear's rule still adds 0.1 %.
+    truncation = 2
 
     @classmethod
     def reader(cls) -> Reader:
