@@ -14,6 +14,7 @@ from netgen.circuit.components import GROUND, Circuit
 from netgen.measure.settling import steadiness
 from netgen.measure.steady import measure
 from netgen.simulation.plan import Plan
+from netgen.spice.deck import Deck
 from netgen.spice.ngspice import simulate
 
 
@@ -29,6 +30,14 @@ def _run(part, name, overrides):
 
 def changed(part, name, overrides):
     return netgen.run(reference_design(part, name, overrides))
+
+
+def spoil_the_model(monkeypatch, right, wrong):
+    """In the text that ngspice gets, on either engine."""
+    real = Deck.with_libraries
+    monkeypatch.setattr(
+        Deck, "with_libraries", lambda deck, texts: real(deck, [text.replace(right, wrong) for text in texts])
+    )
 
 
 def check(result, name):

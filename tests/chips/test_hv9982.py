@@ -1,5 +1,6 @@
 """HV9982 boards, end to end."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -156,7 +157,7 @@ def test_unknown_topology_is_refused():
 def test_dark_channels_add_no_time_points():
     """Whatever their references and amplifiers do, channels whose PWMD is low must not cost steps."""
     board = catalogue.board_of(reference_design(PART, "typical", QUICK | {"channel.1.pwm": "low"}))
-    deck = Plan(board).deck(0.3e-3)
+    deck = replace(Plan(board).deck(0.3e-3), prune=False)
     with_chip = simulate(deck).waves.time
     deck.circuit.components[:] = [c for c in deck.circuit.components if c.name == "clk"]
     deck.circuit.resistor("load", "clk", "0", 1e3)

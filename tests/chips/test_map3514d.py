@@ -14,6 +14,7 @@ from boards_support import (
     measured_with,
     protections,
     reference,
+    spoil_the_model,
 )
 from marks import long, long_but, sharing
 
@@ -192,8 +193,5 @@ def test_supply_below_the_string_never_lights():
 @pytest.mark.ngspice
 def test_a_wrong_model_fails_the_theory(monkeypatch):
     """The expected values must not follow the simulation."""
-    from netgen.spice import deck
-
-    real = deck.library
-    monkeypatch.setattr(deck, "library", lambda chip: real(chip).replace("T_VALLEY=500n", "T_VALLEY=300n"))
+    spoil_the_model(monkeypatch, "T_VALLEY=500n", "T_VALLEY=300n")
     assert "sw1.turn_on" in failures(changed(PART, "typical", {}))

@@ -14,6 +14,7 @@ from boards_support import (
     measured_with,
     protections,
     reference,
+    spoil_the_model,
 )
 from marks import long_but, sharing
 
@@ -160,10 +161,7 @@ def test_slow_board_runs_until_it_has_settled():
 @pytest.mark.ngspice
 def test_a_wrong_model_fails_the_theory(monkeypatch):
     """The expected values must not follow the simulation."""
-    from netgen.spice import deck
-
-    real = deck.library
-    monkeypatch.setattr(deck, "library", lambda chip: real(chip).replace("A_V=0.5075", "A_V=0.52"))
+    spoil_the_model(monkeypatch, "A_V=0.5075", "A_V=0.52")
     assert "iled1.mean" in failures(changed(PART, "typical", {}))
 
 
