@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
-setup: ## Create .venv, and install ngspice if it is missing
+setup: ## Create .venv, and get ngspice and what the compiled engine needs
 	@sh tools/setup.sh
 
 demo: setup ## Size a MAP3612 board from its requirements, and review it

@@ -1,11 +1,24 @@
+import ctypes.util
 import os
+import shutil
 import signal
+import sys
+from pathlib import Path
 
 import pytest
 
 pytest_plugins = ["marks"]
 pytest.register_assert_rewrite("boards_support", "blocks_support", "cli_support")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+
+# The tests run on the system's ngspice, which is the oldest that is supported, though .venv may have a newer one.
+_PATH = os.pathsep.join(folder for folder in os.get_exec_path() if Path(folder) != Path(sys.prefix, "bin"))
+for setting, found in (
+    ("LEDSPICE_NGSPICE", shutil.which("ngspice", path=_PATH)),
+    ("NGSPICE_LIBRARY_PATH", ctypes.util.find_library("ngspice")),
+):
+    if found:
+        os.environ.setdefault(setting, found)
 
 # A shell's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -19,3 +32,12 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LEDSPICE_CACHE", str(shared / "cache"))
         yield
+
+
+@pytest.fixture
+def with_osdi(monkeypatch):
+    """The ngspice that `make setup` has unpacked for the compiled engine, if the system's needed that."""
+    unpacked = Path(__file__).parents[1] / ".tools/ngspice"
+    for setting, name in (("LEDSPICE_NGSPICE", "ngspice"), ("NGSPICE_LIBRARY_PATH", "libngspice.so.0")):
+        if (unpacked / name).exists():
+            monkeypatch.setenv(setting, str(unpacked / name))

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Gets a newer program from Debian 12's backports, without changing the system's list of sources.
-#   ngspice  unpacks it into .tools/ngspice/, beside the system's; needs no root
+#   ngspice  unpacks it and its library into .tools/ngspice/, beside the system's; needs no root
 #   kicad    installs KiCad, unless kicad-cli is there
 set -eu
 cd "$(dirname "$0")/.."
@@ -31,16 +31,24 @@ open_backports() {
 
 fetch_ngspice() {
     home=$(pwd -P)/.tools/ngspice
-    grep -qsF "$home" "$home/ngspice" && return
+    grep -qsF "$home" "$home/ngspice" && [ -e "$home/libngspice.so.0" ] && return
     open_backports "install the other ngspice yourself, and run: make versions ARGS=/path/to/ngspice"
-    rm -rf "$home"
-    mkdir -p "$home"
-    (cd "$home" && private_apt download "ngspice/$SUITE" && dpkg-deb -x ./*.deb . && rm ./*.deb)
+    rm -rf "$home.new"
+    mkdir -p "$home.new"
+    cd "$home.new"
+    private_apt download "ngspice/$SUITE" "libngspice0/$SUITE"
+    for package in ./*.deb; do
+        dpkg-deb -x "$package" .
+        rm "$package"
+    done
+    ln -s usr/lib/*/libngspice.so.0 .
     # Its start-up file names the code models by the paths that an installed copy would have.
-    sed -i "s| /usr/lib/| $home/usr/lib/|" "$home/usr/share/ngspice/scripts/spinit"
+    sed -i "s| \(/usr/lib/.*\)| '$home\1'|" usr/share/ngspice/scripts/spinit
     printf '#!/bin/sh\nSPICE_SCRIPTS="%s/usr/share/ngspice/scripts" exec "%s/usr/bin/ngspice" "$@"\n' \
-        "$home" "$home" >"$home/ngspice"
-    chmod +x "$home/ngspice"
+        "$home" "$home" >ngspice
+    chmod +x ngspice
+    rm -rf "$home"
+    mv "$home.new" "$home"
 }
 
 install_kicad() {

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs whatever is missing: ngspice, a private uv, and .venv from the lock file.
+# Installs whatever is missing: ngspice, a private uv, .venv from the lock file, and what the compiled engine needs.
 # With the argument "uv", only uv; with "browser", only Chromium and Playwright. PYTHON chooses the interpreter.
 set -eu
 cd "$(dirname "$0")/.."
@@ -8,6 +8,7 @@ PYTHON=${PYTHON:-python3}
 UV=.tools/uv/bin/uv
 UV_VERSION=0.13.15
 STAMP=.venv/.installed
+TRIED=.venv/.tried-compiled-engine
 
 # uv does not read pip's settings.
 [ -z "${PIP_INDEX_URL:-}" ] || export UV_DEFAULT_INDEX="${UV_DEFAULT_INDEX:-$PIP_INDEX_URL}"
@@ -93,6 +94,29 @@ install_environment() {
     echo "$wanted" >"$STAMP"
 }
 
+# Debian 12's ngspice has no OSDI, so .venv gets the one from its backports. XSPICE needs none of this.
+install_compiled_engine() {
+    [ -e "$TRIED" ] && { [ ! -L .venv/bin/ngspice ] || [ -e .venv/bin/ngspice ]; } && return
+    rm -f .venv/bin/ngspice .venv/lib/libngspice.so.0
+    have cc || have gcc || have clang || apt_install gcc libc6-dev || true
+    unpack_newer_ngspice
+    touch "$TRIED"
+}
+
+unpack_newer_ngspice() {
+    grep -qs bookworm /etc/os-release || return 0
+    ngspice --version 2>/dev/null | grep -q 'ngspice-39' || return 0
+    echo "Unpacking a newer ngspice into .tools/, for the compiled engine"
+    dpkg -s libreadline8 >/dev/null 2>&1 || apt_install libreadline8 || true
+    if sh tools/backports.sh ngspice && LEDSPICE_NGSPICE=.tools/ngspice/ngspice \
+        NGSPICE_LIBRARY_PATH="$(pwd -P)/.tools/ngspice/libngspice.so.0" .venv/bin/ledspice doctor >/dev/null; then
+        ln -sf ../../.tools/ngspice/ngspice .venv/bin/ngspice
+        ln -sf ../../.tools/ngspice/libngspice.so.0 .venv/lib/libngspice.so.0
+    else
+        echo "warning: that did not work, so runs will use the slower XSPICE engine; to try again, remove $TRIED" >&2
+    fi
+}
+
 install_browser() {
     have "${LEDSPICE_BROWSER:-chromium}" || apt_install chromium ||
         fail "Chromium is missing. Install it or Chrome, and give its path in LEDSPICE_BROWSER"
@@ -106,5 +130,6 @@ browser) install_browser ;;
 *)
     install_ngspice
     install_environment
+    install_compiled_engine
     ;;
 esac

@@ -9,6 +9,7 @@ from pathlib import Path
 
 WINDOWS = sys.platform == "win32"
 
+_IN_VENV = sys.prefix != sys.base_prefix
 _FOLDERS = ("/opt/homebrew/lib", "/usr/local/lib", "/opt/local/lib", f"{sys.prefix}/lib")
 _NAMES = ("libngspice.so.0", "libngspice.so", "libngspice.0.dylib", "libngspice.dylib")
 _KICAD_ON_MACOS = "/Applications/KiCad/KiCad.app/Contents/MacOS/kicad-cli"
@@ -19,8 +20,11 @@ _DLL_FOLDERS = ("Spice64_dll/dll-vs", "Spice64_dll/dll-mingw", "Spice64/bin", "K
 
 
 def program() -> str | None:
+    """The one in this Python's environment comes first, as it would on the PATH if that were activated."""
     if not WINDOWS:
-        return shutil.which("ngspice")
+        return shutil.which("ngspice", path=f"{sys.prefix}/bin" if _IN_VENV else "") or shutil.which(
+            "ngspice"
+        )
     return shutil.which(_CONSOLE_PROGRAM) or _installed(("Spice64/bin",), (_CONSOLE_PROGRAM,))
 
 
@@ -37,8 +41,18 @@ def library() -> str | None:
         on_path = (Path(folder, name) for folder in os.get_exec_path() for name in _DLLS)
         found = next(filter(Path.is_file, on_path), None)
         return str(found.absolute()) if found else _installed(_DLL_FOLDERS, _DLLS)
+    if _IN_VENV and (own := Path(sys.prefix, "lib", _NAMES[0])).is_file():
+        return str(own)
     paths = (Path(folder, name) for folder in _FOLDERS for name in _NAMES)
     return ctypes.util.find_library("ngspice") or next((str(path) for path in paths if path.is_file()), None)
+
+
+def scripts(library: str) -> Path | None:
+    """The folder of a library's own start-up file. One that was unpacked elsewhere would read the system's."""
+    if WINDOWS or not Path(library).is_absolute():
+        return None
+    prefix = next((above.parent for above in Path(library).resolve().parents if above.name == "lib"), None)
+    return found if prefix and ((found := prefix / "share/ngspice/scripts") / "spinit").is_file() else None
 
 
 def code_models(library: str) -> list[Path]:

@@ -73,7 +73,9 @@ class Child:
 @contextlib.contextmanager
 def child(module: str, deck: str, folder: Path, devices: Sequence[Device] = ()) -> Iterator[Child]:
     """Run a module beside a deck. However the block ends, the process does too."""
-    environment = ngspice.environment() | {SETTING: find()}
+    environment = ngspice.environment(devices) | {SETTING: (library := find())}
+    if scripts := places.scripts(library):
+        environment.setdefault("SPICE_SCRIPTS", str(scripts))
     ngspice.prepare(folder, deck, devices)
     with (
         (folder / ngspice.LOG).open("wb") as log,
