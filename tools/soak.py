@@ -1,14 +1,14 @@
 """Seeded random legal boards of all parts, each in one scenario. Exits 1 if any aborts, stalls or gets a
 verdict that its scenario and its waveforms rule out.
 
-python -m tools.soak [--boards N] [--first SEED] [--jobs N] [--show SEED]
+python -m tools.soak [--boards N] [--first SEED] [--jobs N] [--engine NAME] [--show SEED]
 """
 
 import argparse
 import sys
 from collections import Counter
 from random import Random
-from typing import Any
+from typing import Any, get_args
 
 import tomlkit
 
@@ -19,6 +19,7 @@ from netgen.chips.trials import spread
 from netgen.core import wording
 from netgen.core.checks import Check
 from netgen.core.workers.processes import Processes
+from netgen.spice.deck import Engine
 from netgen.studies.sweep.job import FINISHED, Record, as_record
 from tools.soak_reading import Trial
 
@@ -30,7 +31,7 @@ _ANY = frozenset({"pass", "fail", "inconclusive"})
 _COUNTS = ("boards", "finished", "pass", "fail", "inconclusive", "with a verdict ruled out", "wrong")
 
 
-def trial(seed: int) -> Trial:
+def trial(seed: int, engine: str = "auto") -> Trial:
     """Parts and scenarios take turns. The supply's rise, the method and uic are drawn for every board."""
     parts, rng = list(catalogue.PARTS), Random(f"soak/{seed}")
     part, scenario = parts[seed % len(parts)], SCENARIOS[seed // len(parts) % len(SCENARIOS)]
@@ -39,6 +40,7 @@ def trial(seed: int) -> Trial:
         "supply.rise": rng.choice([0.0, 1e-6, spread(rng, 20e-6, 1e-3)]),
         "simulation.method": rng.choice(["gear", "trap"]),
         "simulation.uic": rng.random() < 0.5,
+        "simulation.engine": engine,
     }
     design = random_design(part, 10_000 + seed).changed(common)
     board, paper = catalogue.board_of(design), catalogue.part(part).trials.on_paper(design.written())
@@ -138,11 +140,17 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--jobs", type=int, help="runs at a time; by default, one for each core")
     parser.add_argument("--show", type=int, help="print this seed's design file")
+    parser.add_argument(
+        "--engine",
+        choices=get_args(Engine),
+        default="auto",
+        help="auto would repeat an aborted run on XSPICE",
+    )
     options = parser.parse_args()
     if options.show is not None:
-        print(tomlkit.dumps(trial(options.show).design.written()), end="")
+        print(tomlkit.dumps(trial(options.show, options.engine).design.written()), end="")
         return 0
-    trials = map(trial, range(options.first, options.first + options.boards))
+    trials = (trial(seed, options.engine) for seed in range(options.first, options.first + options.boards))
     tally: dict[str, Counter[str]] = {part: Counter() for part in (*catalogue.PARTS, "All")}
     with Processes(options.jobs) as workers:
         for done, (one, result) in enumerate(workers.run(trials), 1):

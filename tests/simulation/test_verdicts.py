@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from boards_support import check, failures, protections
-from marks import long, sharing
+from marks import long, long_but, sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -45,6 +45,7 @@ BOARDS = {
     "unrelated_protection": ("fail", "fault1.rcs_short", "damaging"),
 }
 FLAGS = {"large_schottky": WARM, "never_starts": WARM}
+SWITCHING = [name for name in BOARDS if "averaged = true" not in (FOLDER / f"{name}.toml").read_text("utf-8")]
 SLOW = ("mosfet_short_boost", "never_starts", "open_from_the_start", "sense_short_boost")
 
 
@@ -63,8 +64,19 @@ def test_every_board_has_its_label():
 
 @pytest.mark.parametrize("name", [board(name) for name in BOARDS])
 def test_the_verdict_is_the_true_one_for_the_true_reason(name):
+    assert_true_verdict(name, run(name).to_json())
+
+
+@pytest.mark.parametrize("name", long_but(("mosfet_short_buck",), SWITCHING))
+def test_the_compiled_engine_gives_that_verdict_too(with_osdi, name):
+    flags = FLAGS.get(name, {}) | {"simulation.engine": "compiled"}
+    found = netgen.run(netgen.load_design(FOLDER / f"{name}.toml", flags)).to_json()
+    assert found["engine"] == "compiled"
+    assert_true_verdict(name, found)
+
+
+def assert_true_verdict(name, found):
     verdict, first, outcome = BOARDS[name]
-    found = run(name).to_json()
     assert (found["verdict"], found["passed"]) == (verdict, verdict == "pass")
     against = [c["name"] for c in found["checks"] if c["passed"] is False]
     against = against or [c["name"] for c in found["checks"] if c["needed"]]

@@ -44,6 +44,13 @@ def test_bench_passes(name):
     assert len({check.name for check in outcome.checks}) == len(outcome.checks)
 
 
+@pytest.mark.ngspice
+@pytest.mark.parametrize("name", CASES)
+def test_bench_passes_on_the_compiled_engine(with_osdi, name):
+    outcome = CASES[name].run(engine="compiled")
+    assert (outcome.failures, outcome.engines) == ([], {"compiled"})
+
+
 @pytest.mark.parametrize("part", catalogue.PARTS)
 def test_benches_are_distinct_and_cover_every_rating(part):
     assert len({case.name for case in cases(part)}) == len(cases(part))

@@ -5,7 +5,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any
+
+from netgen.spice.doctor import diagnose
 
 
 def report(
@@ -13,6 +16,14 @@ def report(
 ) -> None:
     verdict = "ok" if (value >= target if at_least else value <= target) else "MISS"
     print(f"{what:58} {value:7.2f} {unit:2} target {target:<5g} {verdict:4} {detail}", flush=True)
+
+
+@cache
+def has_compiled_engine() -> bool:
+    choice = diagnose().engines["ngspice"]
+    if choice.advice:
+        print(f"The compiled engine is not measured. {choice.advice}", flush=True)
+    return not choice.advice
 
 
 def cpu_time(job: Callable[[], Any]) -> float:
