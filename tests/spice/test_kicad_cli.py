@@ -6,6 +6,7 @@ import pytest
 from cli_support import ledspice
 
 from netgen.spice import kicad_cli, places
+from netgen.spice.deckfile import source
 
 EXPORT = """
 .title KiCad schematic
@@ -70,3 +71,25 @@ def test_mistakes_are_named(tmp_path, program, fields, code, message):
     done = ledspice("run", sheet(tmp_path / "board.kicad_sch", **fields).with_suffix(".kicad_pro"))
     assert done.code == 2
     assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        ("C1 /a GND 330nF/250V", "3.3e-07"),
+        ("R1 /a GND 1M 1%", "1000000.0"),
+        ("R1 /a GND 2R9, 0.5W", "2.9"),
+        ("L1 /a GND 10u 3A shielded", "1e-05"),
+        ("C1 /a GND 1u ic=5", "1u ic=5"),
+        ("R1 /a GND {r/2}", "{r/2}"),
+    ],
+)
+def test_a_rating_after_a_value_is_no_part_of_it(tmp_path, line, value):
+    (path := tmp_path / "board.cir").write_text(f".title KiCad schematic\n{line}\n.end\n")
+    (card,) = source.read(path).top.elements
+    assert card.text.split(None, 3)[3] == value
+
+
+def test_in_any_deck_a_rating_after_a_slash_divides_nothing(tmp_path):
+    (path := tmp_path / "board.cir").write_text("Mine\nC1 a 0 330nF/250V\n")
+    assert source.read(path).top.elements[0].text == "c1 a 0 330nf"

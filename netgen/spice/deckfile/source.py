@@ -8,8 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from netgen.circuit.inventory import UNITS
 from netgen.core import text as text_files
+from netgen.core.units import parse
 from netgen.spice import kicad_cli
+from netgen.spice.deckfile.parts import PASSIVE
 from netgen.spice.vendor import elements
 from netgen.spice.vendor.cards import DEEPEST, Block, Card, ModelError
 from netgen.spice.vendor.library import LARGEST_FILE, Library
@@ -17,6 +20,12 @@ from netgen.spice.vendor.scope import Flat, Scope
 
 _END = re.compile(r"^[ \t]*\.end[ \t]*(;.*)?$", re.I | re.M)
 _BRACKETED = re.compile(r"\b(net|unconnected)-\((\S*)\)", re.I)  # as older KiCads name a net
+_ANNOTATED = re.compile(
+    r"^([RCL]\S* \S+ \S+ )([\w.]+)(?:[/,]| +[^\s*/+-])[^=\n{}()]*$", re.M
+)  # 10u/25V, 4k7 1%
+_RATED = re.compile(
+    r"^([ \t]*[rcl]\S*(?:[ \t]+\S+){2}[ \t]+[\d.][\w.]*)/[\d.]+[km]?[vwa]\b", re.I | re.M
+)  # no quotient
 _ELEMENT = re.compile(r"[rclvidmqx]\w*(\s+\S+){2}\s+(dc\s+)?[\d.{]\S*\s*$", re.I)
 _MOST_PARAMETERS = 500  # whose values are worked out for tolerances
 _REFUSED = (".if", ".elseif", ".else", ".alter", ".scale", ".connect")
@@ -89,6 +98,14 @@ def text_of(path: Path) -> str:
     return text_files.read(path, LARGEST_FILE)
 
 
+def _bare_value(line: re.Match[str]) -> str:
+    """KiCad passes a value on as it stands if a rating follows it. It is read as KiCad would, where M is mega."""
+    try:
+        return f"{line[1]}{parse(line[2], UNITS[PASSIVE[line[1][0].lower()]])!r}"
+    except ValueError:
+        return line[0]
+
+
 def read(path: Path) -> Source:
     """Raises ModelError."""
     try:
@@ -99,11 +116,14 @@ def read(path: Path) -> Source:
         raise ModelError(f"{path}: is not a text file; export a SPICE netlist")
     title, _, body = _BRACKETED.sub(r"\1-_\2_", text).partition("\n")
     body = body[: end.start()] if (end := _END.search(body)) else body
+    if kicad := "kicad schematic" in title.lower():
+        body = _ANNOTATED.sub(_bare_value, body)
+    body = _RATED.sub(r"\1", body)
     # The first line is the title, but nobody means an include or a definition as one.
     kept = title if re.match(r"\s*\.(inc|lib|param|model|subckt)", title, re.I) else ""
     library = Library(path, "", None, text=f"{kept}\n{body}")
     mark = hashlib.sha256("\0".join(library.texts).encode()).hexdigest()
-    source = Source(path, library.top, library, mark, kicad="kicad schematic" in title.lower())
+    source = Source(path, library.top, library, mark, kicad=kicad)
     if _ELEMENT.match(title.strip()):
         source.notes.append(
             f'The first line of {path.name}, "{title.strip()[:50]}", is its title, as in any SPICE, and no part.'
