@@ -35,7 +35,7 @@ class Pin:
 class RelativeMaximum:
     """The absolute maximum of v(pin) - v(other).
 
-    If `other` is one of the chip's own rails, the limit counts only while that is at `once_up` or more.
+    If `other` is one of the chip's own rails, and is under `once_up`, the level that it will reach counts instead.
     """
 
     pin: str

@@ -247,6 +247,14 @@ def test_a_limit_against_a_rail_counts_once_the_rail_is_up():
 
 
 @pytest.mark.ngspice
+def test_a_pin_above_what_its_rail_will_be_fails_before_the_rail_is_up():
+    spike = {"simulation.uic": True, "event": [{"at": "10us", "until": "20us", "en": "9V"}]}
+    run = Run("HV9982", "typical", AVERAGED | spike | {"simulation.stop": "0.2ms"})
+    assert run.waves["vdd"].at(20e-6) < 5
+    assert "above VDD" in check(run.judged(), "sheet.en.absolute").reason
+
+
+@pytest.mark.ngspice
 def test_a_warm_start_s_precharge_is_no_stress():
     result = changed(PART, "typical", {"simulation.warm_start": True, "ratings.Cout1.peak": "0.3A"})
     assert check(result, "rating.Cout1.peak").passed

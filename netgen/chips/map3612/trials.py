@@ -57,7 +57,9 @@ def _on_paper(board: Table) -> Paper:
         setting=("channel.1.rcs", rcs, 0),
         pin=Pin("mode", "pins.mode", 19, 21),
         late=("supply.vcc", 0, vcc),
-        protected=[{"fault": "inductor_short"}, {"fault": "led_open"}],
+        protected=[
+            {"fault": "inductor_short"}
+        ],  # an open string rings Cout past the bus, which may overstress it
         wrong={
             "supply out of range": Wrong({"supply.vcc": 19}, ["sheet.vcc"]),
             "starved": Wrong({"supply.vin": 0.97 * vout}, STARVED),

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from behavioral.chip import Chip
 from netgen.core.checks import Check, condition
@@ -31,7 +30,6 @@ class _Limit:
     allowance: float = 0.0
     unit: str = "V"
     against: str = ""
-    counts: NDArray[np.bool_] | None = None  # at which time points
 
 
 def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
@@ -44,8 +42,6 @@ def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
         if bound is None or (limit.values[first:] * limit.sign).max() <= bound * limit.sign + limit.allowance:
             continue
         values = limit.values * limit.sign
-        if limit.counts is not None:
-            values = np.where(limit.counts, values, bound * limit.sign - 1)
         trace = _between_points(Trace(time[first:], values[first:]))
         spans = trace.spans_above(bound * limit.sign + limit.allowance)
         lengths = spans[:, 1] - spans[:, 0]
@@ -89,11 +85,15 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
                 yield _Limit(name, values, pin.absolute, -1)
     for rule in chip.relative_maxima:
         if (net := nets[rule.pin]) != (other := nets[rule.other]):
-            counts = None if rule.once_up is None else np.asarray(volts(waves, other, ground) >= rule.once_up)
-            values = volts(waves, net, other)
+            rail = volts(waves, other, ground)
+            if rule.once_up is not None:
+                if rail.max() < rule.once_up:
+                    continue
+                rail = np.where(rail < rule.once_up, rail.max(), rail)  # until it is up, what it will be
             for sign in (1, -1):
+                bounds = rule.low, rule.high
                 yield _Limit(
-                    rule.pin, values, (rule.low, rule.high), sign, _RESOLUTION, "V", rule.other, counts
+                    rule.pin, volts(waves, net, ground) - rail, bounds, sign, _RESOLUTION, "V", rule.other
                 )
     meters = [meter for _, meter in placed.meters]
     for terminal, meter in placed.meters:
