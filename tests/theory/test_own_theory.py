@@ -129,3 +129,14 @@ def test_five_hundred_parts_reduce_to_a_few_states_and_each_gets_its_share():
     assert rows["Cp1"].rms_current == approx(2 * rows["Cp0"].rms_current)
     assert rows["Rp7"].power == approx(rows["Rcs1"].power / 1000)
     assert rows["Rs7"].power == approx(rows["L1"].rms_current ** 2 * 0.01, rel=0.01)
+
+
+def test_stray_parts_give_no_figure_that_only_an_instant_edge_would():
+    strays = board("MAP3612", added("Cp cathode1 sw1 8p\nLs vin c 1n", Cout1_1="c"))
+    prediction, rows = strays.stages[0].prediction, {row.name: row for row in strays.stresses()}
+    plain = expected("MAP3612", {})["iled1.ripple"]
+    assert prediction.expected["iled1.ripple"].value == approx(plain, rel=0.05)
+    assert "a spike" in prediction.unjudged["iled1.ripple"]
+    assert prediction.waves["iled1"].max() < 0.5
+    assert rows["LED1"].peak_voltage is None and rows["LED1"].peak_current is None
+    assert rows["L1"].peak_current == approx(0.51, rel=0.02)

@@ -12,6 +12,7 @@ from netgen.theory.branches import Branches
 from netgen.theory.cut import graph
 from netgen.theory.cut.cutting import Cut, UnfollowedError, named
 from netgen.theory.cut.reduction import Branch
+from netgen.theory.cut.spikes import without_spikes
 from netgen.theory.prediction import Prediction
 from netgen.theory.wired import Wired
 
@@ -19,7 +20,6 @@ _PASSES = 8
 _NEAR = 0.03  # a share of a junction's current, within which its tangent stands
 _SLIGHT = 0.005  # a share of the converter's current that is not missed
 _SAG = 0.003  # a share of the bus; the times that follow from it have ten times that as their tolerance
-_EDGES = "a spike or a ring at the switching edges adds to it, and the equations take edges as instants"
 
 
 def follow(cut: Cut, supply: float, law: Callable[[Wired], Prediction]) -> Prediction:
@@ -52,11 +52,7 @@ def follow(cut: Cut, supply: float, law: Callable[[Wired], Prediction]) -> Predi
     if cut.converter.dimming and sags(cut, cycle, supply):
         cause = "the bus sags under load, and the equations do not follow it through a dimming pulse"
         prediction = prediction.leaving(cause, unregulated(cut, prediction))
-    ripples = [name for name in prediction.expected if name.endswith(".ripple")]
-    waves = prediction.waves
-    return prediction.leaving(
-        _EDGES, [x for x in ripples if waves and _is_spiked(waves[x.partition(".")[0]])]
-    )
+    return without_spikes(prediction)
 
 
 def shapes(prediction: Prediction) -> list[str]:
@@ -125,13 +121,3 @@ def _switches(cut: Cut, branch: Branch, cycle: Branches) -> bool:
     else:
         wrong = np.abs(np.interp(volts.values, branch.lumps["junction"].value, AMPERES))
     return Trace(current.time, wrong).mean() > _SLIGHT * cut.amperes
-
-
-def _is_spiked(trace: Trace) -> bool:
-    """A running median keeps steps and ramps, but for its own width at their corners."""
-    period, samples = float(trace.time[-1]), 1000
-    width = 2 * round(max(0.01, 30e-9 / period) * samples) + 1
-    values = np.interp(np.linspace(0, period, samples, endpoint=False), trace.time, trace.values)
-    windows = np.lib.stride_tricks.sliding_window_view(np.concatenate([values, values[:width]]), width)
-    kept = float(np.ptp(np.median(windows, axis=1)))
-    return trace.swing() > max(kept * (1 + 2.5 * width / samples), 1e-6 * abs(trace.mean()))

@@ -10,12 +10,15 @@ import numpy as np
 from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import inventory
+from netgen.core.waveforms import Trace
 from netgen.theory.branches import Branches
+from netgen.theory.cut.spikes import smooth_range
 from netgen.theory.prediction import Prediction, Share
 from netgen.theory.stress import Stress
 
 _OUTSIDE = "it is outside the equations of the power stages"
 _EDGES = "the equations take edges as instants, so they give neither its switching loss nor a spike's height"
+_CORNER = 1.2  # a peak that is this far above its running median is a spike
 _SPIKE = 20  # a current whose peak is this many times its rms value is set by an edge
 
 
@@ -56,19 +59,29 @@ class _Figures:
         if len(main) > 1:
             return replace(row, note="it is several elements, so it has no one voltage or current")
         (share,) = main
-        volts, *amperes = self.of(share.elements)
-        rms, peak, mean = (abs(share.current) * x for x in amperes)
-        row = replace(row, peak_voltage=abs(share.voltage) * volts, rms_current=rms, peak_current=peak)
-        row = replace(row, mean_current=None if row.kind == "capacitor" else mean)
+        volts, rms, peak, mean = self.of(share.elements)
         if share.elements[0].startswith("Rds") and share.part.kind == "mosfet":
-            return replace(row, rms_current=None, peak_current=None, power=None, note=_EDGES)
-        if peak > _SPIKE * rms:
-            return replace(row, rms_current=None, peak_current=None, power=None, note=_EDGES)
-        return row
+            rms, peak, row = None, None, replace(row, power=None)
+        elif rms is None:
+            row = replace(row, power=None)
+        return replace(
+            row,
+            peak_voltage=volts and abs(share.voltage) * volts,
+            rms_current=rms and abs(share.current) * rms,
+            peak_current=peak and abs(share.current) * peak,
+            mean_current=None if row.kind == "capacitor" else abs(share.current) * mean,
+            note=_EDGES * (None in (volts, rms, peak)),
+        )
 
-    def _of(self, elements: tuple[str, ...]) -> tuple[float, float, float, float]:
-        """The peak voltage, and the rms, peak and mean current."""
+    def _of(self, elements: tuple[str, ...]) -> tuple[float | None, float | None, float | None, float]:
+        """The peak voltage, and the rms, peak and mean current. Those that an edge sets are None."""
         cycle, carrier = self.cycle, elements[0]
         volts = cycle.voltage(cycle.parts[elements[-1]].a, cycle.parts[carrier].b)
-        peaks = [float(np.abs(x.values).max()) for x in (volts, cycle.current(carrier))]
-        return peaks[0], cycle.rms(carrier), peaks[1], abs(cycle.mean(carrier))
+        current, rms = cycle.current(carrier), cycle.rms(carrier)
+        brief = np.abs(current.values).max() > _SPIKE * rms
+        return _peak(volts), None if brief else rms, _peak(current), abs(cycle.mean(carrier))
+
+
+def _peak(trace: Trace) -> float | None:
+    peak = float(np.abs(trace.values).max())
+    return peak if peak <= _CORNER * max(map(abs, smooth_range(trace))) else None
