@@ -139,6 +139,14 @@ def test_steps_are_events_and_a_sine_is_ripple(tmp_path):
     assert (ripple.amplitude, ripple.frequency) == (10, 120)
 
 
+def test_what_comes_after_the_decks_own_run_is_left_out(tmp_path):
+    design = loaded(tmp_path, "Von on 0 PULSE(0 3.3 1u 1u 1u 10m 20m)", "Vcc v12 0 PWL(0 12 5m 12 6m 0)")
+    assert (design.channel[1].pwm, design.supply.vcc, design.event) == (3.3, 12, [])
+    steps = board(tmp_path, "Vbus in 0 PULSE(200 160 0.4m 1u 1u 0.4m 0.8m)")
+    assert [event.changes["vin"] for event in steps.design.event] == [160, 200, 160]
+    assert steps.circuit().value("voltage", "_vbus").points[-1][1] == 160
+
+
 def test_a_timed_switch_is_a_fault_only_where_it_makes_one(tmp_path):
     timer = ["Vt t 0 PULSE(0 1 1m 1n 1n 1m)", ".model sw SW(vt=0.5 ron=0.01 roff=1e9)"]
     (event,) = loaded(

@@ -70,6 +70,7 @@ class Feed:
     own: Sequence[Part] = ()
     floats: bool = False
     shared: Collection[Part] = field(default_factory=set)  # sources that the design's supplies stand for
+    straightened: dict[Part, float | Pwl] = field(default_factory=dict)  # trains that have become events
 
     @cached_property
     def _waves(self) -> dict[Part, float | Pwl | Shape]:
@@ -149,7 +150,7 @@ class Feed:
                 return {"frequency": 1 / period, "level": max(before, during)} | timing
             else:
                 try:
-                    waves[part] = unrolled(train, stop)
+                    waves[part] = self.straightened[part] = unrolled(train, stop)
                 except ValueError as error:
                     raise wrong(part, f"{part.reference}: {error}") from None
         return None

@@ -111,10 +111,12 @@ class Network:
         for part in self.parts:
             (replace(part, value=values[part]) if part in values else part).place(c)
         for x, volts in known.items():
-            c.voltage(f"level_{x}", x, GROUND, volts) if x != GROUND else None
+            if x != GROUND:
+                c.voltage(f"level_{x}", x, GROUND, volts)
         for x in self.nets:
             c.resistor(f"leak_{x}", x, GROUND, 1 / _LOAD)
-            c.current(f"test_{x}", GROUND, x, into[x]) if x in into else None
+        for x, amperes in into.items():
+            c.current(f"test_{x}", GROUND, x, amperes)
         try:
             return operating_point(c, net)
         except CharacterisationError:

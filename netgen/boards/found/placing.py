@@ -123,7 +123,9 @@ class Placing:
                 "coupling", part.name, (), coupled, reference=part.reference, key=f"circuit.{part.reference}"
             )
         elif part in self.reading.made["sources"]:
-            sign, wave = self.reading.supplies.get(part, 0), _ours(part.value)
+            feeds = self.reading.feeds.values()
+            wave = next((x.straightened[part] for x in feeds if part in x.straightened), _ours(part.value))
+            sign = self.reading.supplies.get(part, 0)
             if sign < 0 and isinstance(wave, float):  # its power is read at its first net
                 sign, wave, placed = 1, -wave, replace(placed, nets=placed.nets[::-1])
             role: Role = "supply" if sign > 0 else "fitted" if sign else "stimulus"

@@ -41,7 +41,7 @@ def waveform(scope: Scope, card: Card, text: str, stop: float) -> tuple[float | 
     if not fewest <= len(values) <= most:
         raise ValueError(f"{shape.upper()} takes {fewest} to {most} values, not {len(values)}")
     if shape == "pwl":
-        return _lines(values), ohms
+        return _lines(values, stop), ohms
     if shape == "pulse":
         return _pulse(values, stop), ohms
     if shape == "exp":  # one that never falls back is given a time for that, which no run reaches
@@ -50,14 +50,16 @@ def waveform(scope: Scope, card: Card, text: str, stop: float) -> tuple[float | 
     return Shape(shape.upper(), tuple(values)), ohms
 
 
-def _lines(values: list[float]) -> float | Pwl:
+def _lines(values: list[float], stop: float = math.inf) -> float | Pwl:
+    """Without what begins after the deck's own run has ended."""
     times = values[::2]
     if len(values) % 2 or sorted(times) != times or times[0] < 0:
         raise ValueError("PWL takes pairs of a time and a value, with times that rise")
     points: list[tuple[float, float]] = []
     for time, value in zip(times, values[1::2], strict=True):
-        points.append((max(time, points[-1][0] + 1e-12) if points else time, value))
-    return points[0][1] if len(set(values[1::2])) == 1 else Pwl(tuple(points))
+        if not points or points[-1][0] < stop:
+            points.append((max(time, points[-1][0] + 1e-12) if points else time, value))
+    return points[0][1] if len({value for _, value in points}) == 1 else Pwl(tuple(points))
 
 
 def _pulse(values: list[float], stop: float) -> float | Pwl | Shape:
@@ -68,7 +70,8 @@ def _pulse(values: list[float], stop: float) -> float | Pwl | Shape:
     if width >= period:  # it never comes down
         width = period = math.inf
     train = Shape("PULSE", (first, second, delay, rise, fall, width, period))
-    if first == second or (period <= _SLOWEST and not count):
+    # One whose first pulse outlasts the deck's own run is meant as a step.
+    if first == second or (period <= _SLOWEST and not count and delay + rise + width < stop):
         return train if first != second else first
     return unrolled(train, min(stop, delay + count * period) if count else stop)
 
