@@ -17,7 +17,7 @@ from netgen.boards.protections import PinWaves
 from netgen.boards.ratings import check_ratings
 from netgen.boards.setup import ChipSetup
 from netgen.boards.stage import Stage
-from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.devices import Device
 from netgen.core.checks import Check, of_kind
@@ -187,10 +187,9 @@ class Board(ABC):
 
     def _signals(self) -> list[str]:
         """The nets that a run reads by our names for them."""
-        flag = self.design.FLAG if self.bus.supply.cutoff else None
         nets = [x for c in self.converters() for x in (c.gate, c.switch, c.output, *c.plotted)]
         nets += [c.dimming.net for c in self.converters() if c.dimming]
-        return [net for net in (*nets, *((flag.high, flag.low) if flag else ())) if net != GROUND]
+        return nets + self.bus.signals()
 
     @cached_property
     def plain(self) -> Circuit:

@@ -160,7 +160,14 @@ class Bus:
         if self.supply.cutoff and (name := self.supply.cutoff.on) != flag.name:
             problem = f'"{name}" is not the {design.part}\'s fault flag; write on = "{flag.name}"'
             raise design.error("supply.cutoff.on", problem)
-        return flag
+        if not design.circuit.file or flag.low == GROUND:
+            return flag
+        if (pull_up := design.circuit.found.pull_up) is None:
+            problem = (
+                f"nothing in {design.circuit.changes} pulls {flag.name.upper()} up, so it can flag nothing"
+            )
+            raise design.error("supply.cutoff", f"{problem}; add a resistor to a supply")
+        return replace(flag, high=pull_up[0], volts=pull_up[1])
 
     @property
     def _yields(self) -> bool:

@@ -37,16 +37,17 @@ def _loaded(
     early = {
         key: value
         for key, value in overrides.items()
-        if key.partition(".")[0] in ("part", "circuit", "simulation")
+        if key.partition(".")[0] in ("part", "circuit", "simulation", "event")
     }
+    late = {key: value for key, value in overrides.items() if key not in early}
     circuit = overridden(table, source, early).get("circuit")
     if not isinstance(circuit, dict) or "file" not in circuit:
-        return from_table(overridden(table, source, overrides), source, model_files)
+        return from_table(overridden(table, source, late), source, model_files)
     from netgen.chips.decks import opened
 
     deck, table = opened(table, source, model_files.folder)
     table = deck.started(table, source)
-    table = deck.changed(table, overridden(copy.deepcopy(table), source, overrides), overrides, source)
+    table = deck.changed(table, overridden(copy.deepcopy(table), source, late), late, source)
     return from_table(table, source, replace(model_files, deck=deck))
 
 

@@ -19,6 +19,7 @@ class Found:
     nets: Sequence[str] = ()  # and which nets have another name in the run
     notes: Sequence[str] = ()
     lag: float = 0.0  # the time constant of the slowest filter on an input
+    pull_up: tuple[str, float] | None = None  # the net that pulls the flag up, and `Flag.volts`
 
     def at(self, levels: Mapping[str, float]) -> Self:
         return replace(self, levels=levels)

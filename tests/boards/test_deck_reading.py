@@ -139,6 +139,24 @@ def test_steps_are_events_and_a_sine_is_ripple(tmp_path):
     assert (ripple.amplitude, ripple.frequency) == (10, 120)
 
 
+def test_the_designs_events_add_to_the_decks(tmp_path):
+    fault = {"at": "1ms", "fault": "led_open", "channel": 2}
+    design = loaded(tmp_path, "Vcc v12 0 PWL(0 0 0.2m 0 0.3m 12)", overrides={"event": [fault]})
+    assert [event.fault or event.changes for event in design.event] == ["led_open", {"vcc": 12}]
+
+
+def test_the_cut_off_reads_its_flag_against_the_decks_pull_up(tmp_path):
+    text, cutoff = exported("map3514d/typical"), {"supply.cutoff": {"on": "flt"}}
+    latch = (
+        board(tmp_path, "Rflt pwm flt 10k", text=text, overrides=cutoff)
+        .circuit()
+        .find("delayed_latch", "vin_cut")
+    )
+    assert (latch.nodes[1:], latch.value["volts"]) == (("pwm", "flt"), pytest.approx(1.65))
+    with pytest.raises(netgen.InputError, match="pulls FLT up"):
+        loaded(tmp_path, "Rflt", text=text, overrides=cutoff)
+
+
 def test_what_comes_after_the_decks_own_run_is_left_out(tmp_path):
     design = loaded(tmp_path, "Von on 0 PULSE(0 3.3 1u 1u 1u 10m 20m)", "Vcc v12 0 PWL(0 12 5m 12 6m 0)")
     assert (design.channel[1].pwm, design.supply.vcc, design.event) == (3.3, 12, [])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 from netgen.boards.found import tables, tidying
+from netgen.boards.found.driving import Driving
 from netgen.boards.found.graph import WiringError
 from netgen.boards.found.placing import Placing
 from netgen.boards.found.reading import Reading
@@ -79,73 +80,44 @@ class Deck:
             except ValueError:
                 raise error from None
 
+    def _driving(self, table: Mapping[str, Any], source: str) -> Driving:
+        return Driving(self.reading(table, source), self.board.design_type.INPUTS)
+
     def started(self, table: dict[str, Any], source: str) -> dict[str, Any]:
         """A file's tables with the deck's hints and events, before any override."""
-        bus = taken_out(self.source)
-        reading = self.reading(table, source)
-        keys = "event", "supply.vin", *tables.BUS
-        _check_bus(
-            reading, {key: tables.given(table, key) for key in keys}, self.board.design_type.INPUTS, source
+        bus, flag = taken_out(self.source), self.board.design_type.FLAG
+        if flag and "cutoff" in bus:
+            bus["cutoff"]["on"] = flag.name
+        driving = self._driving(table, source)
+        driving.check_bus(
+            {key: tables.given(table, key) for key in ("event", "supply.vin", *tables.BUS)}, source
         )
-        table = tables.skeleton(reading) | table
-        hints = (
-            {"uic": True} if any("uic" in card.text.split() for card in self.source.named(".tran")) else {}
+        table = tables.skeleton(driving.reading) | table
+        uic = any("uic" in card.text.split() for card in self.source.named(".tran"))
+        for name, hints in (("simulation", {"uic": True} if uic else {}), ("supply", bus)):
+            if hints and isinstance(table.setdefault(name, {}), dict):
+                table[name] = hints | table[name]
+        return (
+            table | {"event": driving.with_events(table)} if driving.events and _has_events(table) else table
         )
-        if hints and isinstance(table.setdefault("simulation", {}), dict):
-            table["simulation"] = hints | table["simulation"]
-        if bus and isinstance(table.setdefault("supply", {}), dict):
-            flag = self.board.design_type.FLAG
-            bus |= {"cutoff": bus["cutoff"] | {"on": flag.name}} if flag and "cutoff" in bus else {}
-            table["supply"] = bus | table["supply"]
-        own = table.get("event", [])
-        if isinstance(own, list) and all(isinstance(event, dict) for event in own):
-            inputs = self.board.design_type.INPUTS
-            fixed = {key for key in reading.feeds if tables.given(table, key) is not None}
-            fresh = [
-                x
-                for x in tables.events(reading, inputs)
-                if x not in own and not tables.key_of(x, inputs) & fixed
-            ]
-            table |= {"event": own + fresh} if fresh else {}
-        return table
 
     def changed(
         self, old: Mapping[str, Any], new: dict[str, Any], values: Mapping[str, Any], source: str
     ) -> dict[str, Any]:
-        """The deck's events follow its new values, and end for an input that is now set."""
-        inputs, before, after = (
-            self.board.design_type.INPUTS,
-            self.reading(old, source),
-            self.reading(new, source),
-        )
-        _check_bus(after, values, inputs, source)
-        if "event" in values or not isinstance(new.get("event"), list):
+        (driving := self._driving(new, source)).check_bus(values, source)
+        if "event" in values or "event" not in new or not _has_events(new):
             return new
-        was, now = tables.events(before, inputs), tables.events(after, inputs)
-        kept = {frozenset(tables.key_of(event, inputs)) for event in was if event in new["event"]}
-        own = [event for event in new["event"] if event not in was]
-        now = [
-            x for x in now if (keys := frozenset(tables.key_of(x, inputs))) in kept and not keys & {*values}
-        ]
-        return new | {"event": own + now}
+        return new | {"event": driving.renewed(new["event"], self._driving(old, source), values)}
 
     def filled(self, table: Mapping[str, Any], source: str) -> tuple[dict[str, Any], Found]:
         reading, chip = self.reading(table, source), self.board.reader().chip
         free = tables.free_keys(reading)
         for key in tables.bound_keys(table, free):
-            parts = reading.owners.get(key)
-            fix = (
-                f"set circuit.{parts[0].reference}, or change {listed(parts)} there"
-                if parts
-                else "change it there"
-            )
-            unused = ".".join(key.split(".")[:2]) in reading.unused
-            problem = (
-                "the deck does not use it; remove it"
-                if unused
-                else f"{self.source.path.name} decides this; {fix}"
-            )
-            raise InputError(f"{source}: {key}: {problem}")
+            if _fills_a_gap(reading, key):
+                raise InputError(f"{source}: {key}: the deck does not use it; remove it")
+            parts = reading.owners.get(key, ())
+            fix = f"set circuit.{parts[0].reference}, or " if parts else ""
+            raise InputError(f"{source}: {key}: {self.source.path.name} decides this; {fix}change it there")
         full, levels = tables.filled(reading, table, chip.defaults(reading.chip.value[0]))
         full.setdefault("package", reading.chip.value[0].name)
         if "found" not in reading.made:
@@ -154,38 +126,16 @@ class Deck:
 
     def origin(self, table: Mapping[str, Any], source: str, key: str) -> str | None:
         reading = self.reading(table, source)
-        if ".".join(key.split(".")[:2]) in reading.unused:
+        if _fills_a_gap(reading, key):
             return None
         parts = reading.feeds[key].sources if key in reading.feeds else reading.owners.get(key)
         return f"{listed(parts)}, as {key}" if parts and tables.given(table, key) is None else key
 
     def place(self, c: Circuit, setup: ChipSetup, signals: Sequence[str]) -> None:
         design = setup.design
-        placing = Placing(
-            c, self.reading(design._table, design.source), design, self._taken(design, live=c.live)
-        )
+        driving = self._driving(design._table, design.source)
+        placing = Placing(c, driving.reading, design, driving.taken(design._table, live=c.live))
         placing.place(setup.chip, setup.package, setup.overrides, signals)
-
-    def _taken(self, design: Design, *, live: bool) -> set[str]:
-        """The inputs that a design drives itself. Controllers may drive any that follows no supply."""
-        table, inputs = design._table, design.INPUTS
-        reading = self.reading(table, design.source)
-        ours, theirs = tables.events(reading, inputs), table.get("event", [])
-        taken = {
-            key for x in (*ours, *theirs) if (x in ours) != (x in theirs) for key in tables.key_of(x, inputs)
-        }
-        taken |= {key for key in reading.feeds if tables.given(table, key) is not None}
-        for key, feed in reading.feeds.items():
-            rises = feed.kind == "supply" and feed.net and tables.given(table, tables.RISE) is not None
-            if rises or (live and not feed.follows):
-                taken.add(key)
-        if any(key.partition(".")[2] in table.get("supply", {}) for key in tables.BUS):
-            taken.add("supply.vin")
-        return {
-            key
-            for key in taken
-            if reading.feeds[key].net or reading.feeds[key].pins or key not in reading.inputs
-        }
 
 
 class Readable(Protocol):
@@ -205,6 +155,7 @@ def _found(reading: Reading, free: set[str]) -> Found:
         if x.letter in "rcl" and not x.lines
     }
     nets = [f"{own} is {ours}" for own, ours in reading.names.items() if own != ours]
+    net, volts = reading.pull_up
     return Found(
         references={
             ours: tuple(part.reference for part in parts) for ours, parts in reading.references.items()
@@ -217,21 +168,15 @@ def _found(reading: Reading, free: set[str]) -> Found:
         nets=tuple(nets),
         notes=tuple(dict.fromkeys(reading.notes)),
         lag=reading.lag,
+        pull_up=(reading.names.get(net, net), volts) if net else None,
     )
 
 
-def _check_bus(reading: Reading, values: Mapping[str, Any], inputs: Mapping[str, str], source: str) -> None:
-    """A design can set only a bus that the deck takes straight from a source."""
-    if (feed := reading.feeds["supply.vin"]).net:
-        return
-    keys = [key for key in ("supply.vin", *tables.BUS) if values.get(key) is not None]
-    events = values["event"] if isinstance(values.get("event"), list) else []
-    keys += [
-        "event"
-        for x in events
-        if isinstance(x, dict) and "vin" in x and x not in tables.events(reading, inputs)
-    ]
-    if keys:
-        sources = ", ".join(x.reference for x in feed.sources) or "no plain source"
-        problem = f"the deck's bus does not come straight from one source, but from {sources}"
-        raise InputError(f"{source}: {keys[0]}: {problem}; change the deck, or use --set circuit.NAME=VALUE")
+def _has_events(table: Mapping[str, Any]) -> bool:
+    """Well formed ones, or none. Anything else is refused later, with its key."""
+    events = table.get("event", [])
+    return isinstance(events, list) and all(isinstance(event, dict) for event in events)
+
+
+def _fills_a_gap(reading: Reading, key: str) -> bool:
+    return ".".join(key.split(".")[:2]) in reading.unused

@@ -193,6 +193,12 @@ class Finder:
         """One that our boards take from a key. It is a supply if it has a `user`."""
         self.reading.levels[name] = self._powered(net, user, ()) if user else self._feed(net, "level", ())
 
+    def flag(self, pin: str) -> None:
+        """An open drain that flags a fault."""
+        network, volts = self.network(self.net(pin)), self.volts(pin)
+        if volts > 1 and (above := [net for net in network.border if self.volts_at(net) >= 0.99 * volts]):
+            self.reading.pull_up = above[0], self.volts_at(above[0]) - volts / 2
+
     def is_supplied(self, pin: str) -> bool:
         return bool(self.network(self.net(pin)).sources) and self.volts(pin) > 1
 

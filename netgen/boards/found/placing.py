@@ -56,7 +56,7 @@ class Placing:
         for net in reading.loose:
             c.resistor(f"loose_{net}", self.net(net), GROUND, _LEAK, role="stimulus")
         known = {*c.nets, *c.probes}
-        for name in (name for name in dict.fromkeys(signals) if name not in known):
+        for name in (x for x in dict.fromkeys(signals) if x not in known and x in reading.copies):
             c.voltmeter(name, *map(self.net, reading.copies[name]))
         nets = set(c.nets)
         c.shown += [net for net in (*signals, *map(self.net, reading.pins.values())) if net in nets]
@@ -86,10 +86,8 @@ class Placing:
         self.keys |= {
             part: lit.key for part in string.members if part.polarity or (part.lines and part.letter == "x")
         }
-        in_series = min(string.shares) == 1
-        if (
-            string.count and in_series and not c.live and self.design.first_fault is None
-        ):  # one meter then serves them all
+        # One meter serves all the LEDs in series, unless a fault may part their currents.
+        if string.count and min(string.shares) == 1 and not c.live and self.design.first_fault is None:
             self.meters |= {part: f"iled{n}" for part in string.members if part.polarity}
 
     def _drain(self, drain: Drain) -> None:

@@ -75,4 +75,5 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     found: list[str] = field(default_factory=list)  # in words
     lag: float = 0.0  # the slowest filter's time constant
+    pull_up: tuple[str, float] = "", 0.0  # what pulls the flag up, and how far under that it is raised
     made: dict[Any, Any] = field(default_factory=dict)  # what has been worked out from it

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from netgen.boards.found.inputs import Feed, event_names, highest
+from netgen.boards.found.inputs import Feed, highest
 from netgen.boards.found.reading import Lit, Reading
 from netgen.core.units import parse
 from netgen.design.schema import assign
@@ -57,23 +57,6 @@ def skeleton(reading: Reading) -> dict[str, list[dict[str, Any]]]:
     return {name: [{} for _ in range(count)] for name, count in counts.items()}
 
 
-def events(reading: Reading, inputs: Mapping[str, str]) -> list[dict[str, Any]]:
-    """What the deck's sources and timed switches do after the start."""
-    if "events" not in reading.made:
-        names, found = event_names(inputs), list(reading.events)
-        values = _values(reading, {}, {})
-        for key, feed in reading.feeds.items():
-            name, place = names[key]
-            for at, ramp, value in list(feed.timeline(values, reading.stop))[1:]:
-                found.append({"at": at, **({"ramp": ramp} if ramp else {}), name: value, **place})
-        reading.made["events"] = sorted(found, key=lambda event: event["at"])
-    return copy.deepcopy(reading.made["events"])  # type: ignore[no-any-return]
-
-
-def key_of(event: Mapping[str, Any], inputs: Mapping[str, str]) -> set[str]:
-    return {inputs[name].format(event.get("channel", 1)) for name in event if name in inputs}
-
-
 def filled(
     reading: Reading, table: Mapping[str, Any], defaults: Mapping[str, float]
 ) -> tuple[dict[str, Any], dict[str, float]]:
@@ -88,7 +71,7 @@ def filled(
         full["model"] = {name: x for name, x in reading.chip.value[1].items() if name not in model} | full[
             "model"
         ]
-    values = _values(reading, table, {**defaults, **reading.chip.value[1], **model})
+    values = source_values(reading, table, {**defaults, **reading.chip.value[1], **model})
     supplies = [feed for feed in reading.feeds.values() if feed.kind == "supply"]
     found = reading.table | {key: _first(feed, values, reading) for key, feed in reading.feeds.items()}
     found |= {
@@ -116,7 +99,7 @@ def _first(feed: Feed, values: Mapping[Part | str, float], reading: Reading) -> 
     return next(feed.timeline(values, reading.stop))[2]
 
 
-def _values(
+def source_values(
     reading: Reading, table: Mapping[str, Any], parameters: Mapping[str, Any]
 ) -> dict[Part | str, float]:
     """Of the chip's rails, and of the sources that the design's supplies stand for."""

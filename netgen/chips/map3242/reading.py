@@ -16,6 +16,7 @@ def read(f: Finder) -> None:
     f.rail("VLDO", part.V_VLDO)
     stages.buses(f, [stage])
     f.level("VIN", f.net("VIN"), "VIN")
+    f.flag("PGOOD")
     f.meter("VIN", "ichip", "vin_pin")
     for pin in ("ADIM", "VLS", "EN"):
         f.input(f"pins.{pin.lower()}", pin)

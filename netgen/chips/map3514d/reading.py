@@ -20,6 +20,7 @@ def read(f: Finder) -> None:
     f.input("pins.ana_dim", "ANA_DIM", floats=True)
     f.input("channel.1.pwm", "PWM", "signal")
     f.resistor("pins.rcomp", "COMP", f.value(part.V_COMP), "Rcomp", needed=False)
+    f.flag("FLT")
     _adim(f)
     _line(f, stage.bus)
     ring = f.graph.capacitors(drain, {stage.switch.source, GROUND, *f.graph.near(stage.bus)})
