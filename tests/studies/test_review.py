@@ -260,6 +260,8 @@ def test_an_open_diode_is_required_only_where_the_chip_can_find_it(every_part):
             {"string": [{"led": {"count": 18, "vf": 3, "at": 0.1, "rd": 1.5}}]},
             ["led_short"],
         ),
+        ("MP3378/typical", {"supply.vin": 10}, ["diode_short"]),
+        ("MP3378/typical", {"supply.vin": 22}, []),
         ("MP3378/buck", {"buck.load": 3}, []),
         ("MP3378/buck", {"buck.load": 1}, ["buck_short"]),
         ("MP3378/buck", {"buck.load": 1, "ratings.L2": {"isat": 8, "current": 2}}, []),

@@ -1,12 +1,13 @@
 """The LED side of the MP3378: a boost and up to four strings."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from behavioral.parts import mp3378_led as part
 from netgen.boards import stimuli
-from netgen.boards.faults import answered
+from netgen.boards.faults import FaultDoubt, answered
 from netgen.boards.injection import ROOM, held_on
 from netgen.boards.precharge import Precharge
 from netgen.boards.protections import LOCKOUT, PinWaves
@@ -181,6 +182,23 @@ class LedSide(FourStringBoost):
             )
             return f"the current limit may not take the output to {level} before the overload latch acts"
         return ""
+
+    def fault_doubts(self) -> list[FaultDoubt]:
+        """Behind a shorted diode, the output rings with the inductor about the supply, as far under it as it was over.
+
+        What would go below ground passes the MOSFET's body diode and the sense resistor.
+        """
+        boost, found = self.boost, super().fault_doubts()
+        swing = max(self.vout - self.vin, 0.0)
+        volts = boost.rcs * math.sqrt(boost.cout / boost.l * max(swing**2 - self.vin**2, 0.0))
+        lowest, _ = self.setup.chip.pin("ISENSE").absolute or (None, None)
+        if lowest is not None and -volts < lowest:
+            text = (
+                f"A shorted diode makes the output ring below ground, and may pull ISENSE to {show(-volts, 'V', 2)}. "
+                "Feed that pin through a resistor with a Schottky clamp, or leave diode_short out of review.survive."
+            )
+            found.append(FaultDoubt("diode_short", ("sheet.isense.absolute",), text))
+        return found
 
     def warnings(self) -> list[str]:
         adim, trip, found = self.pins.adim, self.controller.ovp * self.boost.divider, []
