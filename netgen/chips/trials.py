@@ -18,11 +18,12 @@ class Benchmark:
 
     title: str
     stop: float
-    target: float  # the most that the ratio should be
+    target: float  # the most that the ratio should be, on XSPICE
     example: str = "typical"
     overrides: Mapping[str, Any] = field(default_factory=dict)
     stand_ins: Callable[[Circuit, Board], None] | None = None
     """Adds what the stage needs in place of the chip, besides a pulse source on each gate."""
+    compiled_target: float = 2.5
 
 
 @dataclass(frozen=True)

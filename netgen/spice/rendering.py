@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from behavioral.model import EDGE, GATE_DELAY
 from netgen.circuit.devices import TERMINALS
 from netgen.core.installation import TEMPLATES, VERSION
+from netgen.core.template_cache import TemplateCache
 from netgen.core.units import show_ascii
 from netgen.spice import lowering, syntax
 
@@ -20,6 +21,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        bytecode_cache=TemplateCache("spice/rendering.py", "spice/syntax.py", "core/units.py"),
     )
     names = ("assignments", "comment", "constant", "continued", "formula", "number", "title_lines", "wire")
     environment.filters |= {name: getattr(syntax, name) for name in names} | {

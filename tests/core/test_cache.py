@@ -5,9 +5,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from jinja2 import DictLoader, Environment
 
 import netgen
 from netgen.core import cache
+from netgen.core.template_cache import TemplateCache
 
 
 @pytest.fixture
@@ -96,3 +98,19 @@ def test_a_repeated_run_derives_and_characterises_nothing(tmp_path):
     )
     assert first == again
     assert "<mfrac>" in (tmp_path / "again" / "report.html").read_text()
+
+
+def test_a_template_is_compiled_once_for_each_text(folder):
+    def rendered(text, may_compile):
+        environment = Environment(
+            loader=DictLoader({"a": text}), bytecode_cache=TemplateCache("core/units.py")
+        )
+        if not may_compile:
+            environment.compile = None
+        return environment.get_template("a").render(x=2)
+
+    assert [rendered("{{ x }}", True), rendered("{{ x }}", False), rendered("{{ -x }}", True)] == [
+        "2",
+        "2",
+        "-2",
+    ]

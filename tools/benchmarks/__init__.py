@@ -15,7 +15,7 @@ def report(
     what: str, value: float, unit: str, target: float, detail: str = "", *, at_least: bool = False
 ) -> None:
     verdict = "ok" if (value >= target if at_least else value <= target) else "MISS"
-    print(f"{what:58} {value:7.2f} {unit:2} target {target:<5g} {verdict:4} {detail}", flush=True)
+    print(f"{what:58} {value:7.2f} {unit:2} target {target:<5.3g} {verdict:4} {detail}", flush=True)
 
 
 @cache
@@ -34,11 +34,12 @@ def cpu_time(job: Callable[[], Any]) -> float:
     return after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def command(*arguments: str) -> tuple[float, float]:
-    """The wall time and the peak memory, in MB, of one ledspice command."""
+def command(*arguments: str, processor: bool = False) -> tuple[float, float]:
+    """The wall time, or the `processor` time, and the peak memory, in MB, of one ledspice command."""
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, "-m", "netgen", *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"ledspice {' '.join(arguments)} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    seconds = usage.ru_utime + usage.ru_stime if processor else time.perf_counter() - start
+    return seconds, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))

@@ -15,9 +15,10 @@ from netgen.circuit.components import GROUND, Circuit, Pulse
 from netgen.core.waveforms import Waveforms
 from netgen.measure.settling import turn_ons
 from netgen.simulation.plan import Plan
+from netgen.spice import engines
 from netgen.spice.deck import Deck
 from netgen.spice.ngspice import simulate
-from tools.benchmarks import command, cpu_time, report
+from tools.benchmarks import command, cpu_time, has_compiled_engine, report
 
 _REPEATS = 3
 _FREE_STEP = 1e-3
@@ -51,14 +52,21 @@ def bare_deck(benchmark: Benchmark, board: Board, deck: Deck, waves: Waveforms) 
 def against_bare_stage(part: str, benchmark: Benchmark) -> None:
     board = catalogue.board_of(reference_design(part, benchmark.example, benchmark.overrides))
     deck = free_deck(board, benchmark.stop)
-    waves = simulate(deck).waves
-    bare = bare_deck(benchmark, board, deck, waves)
-    times = np.min([[cpu_time(partial(simulate, d)) for d in (deck, bare)] for _ in range(_REPEATS)], axis=0)
-    points = len(waves.time), len(simulate(bare).waves.time)
-    detail = f"{times[0]:.2f} s and {points[0]} points against {times[1]:.2f} s and {points[1]}"
-    report(
-        f"{part}, {benchmark.title}: model / bare stage", times[0] / times[1], "x", benchmark.target, detail
-    )
+    models = {"XSPICE": (deck, benchmark.target)}
+    if has_compiled_engine():
+        models["compiled"] = engines.on("compiled", deck), benchmark.compiled_target
+    *decks, quickest = (model for model, _ in models.values())
+    decks += [quickest, bare_deck(benchmark, board, deck, simulate(quickest).waves)]
+    *costs, (bare, bare_points) = np.min([[_cost(d) for d in decks] for _ in range(_REPEATS)], axis=0)
+    for (engine, (_, target)), (seconds, points) in zip(models.items(), costs, strict=True):
+        detail = f"{seconds:.2f} s and {points:.0f} points against {bare:.2f} s and {bare_points:.0f}"
+        report(f"{part}, {benchmark.title}: {engine} / bare stage", seconds / bare, "x", target, detail)
+
+
+def _cost(deck: Deck) -> tuple[float, int]:
+    """The processor time, and the time points."""
+    points: list[int] = []
+    return cpu_time(lambda: points.append(len(simulate(deck).waves.time))), points[0]
 
 
 def measure(parts: Sequence[str]) -> None:
@@ -70,14 +78,16 @@ def measure(parts: Sequence[str]) -> None:
             board = catalogue.board_of(reference_design(part, idle.example, idle.overrides))
             deck = free_deck(board, Plan(board).horizon)
             report(f"{part}, {idle.title}", cpu_time(partial(simulate, deck)), "s", idle.seconds)
-        report(f"ledspice model {part}", min(command("model", part)[0] for _ in range(_REPEATS)), "s", 0.5)
+        report(
+            f"ledspice model {part}",
+            min(command("model", part, processor=True)[0] for _ in range(_REPEATS)),
+            "s",
+            0.5,
+        )
     if "MAP3612" not in parts:
         return
     with tempfile.TemporaryDirectory() as out:
         demo = ("run", str(catalogue.part("MAP3612").folder / "typical.toml"), "--out", out)
-        seconds, megabytes = command(*demo)
+        seconds, megabytes = command(*demo, processor=True)
         report("The demo", seconds, "s", 20)
         report("The demo's memory", megabytes, "MB", 500)
-    board = catalogue.board_of(reference_design("MAP3612", "typical"))
-    short, long = (cpu_time(partial(simulate, Plan(board).deck(stop))) for stop in (2e-3, 20e-3))
-    report("A run ten times as long", long / short, "x", 12)

@@ -43,6 +43,6 @@ def leds_on_paper(board: Table) -> Paper:
 
 
 LED_BENCHMARK = Benchmark(
-    "four strings", 2e-3, 10, overrides={"model.T_SS1": 0.5e-3}, stand_ins=sink_stand_ins
+    "four strings", 2e-3, 10, overrides={"model.T_SS1": 0.5e-3}, stand_ins=sink_stand_ins, compiled_target=3
 )
 LED_IDLE = Idle("half a second with EN low", 1.0, {"pins.en": "low", "simulation.stop": 0.5})

@@ -99,7 +99,10 @@ TRIALS = Trials(
     _random_board,
     _random_requirements,
     largest="--vin 16 --vin-min 12 --vin-max 20 --leds 10 --current 120mA --buck-vout 5 --buck-load 2",
-    benchmarks=[LED_BENCHMARK, Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets)],
+    benchmarks=[
+        LED_BENCHMARK,
+        Benchmark("the buck", 1.5e-3, 5, "buck", _STEADY, _two_mosfets, compiled_target=3),
+    ],
     idle=[LED_IDLE],
     protected=("inductor_short", "diode_short"),
     short_starts={"T_SS1": 1e-3, "T_SS2": 0.4e-3},

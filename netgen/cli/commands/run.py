@@ -1,3 +1,6 @@
+import atexit
+import gc
+
 from netgen import api
 from netgen.cli.commands._common import (
     Averaged,
@@ -34,6 +37,8 @@ def run(
     """Simulate a design, check it, and write a report."""
     from netgen.cli.terminal import results as terminal
 
+    # Python's last collection would be a sixth of a short run. Unlike cosim, this has no user's file to close.
+    atexit.register(gc.freeze)
     check_exports(design, csv=csv, junit=junit)
     loaded, folder = load(design, settings, averaged, warm, engine=engine), results_folder(design, out)
     with terminal.simulating(quiet=as_json) as progress:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from netgen.core.waveforms import Array
 from netgen.theory.loop.control import Complex
@@ -30,6 +29,8 @@ def degrees(gain: Complex) -> Array:
 
 
 def read_margins(hertz: Array, gain: Complex, *, stable: bool = True) -> Margins:
+    from scipy.interpolate import PchipInterpolator
+
     size, phase = (
         PchipInterpolator(np.log(hertz), y, extrapolate=False) for y in (decibels(gain), degrees(gain))
     )
