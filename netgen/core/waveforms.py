@@ -1,5 +1,7 @@
 """Simulated signals, and the measurements that an oscilloscope would make on them."""
 
+import bisect
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -9,6 +11,13 @@ from numpy.typing import NDArray
 from netgen.core.errors import InputError, suggestion
 
 Array = NDArray[np.float64]
+
+
+def place(times: Array, time: float, *, after: bool = False) -> int:
+    """As `np.searchsorted`, which would first copy the whole column out of the raw file."""
+    if math.isnan(time):
+        return len(times)
+    return (bisect.bisect_right if after else bisect.bisect_left)(times, time)
 
 
 @dataclass(frozen=True)
@@ -28,12 +37,12 @@ class Trace:
         return Trace(self.time, self.values * (other.values if isinstance(other, Trace) else other))
 
     def at(self, time: float) -> float:
-        index = int(np.searchsorted(self.time, time))
+        index = place(self.time, time)
         near = slice(max(index - 1, 0), index + 1)
         return float(np.interp(time, self.time[near], self.values[near]))
 
     def between(self, start: float, end: float) -> "Trace":
-        inside = slice(np.searchsorted(self.time, start, "right"), np.searchsorted(self.time, end))
+        inside = slice(place(self.time, start, after=True), place(self.time, end))
         values = np.concatenate([[self.at(start)], self.values[inside], [self.at(end)]])
         return Trace(np.concatenate([[start], self.time[inside], [end]]), values)
 
@@ -111,7 +120,7 @@ class Waveforms:
 
     def until(self, end: float) -> "Waveforms":
         """Up to the first time point at or after `end`."""
-        count = int(np.searchsorted(self.time, end)) + 1
+        count = place(self.time, end) + 1
         signals = {name: values[:count] for name, values in self._signals.items()}
         return Waveforms(self.time[:count], signals, self._currents)
 

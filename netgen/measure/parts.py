@@ -38,7 +38,7 @@ def signals(circuit: Circuit) -> list[str]:
 
 def volts(waves: Waveforms, plus: str, minus: str) -> Array:
     high, low = (0.0 if net == GROUND else waves[net].values for net in (plus, minus))
-    return np.asarray(np.zeros(len(waves.time)) + high - low)
+    return np.subtract(high, low, out=np.empty(len(waves.time)))
 
 
 def chip_losses(circuit: Circuit, waves: Waveforms) -> list[tuple[Array, Array]]:

@@ -1,5 +1,6 @@
 """What `make bench` measures. Each module has `measure(parts)`, and these are their instruments."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
+
+import psutil
 
 from netgen.spice.doctor import diagnose
 
@@ -35,11 +38,18 @@ def cpu_time(job: Callable[[], Any]) -> float:
 
 
 def command(*arguments: str, processor: bool = False) -> tuple[float, float]:
-    """The wall time, or the `processor` time, and the peak memory, in MB, of one ledspice command."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "netgen", *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    """The wall time, or the `processor` time, of one ledspice command; and the peak memory, in MB, of its own process.
+
+    The memory is sampled, since the system's own peak starts at this process's, and counts the mapped raw file.
+    """
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, "-m", "netgen", *arguments], stdout=subprocess.DEVNULL)
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        with contextlib.suppress(psutil.Error):
+            memory = process.memory_info()
+            peak = max(peak, memory.rss - getattr(memory, "shared", 0))
+        time.sleep(0.01)
+    _, status, usage = ended
     if status:
         raise SystemExit(f"ledspice {' '.join(arguments)} failed")
-    seconds = usage.ru_utime + usage.ru_stime if processor else time.perf_counter() - start
-    return seconds, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    return usage.ru_utime + usage.ru_stime if processor else time.perf_counter() - start, peak / (1 << 20)

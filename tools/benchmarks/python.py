@@ -13,7 +13,7 @@ from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
 from tools.benchmarks import command, cpu_time, report
 
-_CYCLES, _REPEATS = 3000, 3
+_CYCLES, _REPEATS = 2000, 3
 _ROOT = Path(__file__).parents[2]
 _BEFORE = "b710f88"  # the last release without a cache or a compiled engine
 _DEMO = ("run", "sims/map3612/typical.toml", "--out")
@@ -24,12 +24,20 @@ def reading_and_judging(part: str) -> None:
     board = catalogue.board_of(reference_design(part, "typical"))
     period, start = board.converters()[0].period, board.start_delay()
     netgen.run(reference_design(part, "typical", {"simulation.stop": start + 20 * period}))
-    design = reference_design(part, "typical", {"simulation.stop": start + _CYCLES * period})
-    before = time.process_time()
-    simulating = cpu_time(partial(netgen.run, design))
-    own = time.process_time() - before
-    detail = f"{own:.2f} s against {simulating:.1f} s"
-    report(f"{part}, {_CYCLES} cycles: Python / ngspice", own / simulating, "x", 0.25, detail)
+    runs = {f"{_CYCLES} cycles": {"simulation.stop": start + _CYCLES * period}}
+    if board.settling_time() > _CYCLES * period:  # then the watcher's looks count too
+        runs["until settled"] = {}
+    for title, changes in runs.items():
+        before = time.process_time()
+        simulating = cpu_time(partial(netgen.run, reference_design(part, "typical", changes)))
+        own = time.process_time() - before
+        report(
+            f"{part}, {title}: Python / ngspice",
+            own / simulating,
+            "x",
+            0.25,
+            f"{own:.2f} s against {simulating:.1f} s",
+        )
 
 
 def _demo(checkout: Path, out: str, *options: str) -> float:
@@ -69,7 +77,7 @@ def repeated_run() -> None:
 
 
 def length() -> None:
-    """Of the whole command, which holds the waveforms' file mapped."""
+    """Of the whole command. The shortest run gives the time that does not depend on the length."""
     design = str(catalogue.part("MAP3612").folder / "typical.toml")
     with tempfile.TemporaryDirectory() as out:
         (least, _), (short, small), (long, large) = (
