@@ -179,7 +179,7 @@ def test_a_reviews_fault_leads_to_its_test_and_its_waveforms(made, visit, photog
     expect(test).to_be_in_viewport()
     test.get_by_text("Waveforms").click()
     test.get_by_role("button", name="The fault").click()
-    expect(test.locator(".status")).to_contain_text(re.compile(r"\b\d\d\.\d+ µs in view"))
+    expect(test.locator(".status")).to_contain_text(re.compile(r"\D\d\d\.\d+ µs in view"))
     photograph(page, "review-fault-laptop")
 
 

@@ -18,7 +18,9 @@ from netgen.boards.envelope import Envelope, corners
 from netgen.chips import catalogue, designs
 from netgen.chips.designs import reference_design
 from netgen.studies.review import faults, operation
+from netgen.studies.review.job import Job
 from netgen.studies.review.subject import Subject
+from netgen.studies.review.trial import Done
 from tools.reviews import attempt, unforeseen
 
 BOARD = netgen.example("map3612/typical").replace('"330nF"', '"470nF"')
@@ -270,6 +272,16 @@ def test_an_open_diode_is_required_only_where_the_chip_can_find_it(every_part):
 def test_a_required_fault_that_a_board_may_not_survive_is_foreseen(name, values, doubted):
     board = catalogue.board_of(reference_design(*name.split("/"), values))
     assert [doubt.fault for stage in board.stages for doubt in stage.fault_doubts()] == doubted
+
+
+@pytest.mark.ngspice
+def test_the_sheets_own_example_passes_with_its_slowest_gate_driver():
+    tests = operation.corner_tests(subject_of(reference_design("MAP3242", "typical")))
+    test = next(test for test in tests if test.name == "corner_low_highest")
+    done = Done(test, Job(test.board, loop=False, timeout=600)())
+    assert test.board.design.model["T_FALL"] == 500e-9
+    assert done.verdict == "pass"
+    assert {"function", "sheet", "stress"} <= {check.kind for check in done.checks}
 
 
 def test_the_corners_push_the_current_both_ways():

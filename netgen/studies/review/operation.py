@@ -109,10 +109,13 @@ def ambients(subject: Subject) -> Iterator[Test]:
 
 
 def corner_tests(subject: Subject) -> Iterator[Test]:
-    """With the design's dimming, if one of its limits needs that."""
+    """With the design's dimming, if one of its limits needs that.
+
+    Theory takes switching edges as instants, and the slowest chip's can be a tenth of a period, so it is left out.
+    """
     base = subject.steady if any(map(follows_the_duty, subject.steady.design.limits)) else subject.full
     for corner in corners(subject.full, subject.controls, subject.supplies):
         values = {**corner.values, **({} if corner.starts else subject.warm(base))}
         title = f"corner: {corner.title}" + ", from cold" * corner.starts
         test = subject.test(f"corner_{corner.name}", "corner", title, base, values)
-        yield replace(test, excused=test.excused | set(subject.controls.settings))
+        yield replace(test, excused=test.excused | set(subject.controls.settings), against_theory=False)
