@@ -7,9 +7,9 @@ A warning is matched to a weakness by the names of the review's checks, which `d
 """
 
 import argparse
+import fnmatch
 import sys
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 import netgen
@@ -21,18 +21,19 @@ from tools.random_requirements import requirements
 
 
 def unforeseen(review: netgen.ReviewResult, weaknesses: Sequence[Weakness]) -> list[netgen.Check]:
-    """The checks that deny a pass, and that no warning names.
+    """The checks that deny a pass, and that no warning names. A warning counts only if its cause has failed.
 
     A check may also be left unjudged by a weakness that was foreseen, but only in a test that fails for it.
     """
-    patterns = [pattern for weakness in weaknesses for pattern in weakness.checks]
+    failures = [check.name for check in review.checks if check.passed is False]
+    patterns = [pattern for x in weaknesses if fnmatch.filter(failures, x.checks[0]) for pattern in x.checks]
     failed = [f"in the test {test['name']}" for test in review.tests if test["verdict"] == "fail"]
     denying = (
         check
         for check in review.checks
         if check.passed is False or (check.needed and not check.basis.endswith(tuple(failed)))
     )
-    return [check for check in denying if not any(fnmatchcase(check.name, x) for x in patterns)]
+    return [check for check in denying if not any(fnmatch.fnmatchcase(check.name, x) for x in patterns)]
 
 
 def attempt(part: str, seed: int, out: Path, jobs: int | None) -> str:

@@ -123,12 +123,19 @@ class HealthyRun:
             found = list(regulation.stability_checks(converter, measured, regular=False))
             if state.settled:
                 # The designer's limits are for the last set values, and say nothing of others.
-                own = limits if converter.targets == last.converter.targets or not last.asked else {}
+                own = (
+                    limits if _set_values(converter) == _set_values(last.converter) or not last.asked else {}
+                )
                 reached, values = regulation.reaches_current(converter, measured, state), measured
                 found += regulation.lighting_checks(converter, values)
                 found += regulation.regulation_checks(converter, values, own, reached=reached)
             checks += [_before(check, end) for check in found if check.passed is not None]
         return checks, {name: x for name, x in values.items() if not name.endswith(".peak")}
+
+
+def _set_values(converter: Converter) -> dict[str, float]:
+    """By the sheet's law, which the supply does not move."""
+    return {name: converter.law.get(name, x) for name, x in converter.targets.items()}
 
 
 def _before(check: Check, time: float) -> Check:

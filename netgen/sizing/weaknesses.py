@@ -15,7 +15,7 @@ _HEAT_DOUBT = 1.1  # and the chip's dissipation this much
 
 @dataclass(frozen=True)
 class Weakness:
-    checks: tuple[str, ...]  # those of a review that it may fail; each may end in *
+    checks: tuple[str, ...]  # that a review may fail: the cause, then what follows. Each may end in *
     text: str
 
 
