@@ -29,6 +29,11 @@ def has_compiled_engine() -> bool:
     return not choice.advice
 
 
+def clock() -> float:
+    """The processor time of this process, and of the programs that it has run."""
+    return sum(os.times()[:4])
+
+
 def cpu_time(job: Callable[[], Any]) -> float:
     """The processor time of the programs that a job starts."""
     before = os.times()

@@ -1,14 +1,13 @@
 """A run with a controller that wakes every 100 µs, against the batch run; and fifty runs in one process."""
 
 import resource
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import netgen
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
-from tools.benchmarks import report
+from tools.benchmarks import clock, report
 
 _CYCLES, _RUNS = 600, 50
 
@@ -20,9 +19,9 @@ async def _sample(board: netgen.LiveBoard) -> None:
 
 
 def _seconds(job: Callable[[], object]) -> float:
-    start = time.perf_counter()
+    start = clock()
     job()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def measure(parts: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ from netgen.chips import catalogue
 from tools.benchmarks import has_compiled_engine, report
 from tools.comparison import CYCLES, FINE, MEANS, MEANS_BY_STEP, read, warm_board
 
-_CYCLES = 50
+_CYCLES = 30
 
 
 def measure(parts: Sequence[str]) -> None:

@@ -1,21 +1,20 @@
 """A warm start against a cold one, on each part's typical board."""
 
-import time
 from collections.abc import Sequence
 
 import netgen
 from netgen.boards.stage import LoopStage
 from netgen.chips import catalogue
 from netgen.chips.designs import reference_design
-from tools.benchmarks import report
+from tools.benchmarks import clock, report
 
 
 def _timed(part: str, *, warm: bool) -> tuple[float, netgen.Result]:
-    start = time.perf_counter()
+    start = clock()
     result = netgen.run(reference_design(part, "typical", {"simulation.warm_start": warm}))
     if not result.passed:
         raise SystemExit(f"the typical {part} failed")
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
 def measure(parts: Sequence[str]) -> None:
