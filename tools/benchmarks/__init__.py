@@ -43,7 +43,7 @@ def cpu_time(job: Callable[[], Any]) -> float:
 
 
 def command(*arguments: str, processor: bool = False) -> tuple[float, float]:
-    """The wall time, or the `processor` time, of one ledspice command; and the peak memory, in MB, of its own process.
+    """The wall or `processor` time of one ledspice command, and the peak memory, in MB, of its largest process.
 
     The memory is sampled, since the system's own peak starts at this process's, and counts the mapped raw file.
     """
@@ -51,9 +51,9 @@ def command(*arguments: str, processor: bool = False) -> tuple[float, float]:
     process = psutil.Popen([sys.executable, "-m", "netgen", *arguments], stdout=subprocess.DEVNULL)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with contextlib.suppress(psutil.Error):
-            memory = process.memory_info()
-            peak = max(peak, memory.rss - getattr(memory, "shared", 0))
-        time.sleep(0.01)
+            for memory in (member.memory_info() for member in (process, *process.children(recursive=True))):
+                peak = max(peak, memory.rss - getattr(memory, "shared", 0))
+        time.sleep(0.02)
     _, status, usage = ended
     if status:
         raise SystemExit(f"ledspice {' '.join(arguments)} failed")
