@@ -1,4 +1,4 @@
-"""Each model against its bare power stage, long waits, and the demo."""
+"""Each model against its bare power stage, long waits, and a short run."""
 
 import dataclasses
 import tempfile
@@ -87,7 +87,7 @@ def measure(parts: Sequence[str]) -> None:
     if "MAP3612" not in parts:
         return
     with tempfile.TemporaryDirectory() as out:
-        demo = ("run", str(catalogue.part("MAP3612").folder / "typical.toml"), "--out", out)
-        seconds, megabytes = command(*demo, processor=True)
-        report("The demo", seconds, "s", 20)
-        report("The demo's memory", megabytes, "MB", 500)
+        run = ("run", str(catalogue.part("MAP3612").folder / "typical.toml"), "--out", out)
+        seconds, megabytes = command(*run, processor=True)
+        report("A run of map3612/typical", seconds, "s", 20)
+        report("Its memory", megabytes, "MB", 500)

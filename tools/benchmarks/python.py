@@ -16,7 +16,7 @@ from tools.benchmarks import command, cpu_time, report
 _CYCLES, _REPEATS = 2000, 3
 _ROOT = Path(__file__).parents[2]
 _BEFORE = "b710f88"  # the last release without a cache or a compiled engine
-_DEMO = ("run", "sims/map3612/typical.toml", "--out")
+_RUN = ("run", "sims/map3612/typical.toml", "--out")
 
 
 def reading_and_judging(part: str) -> None:
@@ -40,10 +40,10 @@ def reading_and_judging(part: str) -> None:
         )
 
 
-def _demo(checkout: Path, out: str, *options: str) -> float:
+def _typical(checkout: Path, out: str, *options: str) -> float:
     run = partial(
         subprocess.run,
-        [sys.executable, "-m", "netgen", *_DEMO, out, *options],
+        [sys.executable, "-m", "netgen", *_RUN, out, *options],
         cwd=checkout,
         stdout=subprocess.DEVNULL,
         check=True,
@@ -62,10 +62,10 @@ def repeated_run() -> None:
             Path(old, name, "__init__.py").touch()
             Path(old, "netgen", name).symlink_to(Path(old, name))
         jobs = {
-            _BEFORE: partial(_demo, Path(old), f"{out}/old"),
-            "A repeated demo": partial(_demo, _ROOT, out),
-            "The same, on XSPICE": partial(_demo, _ROOT, out, "--engine", "xspice"),
-            "The same, with --no-report": partial(_demo, _ROOT, out, "--no-report"),
+            _BEFORE: partial(_typical, Path(old), f"{out}/old"),
+            "A repeated run": partial(_typical, _ROOT, out),
+            "The same, on XSPICE": partial(_typical, _ROOT, out, "--engine", "xspice"),
+            "The same, with --no-report": partial(_typical, _ROOT, out, "--no-report"),
         }
         rounds = [{title: job() for title, job in jobs.items()} for _ in range(1 + _REPEATS)]
     best = {title: min(times[title] for times in rounds[1:]) for title in jobs}
