@@ -53,6 +53,7 @@ class Paper:
     ]  # a key, and the a and b that make it a / (factor - b) for scaled targets
     pin: Pin
     late: tuple[str, Any, Any] | None = None  # an input that may come up last, with its levels off and on
+    fastest_dimming: float = math.inf  # hertz, that the sheet recommends
     protected: Sequence[Table] = ()  # faults that it survives, as the keys of an event
     quick: Table = field(default_factory=dict)  # shorter waits after those faults
     wrong: Mapping[str, Wrong]

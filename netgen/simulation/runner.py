@@ -61,11 +61,24 @@ def run_board(
         if prepare_report is not None:
             prepare_report(judged)
 
-    with meanwhile(partial(prepare, board.healthy(plan.horizon))):
-        simulation, remedy = remedies.simulate(
-            deck, folder, lambda: partial(watch, watcher(plan)), board.design.simulation.engine
-        )
-    return judge(replace(plan, remedy=remedy), deck, simulation, stop, progress)
+    def attempt(stopper: Callable[[], ngspice.Watcher | None]) -> Run:
+        with meanwhile(partial(prepare, board.healthy(plan.horizon))):
+            simulation, remedy = remedies.simulate(
+                deck, folder, lambda: partial(watch, stopper()), board.design.simulation.engine
+            )
+        return judge(replace(plan, remedy=remedy), deck, simulation, stop, progress)
+
+    run = attempt(partial(watcher, plan))
+    return attempt(lambda: None) if _ended_too_soon(run) else run
+
+
+def _ended_too_soon(run: Run) -> bool:
+    """Its watcher stopped it after a fault, with a stress that only more time can judge."""
+    plan, result = run.plan, run.result
+    if plan.stop or plan.first_fault is None or result.verdict != "inconclusive":
+        return False
+    waiting = any(check.kind == "stress" and check.needed for check in result.checks)
+    return waiting and result.waveforms.end < 0.99 * plan.horizon
 
 
 def judge(

@@ -20,7 +20,7 @@ def record(verdict, *failed):
 
 
 @pytest.mark.ngspice
-@pytest.mark.parametrize("seed", long_but([1, 5], range(1, 12)))
+@pytest.mark.parametrize("seed", long_but([1, 5], [*range(1, 12), 176, 299]))
 def test_the_sound_board_passes_and_its_twin_fails_for_its_reason(seed):
     one = pair(seed)
     results = (netgen.run(design).to_json() | {"status": "finished"} for design in (one.sound, one.spoilt))

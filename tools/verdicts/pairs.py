@@ -90,7 +90,8 @@ def _can_have(paper: Paper, scene: str) -> bool:
 def _staged(scene: str, design: Design, paper: Paper, rng: Random) -> Table:
     """What both boards go through."""
     if scene == spoilings.DIMMED:
-        pwm = {"frequency": 1 / (rng.uniform(40, 80) * paper.period), "duty": rng.uniform(0.3, 0.9)}
+        hertz = min(1 / (rng.uniform(40, 80) * paper.period), paper.fastest_dimming)
+        pwm = {"frequency": hertz, "duty": rng.uniform(0.3, 0.9)}
         return {design.INPUTS["pwm"].format(1): pwm, "simulation.warm_start": True}
     if scene == spoilings.LATE and paper.late:
         key, off, on = paper.late

@@ -1,5 +1,6 @@
 """Random MAP3242 boards, and the benchmark's."""
 
+from dataclasses import replace
 from random import Random
 from typing import Any
 
@@ -25,7 +26,7 @@ def _random_requirements(rng: Random) -> dict[str, Any]:
 
 def _on_paper(board: Table) -> Paper:
     amperes = board["pins"]["adim"] / 10
-    return four_strings_on_paper(
+    paper = four_strings_on_paper(
         board,
         amperes=amperes,
         headroom=0.5 + 2 * amperes,
@@ -37,6 +38,7 @@ def _on_paper(board: Table) -> Paper:
         heat=("SOIC-20", (150 - 80) / 68.5),
         too_high=37,
     )
+    return replace(paper, fastest_dimming=2e3)
 
 
 TRIALS = Trials(
