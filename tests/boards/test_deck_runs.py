@@ -58,6 +58,14 @@ def test_a_string_that_opens_overloads_the_one_beside_it(tmp_path):
     assert (result.faults[0].outcome, list(result.faults[0].overstressed)) == ("damaging", ["Xleds"])
 
 
+def test_a_board_that_lives_off_its_bulk_capacitor_is_disabled(tmp_path):
+    event = {"at": "0.8ms", "fault": "open", "component": "Rfuse"}
+    changes = ["Vbus in 0 200", "Rdamp", "Lin", "Rfuse in hv 2", "Cin hv 0 100u"]
+    overrides = {"event": [event], "simulation.stop": "1.4ms"}
+    result = netgen.run(loaded(tmp_path, *changes, overrides=overrides))
+    assert result.waveforms["iled2"].values[-1] > 0.3 and result.faults[0].outcome == "disabling"
+
+
 def test_a_string_between_the_inductor_and_the_switch(tmp_path):
     moved = [
         "L1 hv wind 2m",
@@ -102,6 +110,16 @@ def test_a_sweep_and_its_worst_design(tmp_path):
     ]
     assert high / low == pytest.approx(7 / 5.6, rel=0.005)
     assert netgen.load_design(tmp_path / "out" / "worst.toml").circuit.found.words
+
+
+@pytest.mark.long
+def test_an_open_string_on_the_last_of_two_sinks_is_protected(tmp_path):
+    fault = {"at": "4ms", "fault": "led_open", "string": 4}
+    text = exported("map3242/typical", {"model.T_SS": "1ms"})
+    result = netgen.run(
+        loaded(tmp_path, "Xled1", "Viled1", "Xled3", "Viled3", text=text, overrides={"event": [fault]})
+    )
+    assert result.faults[0].outcome == "protected" and check(result, "iled4.regulation").passed
 
 
 @pytest.mark.long

@@ -103,6 +103,11 @@ def _outcome(response: Response, stresses: Stresses, harm: Sequence[Overstress])
         return "untested", reason
     if lost := response.lost():
         return "disabling", f"healthy strings or outputs are lost, as {', '.join(map(str, lost))}"
+    if not response.answers and response.is_coasting():
+        return (
+            "disabling",
+            "the bus no longer feeds the board, which will go dark once its capacitors are empty",
+        )
     if pending := _during(response, stresses.pending):
         return "untested", pending[0].reason.rstrip(".")
     return (

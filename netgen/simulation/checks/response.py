@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netgen.boards import bus
 from netgen.boards.board import Board
 from netgen.boards.timeline import stretches
 from netgen.circuit.converter import Converter
@@ -20,6 +21,7 @@ _LOST = 0.9  # of its healthy level: twice the band of regulation
 _LOST_DIMMED = 0.3  # of what the duty asks for, where the healthy level is not known: short pulses give less
 _LATE = 50e-6  # a protection may act this long after a fault has cleared
 _LEAST_WATCHED = 0.4e-3  # with no protection acting: dozens of cycles, for a current to run away in
+_CUT_OFF = 0.05  # of the bus's current before a fault
 _RECENT = 20  # cycles
 
 
@@ -35,9 +37,8 @@ class EndLevel:
 
     @property
     def string(self) -> int | None:
-        """Among its converter's."""
-        strings = self.converter.strings
-        return strings.index(self.name) + 1 if self.name in strings else None
+        """Its number, if it is a string's current."""
+        return int(self.name.removeprefix("iled")) if self.name in self.converter.strings else None
 
     def __str__(self) -> str:
         unit = self.converter.unit(self.name)
@@ -77,6 +78,20 @@ class Response:
         if self.end < self.watched:
             found += [x for x in self.levels(cleared=True) if x.lost and not self._excused(x, self.watched)]
         return list({level.name: level for level in found}.values())
+
+    def is_coasting(self) -> bool:
+        """An open part has cut the board off its bus, and what is still lit lives off a capacitor."""
+        part, at = self.event._part, self.event.at
+        if not part or part.kind != "open" or part.like or self.event.until is not None:
+            return False
+        sources = [c.name for c in self.board.circuit().having("supply") if c.nodes[0] == bus.NET]
+        name = next((f"i{x}" for x in (*sources, bus.NET) if f"i{x}" in {*self.waves}), None)
+        dimming = self.stage.converter.dimming
+        span = dimming.period if dimming else _RECENT * self.stage.converter.period
+        if name is None or span > min(at, self.end - at) or all(level.lost for level in self.levels()):
+            return False
+        before, after = (abs(self.waves[name].between(end - span, end).mean()) for end in (at, self.end))
+        return after < _CUT_OFF * before
 
     def untested(self) -> str:
         """Why the fault was not put to the test, if it was not."""
