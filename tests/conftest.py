@@ -34,10 +34,15 @@ def private_cache(tmp_path_factory):
         yield
 
 
-@pytest.fixture
-def with_osdi(monkeypatch):
+@pytest.fixture(scope="session")
+def osdi_settings():
     """The ngspice that `make setup` has unpacked for the compiled engine, if the system's needed that."""
     unpacked = Path(__file__).parents[1] / ".tools/ngspice"
-    for setting, name in (("LEDSPICE_NGSPICE", "ngspice"), ("NGSPICE_LIBRARY_PATH", "libngspice.so.0")):
-        if (unpacked / name).exists():
-            monkeypatch.setenv(setting, str(unpacked / name))
+    names = {"LEDSPICE_NGSPICE": "ngspice", "NGSPICE_LIBRARY_PATH": "libngspice.so.0"}
+    return {setting: str(unpacked / name) for setting, name in names.items() if (unpacked / name).exists()}
+
+
+@pytest.fixture
+def with_osdi(monkeypatch, osdi_settings):
+    for setting, path in osdi_settings.items():
+        monkeypatch.setenv(setting, path)

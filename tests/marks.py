@@ -27,6 +27,10 @@ def long_but(kept, cases):
     return [case if case in kept else long(case) for case in cases]
 
 
+on_the_faster_engine = pytest.mark.usefixtures("with_osdi")
+"""For a slow test that holds on either engine."""
+
+
 def sharing(name):
     """Tests that share a cached run go to the same worker."""
     return pytest.mark.xdist_group(name)

@@ -32,7 +32,7 @@ class InjectionPoint:
 
     def insert(self, c: Circuit, release: float) -> Circuit:
         """Put the source in the loop. The precharges let go at `release`."""
-        moved = {id(part) for kind, name in self.moved for part in self._leading_to(c, kind, name)}
+        moved = {id(part) for part in self.moved_in(c)}
         for index, part in enumerate(c.components):
             if id(part) in moved:
                 nodes = tuple(SENT if net == self.returned else net for net in part.nodes)
@@ -42,6 +42,10 @@ class InjectionPoint:
         c.resistor(TONES, TONES, GROUND, 1)
         add_precharges(c, self.precharges, period=self.converter.period, release=release)
         return c
+
+    def moved_in(self, c: Circuit) -> list[Component]:
+        """The components that the source feeds."""
+        return [part for kind, name in self.moved for part in self._leading_to(c, kind, name)]
 
     def _leading_to(self, c: Circuit, kind: str, name: str) -> list[Component]:
         end = c.placed_chip if kind == "chip" else c.find(kind, name)

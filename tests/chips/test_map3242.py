@@ -13,7 +13,7 @@ from boards_support import (
     measured_with,
     protections,
 )
-from marks import long, long_but, sharing
+from marks import long, long_but, on_the_faster_engine, sharing
 
 import netgen
 from netgen.chips.designs import random_design, reference_design
@@ -53,6 +53,7 @@ def test_paired_sinks_double_the_current():
 
 
 @pytest.mark.ngspice
+@on_the_faster_engine
 def test_dimming_with_a_grounded_sink_never_reaches_over_voltage():
     result = changed(PART, "dimming", QUICK)
     assert_all_held(result)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from boards_support import SHORT_START, changed, failures, protections, reference
 from cli_support import ledspice
-from marks import sharing
+from marks import on_the_faster_engine, sharing
 
 import netgen
 from netgen.chips import catalogue
@@ -29,6 +29,7 @@ def rise_time(result, converter):
 
 @pytest.mark.ngspice
 @pytest.mark.parametrize(("part", "name"), [pytest.param(*key, marks=sharing(key[0])) for key in SHORT_START])
+@on_the_faster_engine
 def test_means_and_start_up_follow_the_switching_model(part, name):
     overrides = SHORT_START[part, name]
     switching, averaged = reference(part, name, overrides), changed(part, name, overrides | AVERAGED)
@@ -107,8 +108,9 @@ def test_ac_gives_the_derived_loop_gain(part, name, tmp_path):
     loop = board.stage(converter.number).loop()
     bench = board.stages[0].injection(loop)
     deck = Plan(board).deck(1e-3)
+    moved = bench.moved_in(deck.circuit)
     for index, item in enumerate(deck.circuit.components):
-        if (item.kind, item.name) in bench.moved:
+        if item in moved:
             nodes = tuple("sent" if net == bench.returned else net for net in item.nodes)
             deck.circuit.components[index] = dataclasses.replace(item, nodes=nodes)
     hertz = min(loop.margins.crossover, 1 / (30 * converter.period))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cli_support import ledspice
+from marks import on_the_faster_engine
 
 from netgen import loop_gain
 from netgen.chips import catalogue
@@ -27,6 +28,7 @@ def agrees(result, number):
 
 
 @pytest.mark.ngspice
+@on_the_faster_engine
 def test_a_dimmed_boost_with_an_unused_sink(tmp_path):
     for name in ("report.html", "results.json"):
         (tmp_path / name).write_text("a run's")

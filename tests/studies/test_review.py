@@ -1,16 +1,18 @@
 """Reviews of boards whose strengths and weaknesses are known beforehand."""
 
 import json
+import os
 import re
 import shlex
 import shutil
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import distributed
 import numpy as np
 import pytest
 from cli_support import ledspice
-from marks import long_but, sharing
+from marks import long_but, on_the_faster_engine, sharing
 from pytest import approx
 
 import netgen
@@ -50,17 +52,18 @@ def failed(result):
 
 
 @pytest.fixture(scope="module")
-def sound(tmp_path_factory):
+def sound(tmp_path_factory, osdi_settings):
     """The folder, the command's exit, and review.json."""
     folder = tmp_path_factory.mktemp("review")
     (folder / "board.toml").write_text(BOARD + QUICK)
     options = "--out", folder / "out", "--junit", folder / "review.xml"
-    done = ledspice("review", folder / "board.toml", *options)
+    with patch.dict(os.environ, osdi_settings):
+        done = ledspice("review", folder / "board.toml", *options)
     return folder, done, json.loads((folder / "out/review.json").read_text())
 
 
 def on_the_sound_board(test):
-    return pytest.mark.ngspice(sharing("review")(test))
+    return pytest.mark.ngspice(on_the_faster_engine(sharing("review")(test)))
 
 
 @on_the_sound_board

@@ -14,6 +14,7 @@ import distributed
 import psutil
 import pytest
 from cli_support import ledspice
+from marks import on_the_faster_engine
 
 import netgen
 from netgen.chips import catalogue
@@ -155,6 +156,7 @@ def test_a_run_that_times_out_or_fails_counts_against_the_yield_and_is_tried_aga
     assert (code, found["counts"]["reused"], found["yield"]["value"]) == (0, 1, 1)
 
 
+@on_the_faster_engine
 def test_corners_combine_and_an_assumption_can_decide(tmp_path):
     """Most ratings are pinned, to keep the runs few."""
     free = ("A_V", "V_FLT", "T_OD_LEVEL")
