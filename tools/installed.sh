@@ -38,6 +38,8 @@ for source in "$WORK"/*.whl "git+file://$ROOT"; do
     try design MAP3612 --vin 200V --leds 40 --vf 3.2V --current 350mA -o sized.toml
     try design --vin 200V --leds 40 --vf 3.2V --current 350mA
     try review sized.toml
+    try examples circuits/buck.cir -o buck.cir
+    try run buck.cir
     try examples controllers/local_dimming -o zone.py
     try cosim MAP3612.toml --averaged --controller zone.py:zone
     try sweep MAP3612.toml --vary supply.vin=190,210
