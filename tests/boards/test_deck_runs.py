@@ -9,6 +9,7 @@ from decks_support import exported, loaded
 from marks import long_but
 
 import netgen
+from netgen.chips.designs import reference_design
 from netgen.spice import ngspice
 
 pytestmark = pytest.mark.ngspice
@@ -119,7 +120,8 @@ def test_an_open_string_on_the_last_of_two_sinks_is_protected(tmp_path):
     result = netgen.run(
         loaded(tmp_path, "Xled1", "Viled1", "Xled3", "Viled3", text=text, overrides={"event": [fault]})
     )
-    assert result.faults[0].outcome == "protected" and check(result, "iled4.regulation").passed
+    assert result.faults[0].outcome == "protected"
+    assert any("string 4 is dropped as open" in line.text for line in result.story)
 
 
 @pytest.mark.long
@@ -152,10 +154,11 @@ def test_a_loop_with_a_part_that_its_equations_lack_is_judged_by_measurement(tmp
 
 @pytest.mark.parametrize("name", long_but(["map3612/led_open", "map3514d/typical"], list(netgen.examples())))
 def test_an_exported_netlist_reads_back(tmp_path, name):
-    ours, theirs = (
-        reference(*name.upper().split("/")[:1], name.split("/")[1]),
-        netgen.run(loaded(tmp_path, text=exported(name))),
-    )
+    """A deck's stop time is only a hint, so one that the design fixes is given again."""
+    part, _, stem = name.partition("/")
+    stop = reference_design(part, stem).simulation.stop
+    ours = reference(part.upper(), stem)
+    theirs = netgen.run(loaded(tmp_path, text=exported(name), overrides={"simulation.stop": stop}))
     steady = {key: value for key, value in ours.measurements.items() if not key.endswith(NOISE)}
     assert {key: theirs.measurements.get(key) for key in steady} == pytest.approx(steady, rel=0.01, abs=1e-4)
     assert (theirs.verdict, [x.outcome for x in theirs.faults]) == (
