@@ -36,10 +36,8 @@ if TYPE_CHECKING:
     from netgen.boards.found.deck import Deck
     from netgen.boards.found.search import Reader
 
-_SETTLED, _LONGEST_LAG = (
-    7,
-    50e-3,
-)  # time constants of a deck's filter, to 0.1 %; and the most that a run waits for it
+_SETTLED = 7  # time constants of a deck's filter, to 0.1 %
+_LONGEST_LAG = 50e-3  # that a run waits for one
 
 
 class Board(ABC):
@@ -87,10 +85,10 @@ class Board(ABC):
         """None if the circuit is ours as it stands."""
         if not self.design.circuit.changes:
             return None
-        if self.design.circuit.file:
-            return OwnTheory(lambda: self.as_built().unsaturated(), self.stages)
         keyed = Keyed(lambda: self.plain, lambda values: type(self)(self.design.changed(values)).stages)
-        return OwnTheory(lambda: self.as_built().unsaturated(), self.stages, keyed)
+        return OwnTheory(
+            lambda: self.as_built().unsaturated(), self.stages, None if self.design.circuit.file else keyed
+        )
 
     @classmethod
     def checked(cls, design: Design) -> Self:

@@ -6,7 +6,7 @@ A unit on a plain number, or `Meg` for `M`, says that it is meant.
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from behavioral.ratings import Parameter
@@ -14,6 +14,7 @@ from netgen.boards.board import Board
 from netgen.boards.tolerances import numbers
 from netgen.circuit.converter import Converter
 from netgen.core.units import other_case, parse, show
+from netgen.design.schema import given
 from netgen.measure.power import POWER
 
 
@@ -57,19 +58,9 @@ def _components(board: Board) -> Iterator[_Entry]:
     for key, number in numbers(board.setup).items():
         usual = _BY_KEY.get(key.rpartition(".")[2], _BY_UNIT.get(number.unit))
         if usual and not key.startswith(("model.", "circuit.")):
-            typed = _typed(board.design._table, key)
+            typed = given(board.design._table, key)
             for one in typed if isinstance(typed, list | tuple) else [typed]:  # resistors in parallel
                 yield key, one, number.unit, usual
-
-
-def _typed(value: Any, key: str) -> Any:
-    """None if the design leaves it to its default."""
-    for step in key.split("."):
-        if isinstance(value, list | tuple):
-            value = value[int(step) - 1]
-        else:
-            value = value.get(step) if isinstance(value, Mapping) else None
-    return value
 
 
 def _parameters(board: Board) -> Iterator[_Entry]:

@@ -12,6 +12,11 @@ TERMINALS = {
     "led": ("anode", "cathode"),
 }
 
+# The kinds of a user's parts, by SPICE's letter.
+PASSIVE = {"r": "resistor", "c": "capacitor", "l": "inductor"}
+ACTIVE: dict[str, Kind] = {"d": "diode", "m": "mosfet", "q": "transistor", "j": "transistor"}
+ACTIVE |= dict.fromkeys("vibefgh", "source")
+
 _THERMAL_VOLTAGE = 0.025865  # at 27 °C, where these devices are held
 _KNEE_SHARE = 0.1  # of an LED's dynamic resistance at its rated current; the rest is a plain resistor
 _KNEE_DEPTH = 20  # the junction's drop at the rated current, in units of n·Vt

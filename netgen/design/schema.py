@@ -262,6 +262,25 @@ def overridden(table: dict[str, Any], source: str, values: Mapping[str, Any]) ->
     return table
 
 
+def given(table: Any, key: str) -> Any:
+    """What a file's tables have at a dotted key, or None."""
+    for step in key.split("."):
+        if isinstance(table, list | tuple) and step.isdecimal():
+            table = dict(enumerate(table, 1)).get(int(step))
+        else:
+            table = table.get(step) if isinstance(table, Mapping) else None
+    return table
+
+
+def event_names(inputs: Mapping[str, str]) -> dict[str, tuple[str, dict[str, int]]]:
+    """For the key of each of a design's `INPUTS`: its name in an event, and its channel."""
+    return {
+        pattern.format(n): (name, {"channel": n} if "{}" in pattern else {})
+        for name, pattern in inputs.items()
+        for n in range(1, 5)
+    }
+
+
 def assign(table: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key in a file's tables. Lists count from 1; one past the end adds an entry."""
     steps = key.split(".")

@@ -1,9 +1,7 @@
 """Where each component of a board comes from, so that none is added unseen."""
 
-from typing import Any
-
 from netgen.circuit.components import Component
-from netgen.design.schema import Design
+from netgen.design.schema import Design, given
 
 _LOSSES = {"ESR": "ESR", "winding": "winding's resistance", "core": "core loss"}
 
@@ -20,14 +18,7 @@ def origin(component: Component, design: Design) -> str:
     if component.key.startswith("circuit."):
         return "circuit.add"
     return (
-        component.key if _is_written(design.written(), component.key) else f"the default of {component.key}"
+        component.key
+        if given(design.written(), component.key) is not None
+        else f"the default of {component.key}"
     )
-
-
-def _is_written(table: Any, key: str) -> bool:
-    for step in key.split("."):
-        if isinstance(table, list):
-            table = dict(enumerate(table, 1)).get(int(step))
-        else:
-            table = table.get(step) if isinstance(table, dict) else None
-    return table is not None

@@ -16,7 +16,7 @@ from netgen.boards.setup import ChipSetup
 from netgen.circuit.components import Circuit
 from netgen.core.errors import InputError
 from netgen.design.found import Found
-from netgen.design.schema import Design
+from netgen.design.schema import Design, given
 from netgen.spice.deckfile.bus import taken_out
 from netgen.spice.deckfile.flattening import flatten
 from netgen.spice.deckfile.source import Source
@@ -38,7 +38,7 @@ class Deck:
         return self.source.mark
 
     def reading(self, table: Mapping[str, Any], source: str) -> Reading:
-        circuit, celsius = table["circuit"], tables.given(table, "simulation.ambient")
+        circuit, celsius = table["circuit"], given(table, "simulation.ambient")
         settings = {name: value for name, value in circuit.items() if name not in _OWN}
         named = circuit.get("strings", [])
         if not isinstance(named, list) or not all(isinstance(name, str) for name in named):
@@ -89,9 +89,7 @@ class Deck:
         if flag and "cutoff" in bus:
             bus["cutoff"]["on"] = flag.name
         driving = self._driving(table, source)
-        driving.check_bus(
-            {key: tables.given(table, key) for key in ("event", "supply.vin", *tables.BUS)}, source
-        )
+        driving.check_bus({key: given(table, key) for key in ("event", "supply.vin", *tables.BUS)}, source)
         table = tables.skeleton(driving.reading) | table
         uic = any("uic" in card.text.split() for card in self.source.named(".tran"))
         for name, hints in (("simulation", {"uic": True} if uic else {}), ("supply", bus)):
@@ -129,7 +127,7 @@ class Deck:
         if _fills_a_gap(reading, key):
             return None
         parts = reading.feeds[key].sources if key in reading.feeds else reading.owners.get(key)
-        return f"{listed(parts)}, as {key}" if parts and tables.given(table, key) is None else key
+        return f"{listed(parts)}, as {key}" if parts and given(table, key) is None else key
 
     def place(self, c: Circuit, setup: ChipSetup, signals: Sequence[str]) -> None:
         design = setup.design

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from netgen.boards.found import tables
-from netgen.boards.found.inputs import event_names
 from netgen.boards.found.reading import Reading
-from netgen.boards.found.tables import BUS, RISE, given
+from netgen.boards.found.tables import BUS, RISE
 from netgen.core.errors import InputError
+from netgen.design.schema import event_names, given
 
 Event = dict[str, Any]
 _VIN = "supply.vin"

@@ -1,7 +1,7 @@
 """What a deck's sources do to one of the design's inputs: its first value, and its later ones as events."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -154,12 +154,3 @@ class Feed:
                 except ValueError as error:
                     raise wrong(part, f"{part.reference}: {error}") from None
         return None
-
-
-def event_names(inputs: Mapping[str, str]) -> dict[str, tuple[str, dict[str, int]]]:
-    """For each key of a design, its name in an event, and its channel."""
-    return {
-        pattern.format(n): (name, {"channel": n} if "{}" in pattern else {})
-        for name, pattern in inputs.items()
-        for n in range(1, 5)
-    }

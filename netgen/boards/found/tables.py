@@ -7,23 +7,13 @@ from typing import Any
 from netgen.boards.found.inputs import Feed, highest
 from netgen.boards.found.reading import Lit, Reading
 from netgen.core.units import parse
-from netgen.design.schema import assign
+from netgen.design.schema import assign, given
 from netgen.spice.deckfile.parts import Part
 
 BUS = ("supply.cutoff", "supply.current_limit", "supply.ripple", "supply.cbus")
 RISE = "supply.rise"
 _TABLES = ("supply", "pins", "channel", "boost", "string", "buck")
 _LED_VOLTS = 3.1  # of a white LED, where a string does not say how many it has
-
-
-def given(table: Any, key: str) -> Any:
-    """None if the table lacks the key."""
-    for step in key.split("."):
-        if isinstance(table, list) and step.isdecimal():
-            table = dict(enumerate(table, 1)).get(int(step))
-        else:
-            table = table.get(step) if isinstance(table, dict) else None
-    return table
 
 
 def free_keys(reading: Reading) -> set[str]:

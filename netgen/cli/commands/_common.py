@@ -1,8 +1,10 @@
 """The options and small steps that commands share."""
 
+import contextlib
 import json
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -85,6 +87,18 @@ def told(design: "Design") -> list[str]:
 
 def results_folder(design: Path, out: Path | None) -> Path:
     return out or Path("out") / design.stem
+
+
+@contextlib.contextmanager
+def resumable(folder: Path, what: str) -> Iterator[None]:
+    """At Ctrl-C, says that the finished runs or tests are kept."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(
+            f"Stopped. The finished {what} are kept in {folder}; the same command resumes.", file=sys.stderr
+        )
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def protect(design: Path, output: Path | None) -> None:

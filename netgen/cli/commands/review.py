@@ -1,5 +1,4 @@
 import json
-import sys
 from typing import Annotated
 
 import typer
@@ -7,7 +6,6 @@ import typer
 from netgen import api
 from netgen.cli.commands._common import (
     FAILED,
-    INTERRUPTED,
     DesignFile,
     EngineName,
     Jobs,
@@ -20,6 +18,7 @@ from netgen.cli.commands._common import (
     check_exports,
     load,
     results_folder,
+    resumable,
     told,
 )
 
@@ -50,21 +49,17 @@ def review(
 
     check_exports(design, junit=junit)
     loaded, folder = load(design, settings, engine=engine), results_folder(design, out)
-    try:
-        with counting(quiet=as_json, what="tests") as progress:
-            result = api.review(
-                loaded,
-                folder,
-                all_faults=all_faults,
-                verdict_only=verdict_only,
-                jobs=jobs,
-                scheduler=scheduler,
-                timeout=timeout,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        print(f"Stopped. The finished tests are kept in {folder}; the same command resumes.", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED) from None
+    with resumable(folder, "tests"), counting(quiet=as_json, what="tests") as progress:
+        result = api.review(
+            loaded,
+            folder,
+            all_faults=all_faults,
+            verdict_only=verdict_only,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout=timeout,
+            progress=progress,
+        )
     if junit is not None:
         exports.write_tests(junit, design, result.tests)
     if as_json:

@@ -8,7 +8,6 @@ import typer
 from netgen import api
 from netgen.cli.commands._common import (
     FAILED,
-    INTERRUPTED,
     Averaged,
     DesignFile,
     EngineName,
@@ -22,6 +21,7 @@ from netgen.cli.commands._common import (
     check_exports,
     load,
     results_folder,
+    resumable,
     told,
 )
 
@@ -69,25 +69,21 @@ def sweep(
         load(design, settings, averaged, warm, engine=engine),
         out or results_folder(design, None) / "sweep",
     )
-    try:
-        with terminal.counting(quiet=as_json) as progress:
-            result = api.run_sweep(
-                loaded,
-                folder,
-                vary=grid(vary or [], numbers(catalogue.board_of(loaded).setup), max_runs),
-                corners=corners,
-                assumptions=assumptions,
-                monte_carlo=monte_carlo,
-                seed=seed,
-                jobs=jobs,
-                scheduler=scheduler,
-                timeout=timeout,
-                max_runs=max_runs,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        print(f"Stopped. The finished runs are kept in {folder}; the same command resumes.", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED) from None
+    with resumable(folder, "runs"), terminal.counting(quiet=as_json) as progress:
+        result = api.run_sweep(
+            loaded,
+            folder,
+            vary=grid(vary or [], numbers(catalogue.board_of(loaded).setup), max_runs),
+            corners=corners,
+            assumptions=assumptions,
+            monte_carlo=monte_carlo,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout=timeout,
+            max_runs=max_runs,
+            progress=progress,
+        )
     if junit is not None:
         exports.write_runs(junit, design, result)
     if as_json:

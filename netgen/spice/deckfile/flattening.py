@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from behavioral.chip import Chip
 from netgen.circuit.components import GROUND
+from netgen.circuit.devices import PASSIVE
 from netgen.core.errors import suggestion
-from netgen.spice.deckfile.parts import CHIP, NET, PASSIVE, Part
+from netgen.spice.deckfile.parts import CHIP, NET, Part
 from netgen.spice.deckfile.source import Source
 from netgen.spice.deckfile.waveforms import waveform
 from netgen.spice.vendor import elements

@@ -9,7 +9,7 @@ from typing import Any
 
 from netgen.circuit.added import Inline
 from netgen.circuit.components import GROUND, Circuit
-from netgen.circuit.devices import TERMINALS, Device, Kind
+from netgen.circuit.devices import ACTIVE, PASSIVE, TERMINALS, Device, Kind
 from netgen.spice.vendor import ratings
 from netgen.spice.vendor.cards import Card, ModelError
 from netgen.spice.vendor.scope import Flat
@@ -17,11 +17,8 @@ from netgen.spice.vendor.scope import Flat
 Lines = tuple[tuple[str, ...], ...]
 
 CHIP = "u"
-PASSIVE = {"r": "resistor", "c": "capacitor", "l": "inductor"}
 NET = re.compile(r"<@(\w+)>")  # in a part's lines, a net that is none of its terminals
 _PORT = re.compile(r"<(\d+)>")
-_KINDS: dict[str, Kind] = {"d": "diode", "m": "mosfet", "q": "transistor", "j": "transistor"}
-_KINDS |= dict.fromkeys("vibefgh", "source")
 _LEAK = 1e4  # ohms; a device does not conduct by such a resistor
 
 
@@ -120,7 +117,7 @@ class Part:
     def kind(self) -> Kind:
         if self.polarity > 0:
             return "diode"
-        return _KINDS.get(self.letter, "subcircuit") if len(self.nets) < 4 else "subcircuit"
+        return ACTIVE.get(self.letter, "subcircuit") if len(self.nets) < 4 else "subcircuit"
 
     def device(self, kind: Kind) -> Device:
         """As a subcircuit that stands alone. Any other net that it touches becomes a node of its own."""

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from netgen.circuit.devices import PASSIVE
 from netgen.circuit.inventory import UNITS
 from netgen.core import text as text_files
 from netgen.core.units import parse
 from netgen.spice import kicad_cli
-from netgen.spice.deckfile.parts import PASSIVE
 from netgen.spice.vendor import elements
 from netgen.spice.vendor.cards import DEEPEST, Block, Card, ModelError
 from netgen.spice.vendor.library import LARGEST_FILE, Library

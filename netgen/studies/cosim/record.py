@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from netgen.boards.board import Board
 from netgen.core.errors import InputError
 from netgen.core.story import StoryLine
-from netgen.design.schema import Design, Event, assign
+from netgen.design.schema import Event, assign, event_names
 
 _MOST_REPLAYED = 500
 
@@ -67,11 +67,10 @@ class Record:
 
     def _board(self, drives: list[RecordedDrive], now: float, final: bool) -> Board:
         design = self.board.design
-        table, events = design.written(), []
+        table, events, names = design.written(), [], event_names(design.INPUTS)
         taken: dict[str, float] = {}
         for drive in drives:
-            name, where = _event_key(design, drive.key)
-            key = str(drive.key)
+            name, where = names[key := str(drive.key)]
             if (not drive.time and not drive.ramp) or (key not in taken and design.get(key) == "float"):
                 assign(table, key, drive.value)
             taken.setdefault(key, drive.time)
@@ -103,12 +102,3 @@ class Record:
 
 def _entry(event: Event) -> dict[str, Any]:
     return event.model_dump(exclude_none=True, exclude={"component"})  # it is a named fault by now
-
-
-def _event_key(design: Design, key: str | None) -> tuple[str, dict[str, int]]:
-    """An event's name for a key of the design, and its channel."""
-    names: dict[str | None, tuple[str, dict[str, int]]] = {}
-    for name, pattern in design.INPUTS.items():
-        for n in range(1, 5):
-            names.setdefault(pattern.format(n), (name, {"channel": n} if "{}" in pattern else {}))
-    return names[key]

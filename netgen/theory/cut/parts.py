@@ -12,10 +12,9 @@ from dataclasses import replace
 
 from netgen.circuit.added import Coupling, Inline
 from netgen.circuit.components import Circuit, Component, Pwl
-from netgen.circuit.devices import TERMINALS, Device, Kind
+from netgen.circuit.devices import PASSIVE, TERMINALS, Device, Kind
 from netgen.theory.equations import Controlled, Reading
 
-_PASSIVE = {"r": "resistor", "c": "capacitor", "l": "inductor"}
 _SOURCES = {"v": "voltage", "i": "current"}
 _CLOSED = ("limiter", "ripple", "contact")  # the bus's; what they do to it is allowed for after the run
 _IDLE = ("comment", "chip", "clamp", "delayed_latch")
@@ -41,7 +40,7 @@ def _known(c: Component) -> Iterator[Component]:
         yield replace(c, kind="mosfet" if kind == "mosfet" else "junction", value=device)
     elif isinstance(value, Inline):
         yield from _inline(c, value)
-    elif kind in (*_PASSIVE.values(), *_SOURCES.values()) and isinstance(value, int | float | Pwl):
+    elif kind in (*PASSIVE.values(), *_SOURCES.values()) and isinstance(value, int | float | Pwl):
         yield replace(c, value=value.points[-1][1] if isinstance(value, Pwl) else float(value))
     elif kind in ("voltmeter", "amplifier", "transconductor"):
         reading = Reading(1.0 if kind == "voltmeter" else value, nets[2:])
@@ -100,9 +99,9 @@ def _element(c: Component, words: Sequence[str], models: dict[str, tuple[str, ..
     name, letter, nets, rest = words[0], words[0][0], tuple(words[1:3]), words[3:]
     part = replace(c, name=name, nodes=nets)
     try:
-        if letter in _PASSIVE and (value := float(rest[0])) > 0:
-            return replace(part, kind=_PASSIVE[letter], value=value)
-        if letter in _PASSIVE and not value:
+        if letter in PASSIVE and (value := float(rest[0])) > 0:
+            return replace(part, kind=PASSIVE[letter], value=value)
+        if letter in PASSIVE and not value:
             return replace(part, kind="current" if letter == "c" else "wire", value=0.0)
         if letter in _SOURCES:
             return replace(part, kind=_SOURCES[letter], value=_steady(" ".join(rest)))
