@@ -115,12 +115,12 @@ def test_a_sweep_and_its_worst_design(tmp_path):
 
 @pytest.mark.long
 def test_an_open_string_on_the_last_of_two_sinks_is_protected(tmp_path):
-    fault = {"at": "4ms", "fault": "led_open", "string": 4}
-    text = exported("map3242/typical", {"model.T_SS": "1ms"})
+    fault = {"at": "11ms", "fault": "led_open", "string": 4}
+    text = exported("map3242/typical")
     result = netgen.run(
         loaded(tmp_path, "Xled1", "Viled1", "Xled3", "Viled3", text=text, overrides={"event": [fault]})
     )
-    assert result.faults[0].outcome == "protected"
+    assert result.faults[0].outcome == "protected" and check(result, "iled4.regulation").passed
     assert any("string 4 is dropped as open" in line.text for line in result.story)
 
 
