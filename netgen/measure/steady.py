@@ -10,6 +10,7 @@ from netgen.measure.settling import Steadiness, turn_ons
 
 _LEAST_PULSES = 8  # fewer seem to alternate by chance, and two always do
 _EARLY = 20e-9  # by which the switch may close before its gate has reached the level that counts as on
+_THRESHOLD = 1.0  # volts; a gate under it closes no power MOSFET, however slowly it rises
 _HARMONICS = 6  # of the supply's ripple, with which an on-time may follow the bus
 _RIPPLE_CYCLES = 2  # enough to hold an oscillation at half frequency, and too few for drift to count
 
@@ -74,6 +75,15 @@ def _on_time(node: Trace, rise: float, fall: float, *, high_side: bool) -> float
     return float((opened[0] if len(opened) else fall) - start)
 
 
+def _earliest(converter: Converter, waves: Waveforms, gates: Array) -> Array:
+    """When each pulse can have closed the switch. A slow gate does so on its plateau, long before it counts as on."""
+    rises = gates[:, 0]
+    since = np.append(rises[0] - (rises[1] - gates[0, 1]), gates[:-1, 1])
+    begun = np.append(-np.inf, waves[converter.gate].between(since[0], rises[-1]).rises(_THRESHOLD))
+    latest = begun[np.searchsorted(begun, rises, "right") - 1]
+    return np.asarray(np.minimum(rises - _EARLY, np.where(latest > since, latest, rises)))
+
+
 def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array) -> dict[str, float]:
     """On-times are the switch node's, so that they are the time for which the switch really conducts."""
     if len(gates) < 2:
@@ -81,10 +91,8 @@ def _timing(converter: Converter, waves: Waveforms, window: Window, gates: Array
     node = waves[converter.switch]
     ends = np.append(gates[1:, 0], max(min(waves.end, window.end + converter.period), gates[-1, 1]))
     on_times = [
-        _on_time(
-            node.between(max(rise - _EARLY, gates[0, 0]), end), rise, fall, high_side=converter.high_side
-        )
-        for (rise, fall), end in zip(gates, ends, strict=True)
+        _on_time(node.between(start, end), rise, fall, high_side=converter.high_side)
+        for start, (rise, fall), end in zip(_earliest(converter, waves, gates), gates, ends, strict=True)
     ]
     # The last pulse's cycle is not whole, so it is in neither mean.
     on, period = float(np.mean(on_times[:-1])), float(np.diff(gates[:, 0]).mean())

@@ -52,6 +52,7 @@ class Edges:
     turn_on: float
     turn_off: float
     lost: float  # the charge that the diode misses in a cycle, against edges that are instants
+    lost_at_turn_off: float  # of that, while the drain is still rising
     reverse_peak: float  # the diode's current at turn-on, from its stored charge and its capacitance
     charge_at_peak: float  # what it has given back by then
     rebound: float  # how far its current then rings forwards
@@ -128,7 +129,7 @@ def switching(
     source_ohms: float,
 ) -> Edges:
     """The clamped-inductive test of MOSFET datasheets. The pairs are for turn-on and turn-off."""
-    delays, lost, clamps = [], 0.0, []
+    delays, lost, clamps = [], [], []
     for closing, current, ohms in zip((True, False), amperes, gate_ohms, strict=True):
         c = Circuit()
         c.voltage("supply", "supply", GROUND, Pwl.of((0, 0), (_TURN_ON / 2, volts)))
@@ -147,13 +148,15 @@ def switching(
         delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
         edge = (_TURN_ON * 0.9, _TURN_OFF) if closing else (_TURN_OFF, 1.9 * _TURN_OFF)
         ideal = current * float(np.diff(drain.between(*edge).spans_above(volts / 2)).sum())
-        lost += ideal - _integral(waves["iclamp"], *edge)
+        lost.append(ideal - _integral(waves["iclamp"], *edge))
         clamps.append(waves["iclamp"].between(*edge))
     reverse = _above_zero(clamps[0] * -1)
     deepest = int(clamps[0].values.argmin())
     early = _integral(reverse, reverse.time[0], reverse.time[deepest])
     rebound, overshoot = float(clamps[0].values[deepest:].max()), clamps[1].max() - amperes[1]
-    return Edges(delays[0], delays[1], lost, reverse.max(), early, max(rebound, 0.0), max(overshoot, 0.0))
+    return Edges(
+        delays[0], delays[1], sum(lost), lost[1], reverse.max(), early, max(rebound, 0.0), max(overshoot, 0.0)
+    )
 
 
 @lru_cache(maxsize=256)

@@ -119,10 +119,11 @@ class DiodeConverter:
         expected = from_cycle(converter, waves, on_time, means=MEANS, shapes=SHAPES, edge_time=self.edge_time)
         if edges is not None:
             pair = cycle[0][0], self._phases(self._drawing(drawn + 1))[0]
+            peak = self._amperes(waves, cycle[0][1])
             for name in (converter.output, *converter.strings):
                 key = f"{name}.ripple"
                 expected[key] = recovery.ripple(
-                    expected[key], name, waves, pair, edges, on_time=cycle[0][1], emptied=emptied
+                    expected[key], name, waves, pair, edges, on_time=cycle[0][1], peak=peak, emptied=emptied
                 )
         unjudged = {}
         if emptied:
@@ -154,10 +155,11 @@ class DiodeConverter:
         conducting = {"Switch on": {f"mosfet{n}": mosfet}, "Diode on": {f"diode{n}": diode}, "Both off": {}}
         return [stage.phase(title, on, outputs) for title, on in conducting.items()]
 
+    def _amperes(self, waves: Waveforms, time: float) -> float:
+        return sum(waves[name].at(time) for name in self.converter.inductors)
+
     def _edges(self, waves: Waveforms, cycle: Cycle) -> Edges:
-        valley, peak = (
-            sum(waves[name].at(time) for name in self.converter.inductors) for time in (0, cycle[0][1])
-        )
+        valley, peak = self._amperes(waves, 0), self._amperes(waves, cycle[0][1])
         return switching(
             self.stage.mosfet,
             self.stage.diode,

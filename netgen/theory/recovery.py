@@ -2,6 +2,7 @@
 
 At turn-on the MOSFET pulls that charge back through the diode within nanoseconds. The output's capacitor
 supplies it, so the output steps down by charge / C, and for that moment dips by the current times the ESR too.
+At turn-off the diode takes the current only once the drain is up, so the output begins to rise that much later.
 Where the packages have inductance, the diode's current then rings, as it does at turn-off.
 """
 
@@ -27,11 +28,13 @@ def ripple(
     edges: Edges,
     *,
     on_time: float,
+    peak: float,
     emptied: bool,
 ) -> Expectation:
     """`plain` is the ripple of an output without the charge, in any unit.
 
-    `drawn` is the switch's phase as it is, and with one more ampere drawn from the diode's cathode.
+    `drawn` is the switch's phase as it is, and with one more ampere drawn from the diode's cathode. `peak` is the
+    current at turn-off.
     """
     row, trace = drawn[0].outputs.index(name), waves[name]
     if trace.swing() <= 1e-9 * abs(trace.mean()):  # a sink's current
@@ -40,16 +43,19 @@ def ripple(
     per_coulomb = float(drawn[0].readout[row] @ (drawn[1].dynamics - drawn[0].dynamics)[:, -1])
     if own := drawn[0].own:  # capacitors side by side share a charge first, so read the answer to a step
         times = np.array([0.0, 0.1, 0.2]) * waves.end
-        at_once, early, late = (
+        at_once, first, second = (
             np.diff([phase.readout[row] @ expm(phase.dynamics * time)[:, -1] for phase in drawn])[0]
             for time in times
         )
-        per_coulomb = float((late - early) / times[1])
-        per_ampere = float(min(at_once, early - per_coulomb * times[1], 0.0))
-    # The cycle has the charge as a steady drain already. Taking it at once adds a sawtooth.
-    stepped = trace.values + per_coulomb * edges.lost * (0.5 - trace.time / waves.end)
+        per_coulomb = float((second - first) / times[1])
+        per_ampere = float(min(at_once, first - per_coulomb * times[1], 0.0))
+    # The cycle has the charge as a steady drain already. Taking it at the edges adds a sawtooth.
+    late = max(edges.lost_at_turn_off, 0.0)
+    early = edges.lost - late
+    taken = early + np.clip((trace.time - on_time) * peak, 0, late) - edges.lost * trace.time / waves.end
+    stepped = trace.values + per_coulomb * taken
     closed, opened = stepped[0], stepped[np.searchsorted(trace.time, on_time * (1 + 1e-12), "right")]
-    dip = per_ampere * edges.reverse_peak + per_coulomb * (edges.charge_at_peak - edges.lost)
+    dip = per_ampere * edges.reverse_peak + per_coulomb * (edges.charge_at_peak - early)
 
     def swing(spike: float, ring: float) -> float:
         crests = closed - ring * per_ampere * edges.rebound, opened - ring * per_ampere * edges.overshoot
