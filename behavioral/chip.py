@@ -29,6 +29,9 @@ class Pin:
     function: str
     absolute: tuple[float, float] | None = None  # the absolute maximum voltages against `Chip.ground`
     most_current: float | None = None  # the absolute maximum current, in either direction
+    own_level: Rating | None = (
+        None  # the chip's regulator behind it, if its spread passes the absolute maximum
+    )
 
 
 @dataclass(frozen=True)

@@ -23,21 +23,28 @@ class Parameter(Analog):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rating(Parameter):
-    """A value that the datasheet gives. `source` names its row or section."""
-
-    source: str
+class Bounded(Parameter):
     min: float | None = None
     max: float | None = None
+
+    @property
+    def spread(self) -> tuple[float, float]:
+        """From one chip to the next. Where the sheet has no limit, the typical value stands in."""
+        return self.typ if self.min is None else self.min, self.typ if self.max is None else self.max
 
 
 @dataclass(frozen=True, kw_only=True)
-class Assumption(Parameter):
+class Rating(Bounded):
+    """A value that the datasheet gives. `source` names its row or section."""
+
+    source: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumption(Bounded):
     """A value that the datasheet does not give. `min` and `max` are the sheet's limits on it, if any."""
 
     why: str
-    min: float | None = None
-    max: float | None = None
     plausible: tuple[float, float] | None = None  # where UNKNOWN_FACTOR would give a chip that cannot work
 
     @property

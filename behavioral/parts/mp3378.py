@@ -39,7 +39,7 @@ CHIP = Chip(
     pins=(
         Pin("VIN1", "supply", "Supply of the LED side, 5 to 24 V", _SUPPLY),
         Pin("GND1", "ground", "Ground of the LED side; connect it even if that side is unused"),
-        Pin("VCC1", "output", "6 V regulator of the LED side", _LED_SIDE),
+        Pin("VCC1", "output", "6 V regulator of the LED side", _LED_SIDE, own_level=mp3378_led.V_CC1),
         Pin("EN", "input", "The LED side runs while high", _LED_SIDE),
         Pin("PWM", "input", "The strings are on while high", _LED_SIDE),
         Pin("ADIM", "input", "Scales the LED current: 0.41 to 1.49 V, or pulses", _LED_SIDE),
@@ -48,7 +48,7 @@ CHIP = Chip(
         Pin("COMP", "passive", "The boost's compensation network", _LED_SIDE),
         Pin("OVP", "input", "Divider from the boost's output", _LED_SIDE),
         Pin("ISENSE", "input", "The boost's switch current sense", _LED_SIDE),
-        Pin("GATE", "output", "Gate of the boost MOSFET", _LED_SIDE),
+        Pin("GATE", "output", "Gate of the boost MOSFET", _LED_SIDE, own_level=mp3378_led.V_CC1),
         *(Pin(f"LED{n}", "open_drain", f"Sink of string {n}", (-1.0, 55.0)) for n in (1, 2, 3, 4)),
         Pin("VIN2", "supply", "Supply of the buck, 5 to 24 V; ground it if the buck is unused", _SUPPLY),
         Pin("GND2", "ground", "Power ground of the buck", _BUCK_SIDE),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import Any
 
 
@@ -25,6 +26,9 @@ class Controls:
     pulsed: Mapping[str, Any] = field(default_factory=dict)
     """Changes to the design that make `pwm` a logic input, if it is not."""
     settings: Sequence[str] = ()
-    """Patterns of the `sheet.*` checks on what may be set or applied. The chip's own spread may pass them."""
+    """Patterns of the `sheet.*` checks on what may be set. The chip's own spread may pass them."""
     advice: Mapping[str, str] = field(default_factory=dict)
     """What to change when a check fails, by a pattern of its name. The first that fits is given."""
+
+    def is_setting(self, check: str) -> bool:
+        return any(fnmatchcase(check, pattern) for pattern in self.settings)

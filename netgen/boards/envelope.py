@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from typing import Self
 
 from netgen.boards import tolerances
@@ -126,7 +125,7 @@ def _unchecked(board: Board, values: Mapping[str, float]) -> Board:
 
 
 def _spread_rules(board: Board, controls: Controls) -> Iterator[Check]:
-    return (r for r in board.rules() if not any(fnmatchcase(r.name, x) for x in controls.settings))
+    return (r for r in board.rules() if not controls.is_setting(r.name))
 
 
 def _figures(board: Board, controls: Controls) -> dict[str, float]:

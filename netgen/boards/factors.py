@@ -93,9 +93,8 @@ def _on_the_board(board: Board, known: dict[str, DesignValue]) -> Iterator[Facto
 def _in_the_chip(board: Board) -> Iterator[Factor]:
     for p in board.chip.parameters:
         if not _is_set(board, p.name):
-            low, high = (p.typ if end is None else end for end in (p.min, p.max))
             origin: Origin = "limit" if isinstance(p, Assumption) else "rating"
-            yield Factor(f"model.{p.name}", p.unit, p.typ, low, high, origin)
+            yield Factor(f"model.{p.name}", p.unit, p.typ, *p.spread, origin)
 
 
 def _is_set(board: Board, name: str) -> bool:

@@ -31,6 +31,14 @@ class ChipSetup(ABC):
     def value(self, parameter: Parameter) -> float:
         return self.parameters[parameter.name]
 
+    def typical_values(self) -> dict[str, float]:
+        """Of the parameters that the design moves, but keeps within the sheet's limits."""
+        return {
+            p.name: p.typ
+            for p in self.chip.parameters
+            if (x := self.value(p)) != p.typ and p.spread[0] <= x <= p.spread[1]
+        }
+
     @abstractmethod
     def wire(self, c: Circuit) -> None:
         """Place the chip, with the supplies and inputs that its stages share."""

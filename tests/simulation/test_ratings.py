@@ -302,3 +302,11 @@ def test_a_lasting_rating_is_not_judged_before_a_hiccup_has_tried_again(stop, ve
     changes = {"event": [short], "simulation.stop": stop, "ratings.D1.current": "2A"}
     result = netgen.run(reference_design(PART, "typical", changes))
     assert (result.verdict, check(result, "rating.D1.current").passed) == (verdict, judged)
+
+
+@pytest.mark.ngspice
+@pytest.mark.parametrize(("volts", "expected"), [(6.6, []), (6.7, ["sheet.vcc1.absolute"])])
+def test_a_regulator_may_pass_its_pin_s_maximum_only_within_its_sheet(volts, expected):
+    run = Run("MP3378", "typical", AVERAGED | {"model.V_CC1": volts, "simulation.stop": "1ms"})
+    assert run.waves["vcc1"].max() > 6.55
+    assert failed(run.judged()) == expected

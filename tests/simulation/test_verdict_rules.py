@@ -188,3 +188,14 @@ def test_an_automatic_stop_keeps_the_limit_on_cycles():
     plan = Plan(board)
     assert plan.horizon == pytest.approx(250_000 * board.converters()[0].period, rel=0.01)
     assert "250,000 cycles" in plan.cut_short(plan.horizon)
+
+
+@ngspice
+@pytest.mark.parametrize(
+    ("rfsw", "chip", "passed"),
+    [("100k", "220kHz", True), ("95k", "180kHz", False), ("100k", "230kHz", False)],
+)
+def test_the_range_of_a_setting_is_for_a_typical_chip(rfsw, chip, passed):
+    """100k sets the highest frequency. The sheet's chips run at 180 to 220 kHz where the typical one has 200."""
+    keys = {"pins.rfsw": rfsw, "model.F_SW": chip, "simulation.stop": "1ms"}
+    assert check(typical("MAP3242", AVERAGED | keys), "sheet.frequency").passed is passed

@@ -284,7 +284,9 @@ def test_the_sheets_own_example_passes_with_its_slowest_gate_driver():
     done = Done(test, Job(test.board, loop=False, timeout=600)())
     assert test.board.design.model["T_FALL"] == 500e-9
     assert done.verdict == "pass"
-    assert {"function", "sheet", "stress"} <= {check.kind for check in done.checks}
+    theory = {check.name: check for check in done.checks if check.kind == "theory"}
+    for name in ("vout1.ripple", "sw1.on_time"):  # its edges take 0.1 us, and the gate 0.5 us
+        assert theory[name].measured == approx(theory[name].expected, rel=0.02)
 
 
 def test_the_corners_push_the_current_both_ways():

@@ -7,14 +7,7 @@ from netgen.chips.four_string.stage import ADVICE
 CONTROLS = Controls(
     AnalogDimming("adim", "ADIM", 0.5, part.V_ADIM_HIGH.typ),  # the current ends at 0.41 V
     orders=(("vin", "pwm", "en"), ("vin", "en", "pwm")),  # the sheet recommends the first
-    # The regulator's own spread, up to 6.6 V, passes the 6.5 V that may be put on VCC1 and GATE.
-    settings=(
-        "sheet.sink_current",
-        "sheet.frequency",
-        "sheet.pwm_duty",
-        "sheet.vcc1.absolute",
-        "sheet.gate.absolute",
-    ),
+    settings=("sheet.sink_current", "sheet.frequency"),
     advice=ADVICE
     | {
         "protection.quiet": "If the overload latch acts, lower boost.cout or boost.rcs. If the over-voltage "

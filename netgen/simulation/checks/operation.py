@@ -31,9 +31,19 @@ def sheet_checks(board: Board, timeline: Sequence[InputStretch], judged: Board) 
     rules = [unjudged(c.name, c.measured, c.unit, OFF) for c in judged.rules()]
     for state in (*boards, judged):
         if stages := running(state):
-            rules += state.rules(stages)
+            rules += _as_set(state, stages)
     rules += [rule for stage in running(boards[-1]) for rule in stage.lasting_rules()]
     return of_kind("sheet", first_failures(rules))
+
+
+def _as_set(board: Board, stages: Sequence[Stage]) -> list[Check]:
+    """The sheet's ranges for settings are for a typical chip; its own spread may pass them."""
+    rules, controls = board.rules(stages), board.setup.controls()
+    if not (values := board.setup.typical_values()):
+        return rules
+    typical = board.with_parameters(values).rules(stages)
+    settings = {rule.name: rule for rule in typical if controls.is_setting(rule.name)}
+    return [settings.get(rule.name, rule) for rule in rules]
 
 
 def uncalled(

@@ -1,7 +1,6 @@
 """The tests of the healthy board: its starts, its supply, its loops, its temperature and its corners."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from netgen.boards.envelope import AMBIENT, VIN, corners
@@ -109,13 +108,9 @@ def ambients(subject: Subject) -> Iterator[Test]:
 
 
 def corner_tests(subject: Subject) -> Iterator[Test]:
-    """With the design's dimming, if one of its limits needs that.
-
-    Theory takes switching edges as instants, and the slowest chip's can be a tenth of a period, so it is left out.
-    """
+    """With the design's dimming, if one of its limits needs that."""
     base = subject.steady if any(map(follows_the_duty, subject.steady.design.limits)) else subject.full
     for corner in corners(subject.full, subject.controls, subject.supplies):
         values = {**corner.values, **({} if corner.starts else subject.warm(base))}
         title = f"corner: {corner.title}" + ", from cold" * corner.starts
-        test = subject.test(f"corner_{corner.name}", "corner", title, base, values)
-        yield replace(test, excused=test.excused | set(subject.controls.settings), against_theory=False)
+        yield subject.test(f"corner_{corner.name}", "corner", title, base, values)

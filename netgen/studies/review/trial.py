@@ -51,7 +51,6 @@ class Test:
     fault: FaultCase | None = None
     obstacle: str = ""
     excused: frozenset[str] = frozenset()  # patterns of the checks that do not apply to it
-    against_theory: bool = True
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,6 @@ class Done:
             Check(**c)
             for c in self.record["checks"]
             if not any(fnmatchcase(c["name"], x) for x in self.test.excused)
-            and (self.test.against_theory or c["kind"] != "theory")
         ]
 
     @property

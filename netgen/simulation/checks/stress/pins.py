@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from behavioral.chip import Chip
+from behavioral.chip import Chip, Pin
 from netgen.core.checks import Check, condition
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace
@@ -18,6 +18,7 @@ _SPIKE = 100e-9  # a pin may pass its absolute maximum this briefly: gate curren
 _FAULT_SPIKE = 1e-6  # and during a fault this briefly, with a warning
 _EDGE = 1e-6  # a pin only follows the board, so a part that gives way this soon after it is the cause
 _RESOLUTION = 5e-3  # volts; a pin that the chip itself clamps to a rail is not above that rail
+_OVERSHOOT = 0.005  # a long time step carries a regulator that far past its level
 _SINK_ACCURACY = 0.025  # a sink's highest setting is also its absolute maximum, and it is set this closely
 
 
@@ -79,7 +80,7 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
     for name, net in nets.items():
         if (pin := chip.pin(name)).absolute and net != ground:
             values = volts(waves, net, ground)
-            yield _Limit(name, values, pin.absolute, 1)
+            yield _Limit(name, values, pin.absolute, 1, _own_excess(timeline, pin))
             # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
             if pin.kind != "output" or net in {c.switch for c in timeline.stretches[0].converters}:
                 yield _Limit(name, values, pin.absolute, -1)
@@ -100,6 +101,14 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
         if most := (pin := chip.pin(placed.value.package.pins[terminal])).most_current:
             amperes = np.abs(waves[meter].values) / meters.count(meter)  # sinks on one net share alike
             yield _Limit(pin.name, amperes, (None, most), 1, _SINK_ACCURACY * most, "A")
+
+
+def _own_excess(timeline: Timeline, pin: Pin) -> float:
+    """How far a chip within its sheet takes the pin past the absolute maximum by itself."""
+    if pin.own_level is None or pin.absolute is None:
+        return 0.0
+    level = min(timeline.board.value(pin.own_level), pin.own_level.spread[1])
+    return max(level * (1 + _OVERSHOOT) - pin.absolute[1], 0.0)
 
 
 def _worst(trace: Trace, spans: Array, start: float = 0.0, end: float = math.inf) -> float:
