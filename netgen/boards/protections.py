@@ -7,6 +7,7 @@ import numpy as np
 
 from behavioral.ratings import Parameter
 from netgen.circuit.components import GROUND
+from netgen.core.samples import constant
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace, Waveforms
@@ -25,7 +26,9 @@ class PinWaves:
 
     def __getitem__(self, pin: str) -> Trace:
         net = self.nets[pin]
-        return Trace(self.waves.time, np.zeros(len(self.waves.time))) if net == GROUND else self.waves[net]
+        return (
+            Trace(self.waves.time, constant(0.0, len(self.waves.time))) if net == GROUND else self.waves[net]
+        )
 
     @property
     def end(self) -> float:
@@ -76,7 +79,7 @@ def short_circuits(
 
 def lockouts(supply: Trace, pin: str, *, release: float, lock: float) -> list[StoryLine]:
     """Each time that a supply which had started the chip falls through its lockout level, and comes back."""
-    story, running = [], supply.values[0] > release
+    story, running = [], supply.samples[0] > release
     crossings = [(time, True) for time in supply.rises(release)] + [
         (time, False) for time in supply.falls(lock)
     ]

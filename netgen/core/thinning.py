@@ -8,11 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netgen.core.waveforms import Array
-
-Indices = NDArray[np.intp]
+from netgen.core.samples import Array, Indices, place, places
 
 _DETAIL = 0.6  # of the points, at most
 _LEAST_DETAIL = 150  # points round one moment
@@ -32,25 +29,22 @@ def bucket_starts(time: Array, moments: Sequence[Moment], points: int) -> Indice
     count = len(time)
     if count <= points:
         return np.arange(count)
-    opens = np.zeros(count + 1, bool)
-    opens[[0, 1, count - 1]] = True
+    opens = np.array([0, 1, count - 1])
     left = int(_DETAIL * points)
     spans = [
-        np.searchsorted(time, [m.start, m.time, m.end]) for m in moments[: max(left // _LEAST_DETAIL, 1)]
+        [place(time, x) for x in (m.start, m.time, m.end)] for m in moments[: max(left // _LEAST_DETAIL, 1)]
     ]
     for n, (first, middle, last) in enumerate(sorted(spans, key=lambda span: span[2] - span[0])):
         share = left // (len(spans) - n)  # the short ones come first, and leave what they do not need
         if last - first > share:
             first = middle - (middle - first) * share // (last - first)
             last = first + share
-        kept = opens[max(first - 1, 0) : last + 2]
-        left = max(left - int(np.count_nonzero(~kept)), 0)
-        kept[:] = True
+        kept = np.union1d(opens, np.arange(max(first - 1, 0), min(last + 2, count)))
+        left, opens = max(left - len(kept) + len(opens), 0), kept
     # Half are even in time, so that none is wide. Half follow ngspice, whose points crowd where much happens.
-    half = max((points - int(np.count_nonzero(opens))) // 2, 2)
-    opens[np.searchsorted(time, np.linspace(time[0], time[-1], half, endpoint=False))] = True
-    opens[np.linspace(0, count, half, endpoint=False).astype(int)] = True
-    return np.flatnonzero(opens[:count])
+    half = max((points - len(opens)) // 2, 2)
+    even = places(time, np.linspace(time[0], time[-1], half, endpoint=False))
+    return np.unique(np.concatenate([opens, even, np.linspace(0, count, half, endpoint=False).astype(int)]))
 
 
 def middles(time: Array, starts: Indices) -> Array:

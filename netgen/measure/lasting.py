@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from netgen.circuit.converter import Converter
+from netgen.core.samples import Samples, blocks, place, pointwise, steps
 from netgen.core.waveforms import Array, Waveforms
 from netgen.measure.settling import turn_ons
 
@@ -33,17 +34,20 @@ class LastingMean:
 
 class _Window:
     def __init__(self, time: Array, start: float, end: float, *, smooth: bool) -> None:
-        first, last = max(int(np.searchsorted(time, start, "right")) - 1, 0), int(np.searchsorted(time, end))
-        self._points = slice(first, last + 1)
-        times = time[self._points]
-        share = (times.clip(start, end) - start) / (end - start)
-        self._weights = np.diff(share - smooth * np.sin(2 * np.pi * share) / (2 * np.pi))
+        def weight_until(times: Array) -> Array:
+            share = (times.clip(start, end) - start) / (end - start)
+            return np.asarray(share - np.sin(2 * np.pi * share) / (2 * np.pi) if smooth else share)
 
-    def mean(self, a: Array, b: Array) -> float:
+        self._points = slice(max(place(time, start, after=True) - 1, 0), place(time, end) + 1)
+        self._weights = steps(pointwise(weight_until, time[self._points]))
+
+    def mean(self, one: Samples, other: Samples) -> float:
         """Of the product of two signals that are straight between their time points."""
-        a, b = a[self._points], b[self._points]
-        products = a[:-1] * (2 * b[:-1] + b[1:]) + a[1:] * (b[:-1] + 2 * b[1:])
-        return float((self._weights * products).sum()) / 6
+        total = 0.0
+        for first, a, b in blocks(one[self._points], other[self._points], overlap=1):
+            products = a[:-1] * (2 * b[:-1] + b[1:]) + a[1:] * (b[:-1] + 2 * b[1:])
+            total += float((self._weights[first : first + len(products)] * products).sum())
+        return total / 6
 
 
 class State:
@@ -81,7 +85,7 @@ class State:
         self._windows = [_Window(time, last - width, last, smooth=smooth) for last in ends]
         self.start = end - width
 
-    def mean(self, products: Sequence[tuple[Array, Array]]) -> LastingMean:
+    def mean(self, products: Sequence[tuple[Samples, Samples]]) -> LastingMean:
         """Of a sum of products. Less than a whole window gives what it adds to one, which is a floor."""
         *earlier, last = (sum(window.mean(a, b) for a, b in products) for window in self._windows)
         steps = np.diff([*earlier, last])

@@ -7,7 +7,8 @@ import numpy as np
 
 from netgen.circuit.components import GROUND, Circuit, Component
 from netgen.circuit.inventory import Item
-from netgen.core.waveforms import Array, Waveforms
+from netgen.core.samples import Array, Samples, constant, halfway, joined, pointwise, steps
+from netgen.core.waveforms import Waveforms
 
 QUANTITIES = ("voltage", "peak", "current", "power")
 _NO_PULSES = 1e-3  # volts on an averaged GATE
@@ -19,9 +20,9 @@ _AVERAGED = "an averaged run does not show it"
 class PartWaves:
     """Each has a value for every time point. Where a quantity is `hidden`, they give no more than a floor for it."""
 
-    volts: Array
-    amperes: Array
-    losses: Sequence[tuple[Array, Array]] = ()  # its power is the sum of these products
+    volts: Samples
+    amperes: Samples
+    losses: Sequence[tuple[Samples, Samples]] = ()  # its power is the sum of these products
     hidden: Mapping[str, str] = field(default_factory=dict)  # a quantity -> why the run does not show it
 
 
@@ -36,17 +37,17 @@ def signals(circuit: Circuit) -> list[str]:
     return [*currents, *(net for net in nets if net != GROUND)]
 
 
-def volts(waves: Waveforms, plus: str, minus: str) -> Array:
-    high, low = (0.0 if net == GROUND else waves[net].values for net in (plus, minus))
-    return np.subtract(high, low, out=np.empty(len(waves.time)))
+def volts(waves: Waveforms, plus: str, minus: str) -> Samples:
+    high, low = (constant(0.0, len(waves.time)) if x == GROUND else waves[x].samples for x in (plus, minus))
+    return pointwise(np.subtract, high, low)
 
 
-def chip_losses(circuit: Circuit, waves: Waveforms) -> list[tuple[Array, Array]]:
+def chip_losses(circuit: Circuit, waves: Waveforms) -> list[tuple[Samples, Samples]]:
     """What enters at its supplies and sinks, and does not leave at a switch node. Gate drive stays in the chip."""
     chip = circuit.placed_chip
     ground = circuit.pin_nets[chip.value.chip.ground]
     nets = {name: chip.nodes[terminal] for terminal, name in chip.meters}
-    return [(volts(waves, net, ground), waves[name].values) for name, net in nets.items()]
+    return [(volts(waves, net, ground), waves[name].samples) for name, net in nets.items()]
 
 
 @dataclass(frozen=True)
@@ -78,40 +79,38 @@ class Parts:
         drops = [(volts(self.waves, *c.nodes), float(c.value)) for c in parasitics]
         losses = [(drop, drop / ohms) for drop, ohms in drops]
         if first.kind == "inductor":
-            return PartWaves(across, self.waves[f"il{first.name}"].values, losses)
+            return PartWaves(across, self.waves[f"il{first.name}"].samples, losses)
         if first.kind == "capacitor" and series:
             amperes = self._steadied(volts(self.waves, *series.nodes) / series.value)
             return PartWaves(across, amperes, [(amperes * series.value, amperes)])
         if first.kind == "capacitor":
-            steps = np.diff(self.waves.time)
-            slope = np.divide(np.diff(across), steps, out=np.zeros(len(steps)), where=steps > 0)
-            return PartWaves(across, np.append(0.0, slope * first.value), (), {"power": _NO_ESR})
+            slope = pointwise(_slope, steps(across), steps(self.waves.time))
+            return PartWaves(across, joined(0.0, slope * first.value), (), {"power": _NO_ESR})
         if first.kind in ("transistor", "subcircuit"):
-            levels = np.array([volts(self.waves, net, GROUND) for net in first.nodes])
+            levels = [volts(self.waves, net, GROUND) for net in first.nodes]
             currents = [self._steadied(self._metered(first, n)) for n in range(len(first.nodes))]
             losses = list(zip(levels, currents, strict=True))
             if first.kind == "transistor" or len(levels) == 2:
                 return PartWaves(across, currents[0], losses)
-            return PartWaves(np.ptp(levels, axis=0), np.abs(currents).max(axis=0), losses)
+            spread = pointwise(lambda *x: np.ptp(x, axis=0), *levels)
+            return PartWaves(spread, pointwise(lambda *x: np.abs(x).max(axis=0), *currents), losses)
         amperes = (
             across / first.value if first.kind == "resistor" else self._steadied(self._metered(first, 0))
         )
         return PartWaves(across, amperes, [(across, amperes)])
 
-    def _metered(self, part: Component, terminal: int) -> Array:
-        return self.waves[dict(part.meters)[terminal]].values
+    def _metered(self, part: Component, terminal: int) -> Samples:
+        return self.waves[dict(part.meters)[terminal]].samples
 
-    def _steadied(self, amperes: Array) -> Array:
-        return (
-            np.convolve(np.pad(amperes, 1, "edge"), [0.25, 0.5, 0.25], "valid") if self.ringing else amperes
-        )
+    def _steadied(self, amperes: Samples) -> Samples:
+        return halfway(halfway(joined(amperes[0], amperes, amperes[-1]))) if self.ringing else amperes
 
     def _switches(self) -> Iterator[tuple[Component, dict[str, str]]]:
         for c in self.circuit.components:
             if c.kind == "averaged_switch":
                 yield c, dict(zip(c.value.package.pins, c.nodes, strict=True))
 
-    def _switched(self, switch: Component, pin: str) -> Array:
+    def _switched(self, switch: Component, pin: str) -> Samples:
         return self._metered(switch, switch.value.package.pins.index(pin))
 
     def _averaged(self, item: Item, found: PartWaves) -> PartWaves:
@@ -122,7 +121,9 @@ class Parts:
                 "resistor",
                 {nets["SOURCE"], nets["GND"]},
             ):  # it is given each pulse's peak
-                amperes = np.where(self._pulsing(nets), self._switched(switch, "DRAIN"), found.amperes)
+                amperes = pointwise(
+                    np.where, self._pulsing(nets), self._switched(switch, "DRAIN"), found.amperes
+                )
                 return PartWaves(
                     found.volts, amperes, [(amperes * item.component.value, amperes)], everything
                 )
@@ -132,10 +133,10 @@ class Parts:
         hidden = ("peak", "current", "power") if item.kind == "capacitor" else ("peak",)
         return PartWaves(found.volts, found.amperes, found.losses, dict.fromkeys(hidden, _AVERAGED))
 
-    def _pulsing(self, nets: Mapping[str, str]) -> Array:
-        return np.asarray(self.waves[nets["GATE"]].values > _NO_PULSES)
+    def _pulsing(self, nets: Mapping[str, str]) -> Samples:
+        return pointwise(np.greater, self.waves[nets["GATE"]].samples, _NO_PULSES)
 
-    def _averaged_away(self, item: Item, shorts: Sequence[Array]) -> PartWaves:
+    def _averaged_away(self, item: Item, shorts: Sequence[Samples]) -> PartWaves:
         """While a MOSFET and its diode take turns, each blocks the sum of their mean voltages."""
         hidden = dict.fromkeys(QUANTITIES, _AVERAGED)
         for switch, nets in self._switches():
@@ -144,10 +145,16 @@ class Parts:
                 continue
             drain = volts(self.waves, nets["DRAIN"], nets["GND"])
             reverse = volts(self.waves, nets["CATHODE"], nets["ANODE"])
-            blocked = np.where(self._pulsing(nets), drain + reverse, drain if is_mosfet else reverse)
+            blocked = pointwise(
+                np.where, self._pulsing(nets), drain + reverse, drain if is_mosfet else reverse
+            )
             del hidden["voltage"]
             return PartWaves(
                 blocked, sum(shorts, self._switched(switch, "DRAIN" if is_mosfet else "ANODE")), (), hidden
             )
-        nothing = np.zeros(len(self.waves.time))
+        nothing = constant(0.0, len(self.waves.time))
         return PartWaves(nothing, nothing, (), hidden)
+
+
+def _slope(rise: Array, time: Array) -> Array:
+    return np.asarray(np.divide(rise, time, out=np.zeros(len(time)), where=time > 0))

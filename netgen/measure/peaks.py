@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from netgen.circuit.components import Circuit
 from netgen.circuit.inventory import inventory
 from netgen.core.waveforms import Trace, Window
@@ -21,6 +19,6 @@ def peaks(built: Circuit, parts: Parts, window: Window) -> dict[str, Peak]:
     found = {}
     for item in (item for item in inventory(built) if item.kind not in ("chip", "load")):
         waves = parts.of(item)
-        traces = (Trace(parts.waves.time, np.abs(x)) for x in (waves.volts, waves.amperes))
+        traces = (Trace(parts.waves.time, abs(x)) for x in (waves.volts, waves.amperes))
         found[item.name] = Peak(*(trace.between(window.start, window.end).max() for trace in traces))
     return found

@@ -7,6 +7,7 @@ import numpy as np
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import Item, inventory
+from netgen.core.samples import Samples, halfway, pointwise, steps
 from netgen.core.waveforms import Trace, Waveforms, Window
 from netgen.measure.settling import Steadiness
 
@@ -67,23 +68,24 @@ def power(
     makes the cut cycles count for nothing.
     """
     length = span.end - span.start
-    first, last = np.searchsorted(waves.time, (span.start, span.end))
-    near = slice(max(first - 1, 0), last + 1)
-    waves = Waveforms(waves.time[near], {name: waves[name].values[near] for name in waves})
-    time = Trace(waves.time, waves.time).between(span.start, span.end).time
-    middle = ((time[1:] + time[:-1]) / 2 - span.start) / length
+    time = Trace(waves.time, waves.time).between(span.start, span.end).instants
     periodic = any(converter.dimming or converter.bus_period for converter in converters)
-    weights = np.ones_like(middle) if periodic else np.sin(np.pi * middle) ** 2
-    total = weights @ np.diff(time)
+    weights = 1.0 if periodic else pointwise(np.sin, np.pi * (halfway(time) - span.start) / length) ** 2
+    total = (weights * steps(time)).sum()
+
+    def inside(trace: Trace) -> Samples:
+        return trace.between(span.start, span.end).samples
+
+    def rate(joules: Samples) -> float:
+        """From the energy of each time step."""
+        return float((weights * joules).sum() / total)
 
     def mean(power: Trace) -> float:
-        watts = power.between(span.start, span.end).values
-        return float(weights @ (np.diff(time) * (watts[1:] + watts[:-1]) / 2) / total)
+        return rate(steps(time) * halfway(inside(power)))
 
     def gained(item: Item) -> float:
         state = waves[str(item.current)] if item.kind == "inductor" else across(waves, *item.nets)
-        squares = state.between(span.start, span.end).values ** 2
-        return float(item.component.value / 2 * (weights @ np.diff(squares)) / total)
+        return rate(item.component.value / 2 * steps(inside(state) ** 2))
 
     items = inventory(circuit)
     drawn = -sum(mean(waves[c.nodes[0]] * waves[f"i{c.name}"]) for c in simulated.having("supply"))
@@ -92,9 +94,9 @@ def power(
     drawn -= sum(mean(across(waves, *i.nets) * waves[f"i_{i.name.lower()}"]) for i in sources)
     drawn -= sum(gained(item) for item in items if item.kind in ("capacitor", "inductor"))
     for k in (c.value for c in circuit.components if c.kind == "coupling"):
-        one, other = (waves[f"il{name}"].between(span.start, span.end).values for name in k.inductors)
+        one, other = (inside(waves[f"il{name}"]) for name in k.inductors)
         mutual = k.factor * np.sqrt(np.prod([circuit.value("inductor", name) for name in k.inductors]))
-        drawn -= float(mutual * (weights @ np.diff(one * other)) / total)
+        drawn -= rate(mutual * steps(one * other))
     loads = [(load.nets, load.current) for load in circuit.loads]
     loads = loads or [((i.nets[0], i.nets[1]), str(i.current)) for i in items if i.kind in ("led", "load")]
     used = sum(mean(across(waves, *nets) * waves[current]) for nets, current in loads)

@@ -79,7 +79,7 @@ def turn_ons(converter: Converter, waves: Waveforms, start: float, end: float) -
     pulses = gate.pulses(converter.gate_level or max(1.0, 0.4 * drive))
     if converter.least_peak is not None and len(pulses):
         current = waves[converter.inductors[0]].between(start, end)
-        pulses = pulses[np.interp(pulses[:, 1], current.time, current.values) > converter.least_peak]
+        pulses = pulses[current.at_each(pulses[:, 1]) > converter.least_peak]
     return np.asarray(pulses[pulses[:, 1] - pulses[:, 0] > converter.ringing])
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from netgen.core import wording
+from netgen.core.samples import extremes
 from netgen.core.thinning import bucket_starts
 from netgen.design.schema import Design
 from netgen.report.rendering import render_html
@@ -73,7 +74,7 @@ def _plot(result: Result) -> str:
     starts = bucket_starts(waves.time, (), _BUCKETS)
     for axis, (label, names) in zip(axes, panels, strict=True):
         for name in names:
-            ends = [pick.reduceat(waves[name].values, starts) for pick in (np.fmin, np.fmax)]
+            ends = extremes(waves[name].samples, starts)
             axis.plot(np.repeat(waves.time[starts], 2) * scale, np.ravel(ends, "F"), lw=1, label=name)
         for line in result.story:
             axis.axvline(line.time * scale, color="tab:red" if line.protection else "0.4", ls="--", lw=0.7)

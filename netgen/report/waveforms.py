@@ -13,6 +13,7 @@ from netgen.boards.ratings import rateable
 from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import Item
 from netgen.circuit.meters import add_meters
+from netgen.core.samples import Samples
 from netgen.core.story import StoryLine
 from netgen.core.thinning import Moment
 from netgen.core.units import show
@@ -92,8 +93,8 @@ def run_chart(
 
 
 def _strip(title: str, unit: str, waves: Waveforms, names: Sequence[str], *, shown: bool = True) -> Strip:
-    def values(name: str) -> Array:
-        return waves[name].values
+    def values(name: str) -> Samples:
+        return waves[name].samples
 
     return Strip(title, unit, {name: partial(values, name) for name in names}, shown=shown)
 
@@ -165,8 +166,9 @@ def _parts(board: Board, result: Result) -> Iterator[Strip]:
     add_meters(circuit := board.circuit(), {c.switch for c in board.converters()})
     parts = Parts(circuit, result.waveforms, ringing=board.design.simulation.method == "trap")
 
-    def values(item: Item, quantity: str) -> Array:
-        return np.asarray(getattr(parts.of(item), quantity))
+    def values(item: Item, quantity: str) -> Samples:
+        found = parts.of(item)
+        return found.volts if quantity == "volts" else found.amperes
 
     for title, unit, quantity in (("Part voltage", "V", "volts"), ("Part current", "A", "amperes")):
         signals: dict[str, Signal] = {item.name: partial(values, item, quantity) for item in chosen}
@@ -181,7 +183,7 @@ def _without_repeats(strips: Sequence[Strip], more: Sequence[Strip]) -> list[Str
 
 def _peaks(strip: Strip, waves: Waveforms) -> Iterator[_Peak]:
     for name, signal in strip.signals.items():
-        sizes = np.abs(signal())
+        sizes = abs(signal())
         if sizes[index := int(sizes.argmax())] > _STILL:
             yield _Peak(strip.title, name, float(waves.time[index]), show(float(sizes[index]), strip.unit))
 
@@ -195,7 +197,7 @@ def _cycles(converter_result: ConverterResult, waves: Waveforms) -> Array:
 
 
 def _first_pulse(converter: Converter, waves: Waveforms) -> list[float]:
-    gate = waves[converter.gate].values
+    gate = waves[converter.gate].samples
     return [float(waves.time[(gate > gate.max() / 2).argmax()])] if gate.max() > _STILL else []
 
 

@@ -8,7 +8,7 @@ from netgen.boards.protections import PinWaves, repeats
 from netgen.chips.four_string.stage import FourStringBoost
 from netgen.core.story import StoryLine
 from netgen.core.units import show
-from netgen.core.waveforms import Array
+from netgen.core.waveforms import Array, Trace
 
 _BACK = 0.02  # the output is back in regulation once it stays this close to its final value
 
@@ -77,7 +77,8 @@ def _return(stage: FourStringBoost, pins: PinWaves, dropped: float, lit: Array) 
     if not abs(headroom - chip.headroom) < 0.25 * chip.headroom:
         return []
     final, after = output.between(start, end).mean(), output.between(dropped, end)
-    time = max(after.time[np.abs(after.values - final) > _BACK * final], default=dropped)
+    away = Trace(after.instants, abs(after.samples - final)).spans_above(_BACK * final)
+    time = max(away[:, 1], default=dropped)
     names = ", ".join(map(str, alive))
     return [
         StoryLine(

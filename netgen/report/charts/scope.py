@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netgen.core.thinning import Indices, Moment, bucket_starts, middles, thinned
+from netgen.core.samples import Indices, Samples, extremes, place
+from netgen.core.thinning import Moment, bucket_starts, middles, thinned
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.report.charts.model import Chart, Level, Line, Mark, Panel, View
 
-Signal = Callable[[], Array]  # called when needed, so that a long run's signals are never all in memory
+Signal = Callable[[], Samples]  # called when needed, so that a long run's signals are never all in memory
 
 ROOM = 3_200_000  # bytes; the rest of a report takes under 1 MB
 _BYTES_PER_VALUE = 2.0  # a first guess
@@ -39,14 +40,14 @@ def scope(
     room: int = ROOM,
 ) -> Chart:
     """`moments` are in order of importance; by default they are the views. The data takes `room` bytes at most."""
-    time = np.ascontiguousarray(waves.time)
+    time = waves.time
     if moments is None:
         moments = [Moment((view.start + view.end) / 2, view.start, view.end) for view in views]
     points = room / _BYTES_PER_VALUE / (2 + sum(len(strip.signals) for strip in strips))
     while True:
         starts = bucket_starts(time, moments, max(int(points), _LEAST_POINTS))
         x = middles(time, starts)
-        closest = slice(*np.searchsorted(time, [moments[0].start, moments[0].end])) if moments else slice(0)
+        closest = slice(place(time, moments[0].start), place(time, moments[0].end)) if moments else slice(0)
         panels = [_panel(strip, x, starts, closest) for strip in strips]
         chart = Chart("Time", "s", x, panels, marks=marks, views=views, thinned=thinned(time, starts))
         size = len(chart.packed["data"])
@@ -63,21 +64,18 @@ def envelope(name: str, low: Array, high: Array) -> Line:
 def _panel(strip: Strip, x: Array, starts: Indices, closest: slice) -> Panel:
     lines = []
     for name, signal in strip.signals.items():
-        values = np.ascontiguousarray(signal())
-        if len(starts) == len(values):
-            lines.append(Line(name, values, step=_step(values, values, values[closest])))
-        else:
-            low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-            lines.append(Line(name, low, high, step=_step(low, high, values[closest])))
+        low, high = extremes(samples := signal(), starts)
+        step = _step(low, high, samples[closest])
+        lines.append(Line(name, low, None if len(starts) == len(samples) else high, step=step))
     for name, trace in strip.expected.items():
         values = np.interp(x, trace.time, trace.values, left=np.nan, right=np.nan)
         lines.append(Line(name, values, style="dashed", step=lines[0].step))
     return Panel(strip.title, strip.unit, lines, strip.levels, shown=strip.shown)
 
 
-def _step(low: Array, high: Array, closest: Array) -> float:
+def _step(low: Array, high: Array, closest: Samples) -> float:
     """A power of ten: four digits of the largest value, and up to seven if the ripple needs them."""
     sizes = np.fmax(np.abs(low), np.abs(high))
     largest = max(float(sizes[np.isfinite(sizes)].max(initial=0.0)), 1e-3)
-    ripple = float(np.nan_to_num(np.ptp(closest))) if len(closest) else 0.0
+    ripple = float(np.nan_to_num(closest.max() - closest.min())) if len(closest) else 0.0
     return float(10.0 ** math.floor(math.log10(min(max(ripple / 200, 1e-6 * largest), 5e-4 * largest))))

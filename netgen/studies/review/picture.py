@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from netgen.circuit.converter import Converter
+from netgen.core.samples import extremes, place
 from netgen.core.thinning import Moment, bucket_starts, middles, thinned
 from netgen.core.waveforms import Array, Waveforms
 
@@ -17,8 +18,8 @@ def picture(
     converters: Sequence[Converter], waves: Waveforms, since: float, moments: dict[str, float]
 ) -> dict[str, Any]:
     """Each signal has the lowest and highest value of each bucket. `moments` are times, by their titles."""
-    first = int(np.searchsorted(waves.time[:-2], since))
-    time, period = np.ascontiguousarray(waves.time[first:]), max(c.period for c in converters)
+    first = place(waves.time[:-2], since)
+    time, period = waves.time[first:], max(c.period for c in converters)
     kept = {title: Moment(t, t - _BEFORE * period, t + _AFTER * period) for title, t in moments.items()}
     kept["The last cycles"] = Moment(waves.end, waves.end - _AFTER * period, waves.end)
     starts = bucket_starts(time, list(kept.values()), _POINTS)
@@ -31,7 +32,7 @@ def picture(
         "thinned": thinned(time, starts),
         "views": {title: (moment.start, moment.end) for title, moment in kept.items()},
         "signals": {
-            name: [short(ends.reduceat(waves[name].values[first:], starts)) for ends in (np.fmin, np.fmax)]
+            name: [short(ends) for ends in extremes(waves[name].samples[first:], starts)]
             for c in converters
             for name in (*c.strings, *c.inductors, c.output, c.switch)
         },

@@ -45,7 +45,7 @@ def judge(
         if reference not in items or end <= start or quantity in (found := parts.of(items[reference])).hidden:
             return None
         values = found.volts if quantity == "voltage" else found.amperes
-        return Trace(waves.time, np.abs(values)).between(start, end).max()
+        return Trace(waves.time, abs(values)).between(start, end).max()
 
     stresses = Stresses(peak)
     findings: list[Finding] = []

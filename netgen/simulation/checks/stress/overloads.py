@@ -6,6 +6,7 @@ import numpy as np
 
 from netgen.circuit.converter import Converter
 from netgen.core.checks import Check
+from netgen.core.samples import place
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace
 from netgen.simulation.checks.stress.findings import Finding, Overstress
@@ -28,14 +29,14 @@ def overload(part: StressedPart) -> Iterator[Finding]:
     if kind != "led" and timeline.first_fault >= timeline.waves.end:
         return
     converters = [c for s in timeline.stretches for c in s.converters if part.converter in (None, c.number)]
-    amperes = timeline.judged(part.item.name, np.abs(part.waves.amperes))
-    trace = Trace(timeline.waves.time, amperes)
+    time, amperes = timeline.waves.time, timeline.judged(part.item.name, abs(part.waves.amperes))
     if kind == "led":
         usual, what = _led_current(part, converters), "the larger of its set current and `at`"
     else:
-        healthy = slice(*np.searchsorted(trace.time, (timeline.running, timeline.first_fault)))
-        usual, what = float(amperes[healthy].max(initial=0.0)), "its healthy peak"
-        amperes[: healthy.stop] = 0
+        healthy = amperes[place(time, timeline.running) : place(time, timeline.first_fault)]
+        usual, what = float(healthy.max()) if len(healthy) else 0.0, "its healthy peak"
+        amperes = timeline.judged(part.item.name, amperes, timeline.first_fault)
+    trace = Trace(time, amperes)
     if trace.max() <= FACTORS[kind] * max(usual, _LEAST):
         return
     if kind != "led":  # the run may not have reached it
@@ -106,7 +107,8 @@ def _derived_peak(part: StressedPart, converters: list[Converter]) -> float:
 
 
 def _smoothed(trace: Trace, period: float) -> Trace:
-    edges = np.linspace(trace.time[0], trace.time[-1], int(np.ptp(trace.time) / period) + 2)
+    start, end = trace.instants[0], trace.instants[-1]
+    edges = np.linspace(start, end, int((end - start) / period) + 2)
     means = trace.means(edges)
     return Trace(edges, np.append(means[0], means))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from behavioral.chip import Chip, Pin
 from netgen.core.checks import Check, condition
+from netgen.core.samples import Samples, extremes, halfway, place, places, pointwise
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace
 from netgen.measure.parts import volts
@@ -25,7 +26,7 @@ _SINK_ACCURACY = 0.025  # a sink's highest setting is also its absolute maximum,
 @dataclass(frozen=True)
 class _Limit:
     pin: str
-    values: Array
+    values: Samples
     bounds: tuple[float | None, float | None]
     sign: int  # 1 for the upper bound, -1 for the lower
     allowance: float = 0.0
@@ -37,7 +38,7 @@ def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
     """A failed check for each pin that stays beyond a limit, or one that says that none does; and warnings."""
     found: dict[str, list[tuple[Check, list[Overstress]]]] = {}
     warnings, reference = {}, timeline.circuit.placed_chip.reference
-    time, first = timeline.waves.time, int(np.searchsorted(timeline.waves.time, timeline.since))
+    time, first = timeline.waves.time, place(timeline.waves.time, timeline.since)
     for limit in _limits(timeline):
         bound = limit.bounds[limit.sign > 0]
         if bound is None or (limit.values[first:] * limit.sign).max() <= bound * limit.sign + limit.allowance:
@@ -88,9 +89,9 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
         if (net := nets[rule.pin]) != (other := nets[rule.other]):
             rail = volts(waves, other, ground)
             if rule.once_up is not None:
-                if rail.max() < rule.once_up:
+                if (up := rail.max()) < rule.once_up:
                     continue
-                rail = np.where(rail < rule.once_up, rail.max(), rail)  # until it is up, what it will be
+                rail = pointwise(np.where, rail < rule.once_up, up, rail)  # until it is up, what it will be
             for sign in (1, -1):
                 bounds = rule.low, rule.high
                 yield _Limit(
@@ -99,7 +100,7 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
     meters = [meter for _, meter in placed.meters]
     for terminal, meter in placed.meters:
         if most := (pin := chip.pin(placed.value.package.pins[terminal])).most_current:
-            amperes = np.abs(waves[meter].values) / meters.count(meter)  # sinks on one net share alike
+            amperes = abs(waves[meter].samples) / meters.count(meter)  # sinks on one net share alike
             yield _Limit(pin.name, amperes, (None, most), 1, _SINK_ACCURACY * most, "A")
 
 
@@ -114,8 +115,8 @@ def _own_excess(timeline: Timeline, pin: Pin) -> float:
 def _worst(trace: Trace, spans: Array, start: float = 0.0, end: float = math.inf) -> float:
     """Within the spans, so that a spike which is allowed does not count."""
     spans = spans[(spans[:, 1] > start) & (spans[:, 0] < end)].clip(start, end)
-    edges = np.searchsorted(trace.time, spans.ravel()).clip(max=len(trace.time) - 1)
-    return float(np.maximum.reduceat(trace.values, edges)[::2].max())
+    edges = places(trace.instants, spans.ravel()).clip(max=len(trace.samples) - 1)
+    return float(extremes(trace.samples, np.append(0, edges))[1][1::2].max())
 
 
 def _sentence(limit: _Limit, bound: float, worst: float, time: float) -> str:
@@ -128,6 +129,4 @@ def _sentence(limit: _Limit, bound: float, worst: float, time: float) -> str:
 
 def _between_points(trace: Trace) -> Trace:
     """The trapezoidal rule can ring from one time point to the next; halfway between them it does not."""
-    if len(trace.time) < 3:
-        return trace
-    return Trace((trace.time[1:] + trace.time[:-1]) / 2, (trace.values[1:] + trace.values[:-1]) / 2)
+    return Trace(halfway(trace.instants), halfway(trace.samples)) if len(trace.samples) > 2 else trace

@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from netgen.boards.ratings import DERATED, UNITS, Rated
 from netgen.circuit.inventory import Item
 from netgen.core.checks import Check
+from netgen.core.samples import Samples
 from netgen.core.units import show
-from netgen.core.waveforms import Array, Trace
+from netgen.core.waveforms import Trace
 from netgen.measure.parts import QUANTITIES, PartWaves
 from netgen.simulation.checks.stress.findings import Finding, Overstress
 from netgen.simulation.checks.stress.timeline import Reading, Stretch, Timeline
@@ -60,8 +59,8 @@ class StressedPart:
             "power": list(readings(self.converter, self.waves.losses)),
         }
 
-    def _instant(self, key: str) -> Array:
-        return np.abs(self.waves.volts if key == "voltage" else self.waves.amperes)
+    def _instant(self, key: str) -> Samples:
+        return abs(self.waves.volts if key == "voltage" else self.waves.amperes)
 
     def worst(self) -> dict[str, float | None]:
         found: dict[str, float | None] = {}

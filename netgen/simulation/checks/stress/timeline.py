@@ -13,6 +13,7 @@ from netgen.boards.board import Board
 from netgen.boards.faults import TRANSITION
 from netgen.circuit.components import GROUND, Circuit
 from netgen.circuit.converter import Converter
+from netgen.core.samples import Samples, computed, constant, place
 from netgen.core.story import StoryLine
 from netgen.core.waveforms import Array, Waveforms
 from netgen.measure.lasting import LastingMean, State, has_resumed
@@ -70,19 +71,24 @@ class Timeline:
             found |= (times >= event.at) & (times < (event.until or math.inf) + _CLEARING)
         return np.asarray(found)
 
-    def judged(self, reference: str, values: Array) -> Array:
-        """With zeros for the time before the run counts, and while a fault has shorted the part itself."""
-        values, time = values.copy(), self.waves.time
-        values[: np.searchsorted(time, self.since)] = 0
-        for stretch in self.stretches:
-            if reference in stretch.failed:
-                values[slice(*np.searchsorted(time, (stretch.start, stretch.end + _CLEARING)))] = 0
-        return values
+    def judged(self, reference: str, values: Samples, since: float = 0.0) -> Samples:
+        """With zeros until the run counts, or until `since`, and while a fault has shorted the part itself."""
+        spans = [(-math.inf, max(since, self.since))]
+        spans += [(s.start, s.end + _CLEARING) for s in self.stretches if reference in s.failed]
+        points = [[place(self.waves.time, time) for time in span] for span in spans]
 
-    def highest(self, values: Array) -> list[float]:
+        def read(first: int, last: int) -> Array:
+            block = np.array(values[first:last])
+            for start, end in points:
+                block[max(start - first, 0) : max(end - first, 0)] = 0
+            return block
+
+        return computed(len(values), read)
+
+    def highest(self, values: Samples) -> list[float]:
         """In each stretch."""
-        firsts = np.searchsorted(self.waves.time, [stretch.start for stretch in self.stretches])
-        return [float(x) for x in np.maximum.reduceat(values, firsts)]
+        firsts = [place(self.waves.time, stretch.start) for stretch in self.stretches]
+        return [float(values[a : max(b, a + 1)].max()) for a, b in pairwise([*firsts, len(values)])]
 
     def pieces(self, spans: Array) -> Iterator[tuple[Stretch, float, float]]:
         """For each stretch that some of the (start, end) rows reach into, their first and last time in it."""
@@ -91,7 +97,7 @@ class Timeline:
             if len(inside):
                 yield stretch, max(float(inside[0, 0]), stretch.start), min(float(inside[-1, 1]), stretch.end)
 
-    def readings(self, number: int | None, products: Sequence[tuple[Array, Array]]) -> Iterator[Reading]:
+    def readings(self, number: int | None, products: Sequence[tuple[Samples, Samples]]) -> Iterator[Reading]:
         """A mean in each lasting state of a converter, or of the whole board.
 
         A stretch that another event cuts short before it has lasted 1 ms, or settled, has no such state.
@@ -125,9 +131,9 @@ class Timeline:
         )
 
     def _regulates(self, converters: Sequence[Converter], state: State) -> bool:
-        ones = np.broadcast_to(1.0, len(self.waves.time))
+        ones = constant(1.0, len(self.waves.time))
         levels = [
-            (state.mean([(self.waves[name].values, ones)]), target * c.lit_share)
+            (state.mean([(self.waves[name].samples, ones)]), target * c.lit_share)
             for c in converters
             for name, target in c.targets.items()
             if target
