@@ -159,7 +159,9 @@ def test_an_exported_netlist_reads_back(tmp_path, name):
     stop = reference_design(part, stem).simulation.stop
     ours = reference(part.upper(), stem)
     theirs = netgen.run(loaded(tmp_path, text=exported(name), overrides={"simulation.stop": stop}))
-    steady = {key: value for key, value in ours.measurements.items() if not key.endswith(NOISE)}
+    chaotic = any(check.name.endswith(".on_spread") for check in ours.checks if check.passed is False)
+    noise = (*NOISE, ".ripple") if chaotic else NOISE  # 0.1 mV on the supply moves those by 10 %
+    steady = {key: value for key, value in ours.measurements.items() if not key.endswith(noise)}
     assert {key: theirs.measurements.get(key) for key in steady} == pytest.approx(steady, rel=0.01, abs=1e-4)
     assert (theirs.verdict, [x.outcome for x in theirs.faults]) == (
         ours.verdict,
