@@ -176,7 +176,7 @@ class BuckStage(Stage):
                 f'stops it after {show(self.value(part.T_OD_LEVEL), "s")}. Set pins.mode = "high".'
             )
         likely = self.value(part.T_ON_MAX) * self.design.pins.adim / 3
-        if likely < self._on_time <= self.value(part.T_ON_MAX):
+        if 0 < likely < self._on_time <= self.value(part.T_ON_MAX):
             warnings.append(
                 f"{converter.title} needs an on-time of {show(self._on_time, 's')}. The real chip's "
                 f"limit falls with ADIM, perhaps to {show(likely, 's')} here; the model keeps it constant."
