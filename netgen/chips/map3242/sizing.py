@@ -30,9 +30,7 @@ def draft(ws: Worksheet) -> None:
     ws.require("the highest supply", needs.highest, "V", None, 36, recommended, "vin_max")
     ws.require("the frequency", needs.frequency or 0, "Hz", *_FREQUENCY_RANGE, recommended, "frequency")
     least, most = _SINK_RANGE
-    why = (
-        f"a sink carries {show(least, 'A')} to {show(most, 'A')}, and {count} × {SINKS // count} are at hand"
-    )
+    why = f"a sink carries {show(least, 'A')} to {show(most, 'A')}, and each string can have {SINKS // count} of them"
     ws.require(
         "the string current", needs.current, "A", least, most * (SINKS // count), why, "current", "strings"
     )

@@ -35,7 +35,7 @@ def draft(ws: Worksheet) -> None:
     ws.require("the frequency", needs.frequency or 0, "Hz", *_FREQUENCY_RANGE, why, "frequency")
     # A spare sink looks like an open string, so all that can be are tied under the strings.
     sinks, (least, most) = SINKS // count, _SINK_RANGE
-    why = f"a sink is sized for {show(least, 'A')} to {show(most, 'A')}, and {count} × {sinks} are at hand"
+    why = f"a sink is sized for {show(least, 'A')} to {show(most, 'A')}, and each string can have {sinks} of them"
     ws.require("the string current", needs.current, "A", least, most * sinks, why, "current", "strings")
     while needs.current / sinks < least:
         sinks //= 2
