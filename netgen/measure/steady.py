@@ -78,6 +78,8 @@ def _on_time(node: Trace, rise: float, fall: float, *, high_side: bool) -> float
 def _earliest(converter: Converter, waves: Waveforms, gates: Array) -> Array:
     """When each pulse can have closed the switch. A slow gate does so on its plateau, long before it counts as on."""
     rises = gates[:, 0]
+    if converter.gate == converter.switch:  # the gate is inside the chip
+        return rises - _EARLY
     since = np.append(rises[0] - (rises[1] - gates[0, 1]), gates[:-1, 1])
     begun = np.append(-np.inf, waves[converter.gate].between(since[0], rises[-1]).rises(_THRESHOLD))
     latest = begun[np.searchsorted(begun, rises, "right") - 1]
