@@ -166,3 +166,19 @@ def test_dark_channels_add_no_time_points():
     )
     unpowered = simulate(type(deck)("clock alone", deck.circuit, deck.transient, ["clk"])).waves.time
     assert np.sum(with_chip > 0.2e-3) == pytest.approx(np.sum(unpowered > 0.2e-3), rel=0.01)
+
+
+@pytest.mark.ngspice
+def test_three_boosts_with_large_capacitors_need_no_remedy():
+    """With ngspice's own choice of pivots, this board aborts within 50 cycles."""
+    channel = {
+        "led": {"count": 9, "vf": "2.8V", "at": "714mA", "rd": 0.313},
+        **{"ref": "0.5V", "rfb": ["0R75", "11"], "l": "68uH", "rcs": 0.13, "csc": "330pF", "rsc": "1M27"},
+        **{"cout": "47uF", "rovp_top": "130k", "rovp_bottom": "24k", "cc": "68nF"},
+    }
+    keys = {"supply": {"vin": "10.6V", "vdd": "8V"}, "pins.clk": "1.536MHz", "channel": [channel] * 3}
+    plan = Plan.as_designed(
+        catalogue.board_of(reference_design(PART, "typical", keys | WARM | {"limits": {}}))
+    )
+    stop = plan.warm.release + 50 / 128e3
+    assert simulate(plan.deck(stop)).waves["iled3"].at(stop) == pytest.approx(0.714, rel=0.05)
