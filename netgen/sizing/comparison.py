@@ -31,6 +31,7 @@ class Candidate:
     components: int | None = None  # with the chip, and without the LEDs
     warnings: Sequence[str] = ()
     command: str | None = None  # that sizes this board
+    weaknesses: int = 0  # how many of the warnings foresee a failed review
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Comparison(Outcome):
     ambient: float
     checks: Sequence[Check]
     warnings: Sequence[str] = ()
+
+    @property
+    def best(self) -> Candidate:
+        """The most efficient of those that a review is least likely to fail."""
+        return min((part for part in self.parts if part.feasible), key=lambda part: part.weaknesses)
 
     def to_json(self) -> dict[str, Any]:
         parts = [asdict(part) | {"warnings": list(part.warnings)} for part in self.parts]
@@ -81,4 +87,5 @@ def _candidate(part: Sizer, needs: Requirements) -> Candidate:
         components=sum(row.kind != "led" for row in sizing.bom),
         warnings=sizing.warnings,
         command=" ".join(["ledspice design", part.name, *map(needs.option, needs.given)]),
+        weaknesses=len(sizing.weaknesses),
     )

@@ -45,6 +45,14 @@ def test_the_table_has_the_chips_with_sinks_for_four_strings():
     assert "HV9982: the number of strings would be 4" in out
 
 
+@pytest.mark.ngspice
+@pytest.mark.long
+def test_a_chip_at_the_end_of_its_supply_range_is_not_suggested():
+    _, out, _ = ledspice(*["design", "--vin", "24", "--leds", "12", "--vf", "3.2", "--current", "200mA"])
+    assert next(line for line in out.splitlines() if "as a boost" in line).split()[0] == "MP3378"
+    assert "Next: ledspice design HV9982" in out
+
+
 def test_if_no_chip_can_each_says_why():
     code, out, err = ledspice(*["design", "--vin", "2", "--leds", "400", "--vf", "3.2", "--current", "1A"])
     assert (code, out) == (2, "")

@@ -46,7 +46,7 @@ def show_comparison(console: Console, comparison: Comparison) -> None:
     console.print(
         "The figures are theory's, with generic MOSFETs and diodes. The parts are all but the LEDs."
     )
-    console.print(f"Next: {comparison.parts[0].command} -o board.toml")
+    console.print(f"Next: {comparison.best.command} -o board.toml")
 
 
 def _table(*headings: str) -> Table:
