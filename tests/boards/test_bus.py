@@ -129,6 +129,14 @@ def test_the_cut_off_breaks_the_current_of_a_shorted_mosfet(part):
 
 
 @ngspice
+@pytest.mark.parametrize(("volts", "expected"), [(0, set()), (100, {"sheet.headroom1"})])
+def test_a_bus_that_an_event_switches_off_after_a_fault_breaks_no_rule(volts, expected):
+    events = [{"at": "0.6ms", "fault": "ds_short"}, {"at": "0.8ms", "vin": volts}]
+    result = changed("MAP3612", "typical", {"event": events, "supply.current_limit": "1A"})
+    assert {c.name for c in result.checks if c.kind == "sheet" and c.passed is False} == expected
+
+
+@ngspice
 def test_pgood_cuts_the_bus_for_good_though_the_chip_runs_from_it():
     cut = {"supply.cutoff": {"on": "PGOOD", "after": "50us"}, "supply.rise": "100us", "model.T_SS": "0.5ms"}
     event = {"event": [{"at": "2ms", "fault": "led_open", "string": 1}], "simulation.stop": "20ms"}

@@ -1,5 +1,6 @@
 """Does the board keep the sheet's rules whenever it is asked to run, with no protection acting uncalled for?"""
 
+import math
 from collections.abc import Sequence
 
 from netgen.boards.board import Board
@@ -16,7 +17,8 @@ _DEBOUNCE = 50e-6  # by which a protection may follow the input that calls for i
 def sheet_checks(board: Board, timeline: Sequence[InputStretch], judged: Board) -> list[Check]:
     """Each rule at the `judged` operating point, or where it is first broken.
 
-    A stage that is switched on, but never has the supply to run, is held to its rules all the same.
+    A stage that is switched on, but never has the supply to run, is held to its rules all the same. A bus that
+    is switched off after a fault breaks none: the sheets ask for that.
     """
     boards = [s.board for s in timeline if s.end > board.start_delay()]
     asked = {stage.number for state in boards for stage in state.stages if stage.asked}
@@ -29,7 +31,9 @@ def sheet_checks(board: Board, timeline: Sequence[InputStretch], judged: Board) 
         ]
 
     rules = [unjudged(c.name, c.measured, c.unit, OFF) for c in judged.rules()]
-    for state in (*boards, judged):
+    fault = math.inf if board.design.first_fault is None else board.design.first_fault
+    cut = [s.board for s in timeline if s.start > fault and not s.board.design.get("supply.vin")]
+    for state in (*(x for x in boards if x not in cut), judged):
         if stages := running(state):
             rules += _as_set(state, stages)
     rules += [rule for stage in running(boards[-1]) for rule in stage.lasting_rules()]
