@@ -4,9 +4,9 @@ import re
 import subprocess
 
 import pytest
-from boards_support import check, failures, reference
+from boards_support import check, failures
 from decks_support import exported, loaded
-from marks import long_but
+from marks import long_but, on_the_faster_engine
 
 import netgen
 from netgen.chips.designs import reference_design
@@ -152,12 +152,13 @@ def test_a_loop_with_a_part_that_its_equations_lack_is_judged_by_measurement(tmp
     assert check(slow, "loop1.damping").measured < check(plain, "loop1.damping").measured - 20
 
 
+@on_the_faster_engine
 @pytest.mark.parametrize("name", long_but(["map3612/led_open", "map3514d/typical"], list(netgen.examples())))
 def test_an_exported_netlist_reads_back(tmp_path, name):
     """A deck's stop time is only a hint, so one that the design fixes is given again."""
     part, _, stem = name.partition("/")
-    stop = reference_design(part, stem).simulation.stop
-    ours = reference(part.upper(), stem)
+    design = reference_design(part, stem)
+    ours, stop = netgen.run(design), design.simulation.stop
     theirs = netgen.run(loaded(tmp_path, text=exported(name), overrides={"simulation.stop": stop}))
     chaotic = any(check.name.endswith(".on_spread") for check in ours.checks if check.passed is False)
     noise = (*NOISE, ".ripple") if chaotic else NOISE  # 0.1 mV on the supply moves those by 10 %
