@@ -160,9 +160,10 @@ def test_an_exported_netlist_reads_back(tmp_path, name):
     design = reference_design(part, stem)
     ours, stop = netgen.run(design), design.simulation.stop
     theirs = netgen.run(loaded(tmp_path, text=exported(name), overrides={"simulation.stop": stop}))
-    chaotic = any(check.name.endswith(".on_spread") for check in ours.checks if check.passed is False)
-    noise = (*NOISE, ".ripple") if chaotic else NOISE  # 0.1 mV on the supply moves those by 10 %
-    steady = {key: value for key, value in ours.measurements.items() if not key.endswith(noise)}
+    steady = {key: value for key, value in ours.measurements.items() if not key.endswith(NOISE)}
+    if any(check.name.endswith(".on_spread") for check in ours.checks if check.passed is False):
+        # It is chaotic: 0.1 mV on the supply moves its peaks and times by 3 %, and its ripples by 10 %.
+        steady = {key: value for key, value in steady.items() if key.endswith(".mean")}
     assert {key: theirs.measurements.get(key) for key in steady} == pytest.approx(steady, rel=0.01, abs=1e-4)
     assert (theirs.verdict, [x.outcome for x in theirs.faults]) == (
         ours.verdict,
