@@ -51,7 +51,7 @@ class Edges:
 
     turn_on: float
     turn_off: float
-    lost: float  # the charge that the diode misses in a cycle, against edges that are instants
+    lost: float  # the charge that the diode misses in a cycle, against instant edges with the same volt-seconds
     lost_at_turn_off: float  # of that, while the drain is still rising
     reverse_peak: float  # the diode's current at turn-on, from its stored charge and its capacitance
     charge_at_peak: float  # what it has given back by then
@@ -147,8 +147,9 @@ def switching(
         crossings = after.falls(volts / 2) if closing else after.rises(volts / 2)
         delays.append(float(crossings[0]) - start if len(crossings) else float("inf"))
         edge = (_TURN_ON * 0.9, _TURN_OFF) if closing else (_TURN_OFF, 1.9 * _TURN_OFF)
-        ideal = current * float(np.diff(drain.between(*edge).spans_above(volts / 2)).sum())
-        lost.append(ideal - _integral(waves["iclamp"], *edge))
+        before, moved = drain.at(edge[0]), max(abs(drain.at(edge[1]) - drain.at(edge[0])), volts / 2)
+        blocking = closing * (edge[1] - edge[0]) + _integral(drain - before, *edge) / moved
+        lost.append(current * blocking - _integral(waves["iclamp"], *edge))
         clamps.append(waves["iclamp"].between(*edge))
     reverse = _above_zero(clamps[0] * -1)
     deepest = int(clamps[0].values.argmin())

@@ -25,6 +25,8 @@ SHAPES = Tolerance(0.05, "the equations take switching edges as instants and jun
 SNUBBED = (
     "the empty inductor rings with a snubber and the devices together, and the equations have them apart"
 )
+# Switching losses raise the current, and so themselves. The edges are tested again if it has risen this much.
+_SAME_CURRENT, _PASSES = 1.03, 3
 
 Cycle = list[tuple[Phase, float]]
 
@@ -98,11 +100,12 @@ class DiodeConverter:
         if isinstance(cycle := self._solve(self.stage), str):
             return Prediction(out_of_range=cycle, law=self.law)
         waves, edges, drawn = steady_state(cycle), None, 0.0
-        if self.ground_referred:
-            edges = self._edges(waves, cycle)
+        for _ in range(_PASSES * self.ground_referred):
+            edges, tested = self._edges(waves, cycle), self._amperes(waves, cycle[0][1])
             if isinstance(cycle := self._solve(self._drawing(drawn := edges.lost / waves.end)), str):
                 return Prediction(out_of_range=cycle, law=self.law)
-            waves = steady_state(cycle)
+            if self._amperes(waves := steady_state(cycle), cycle[0][1]) < _SAME_CURRENT * tested:
+                break
         abrupt, emptied, on_time = cycle, len(cycle) == 3, cycle[0][1]
         if self.stage.own:
             phases = self._phases(self._drawing(drawn) if edges else self.stage)
