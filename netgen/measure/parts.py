@@ -39,7 +39,7 @@ def signals(circuit: Circuit) -> list[str]:
 
 def volts(waves: Waveforms, plus: str, minus: str) -> Samples:
     high, low = (constant(0.0, len(waves.time)) if x == GROUND else waves[x].samples for x in (plus, minus))
-    return pointwise(np.subtract, high, low)
+    return high if minus == GROUND else pointwise(np.subtract, high, low)
 
 
 def chip_losses(circuit: Circuit, waves: Waveforms) -> list[tuple[Samples, Samples]]:

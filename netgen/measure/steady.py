@@ -49,6 +49,7 @@ def measure(converter: Converter, waves: Waveforms, steady: Steadiness, end: flo
 def _ripple(trace: Trace, marks: Array) -> float:
     if len(marks) < 3:
         return trace.swing()
+    trace = Trace(trace.time, trace.values)  # whole, since it is cut up many times
     return float(np.median([trace.between(a, b).swing() for a, b in pairwise(marks)]))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _SINK_ACCURACY = 0.025  # a sink's highest setting is also its absolute maximum,
 class _Limit:
     pin: str
     values: Samples
+    reach: tuple[float, float]  # the values lie between these, which spares most pins a closer look
     bounds: tuple[float | None, float | None]
     sign: int  # 1 for the upper bound, -1 for the lower
     allowance: float = 0.0
@@ -41,7 +43,7 @@ def absolute_maxima(timeline: Timeline) -> tuple[list[Finding], list[str]]:
     time, first = timeline.waves.time, place(timeline.waves.time, timeline.since)
     for limit in _limits(timeline):
         bound = limit.bounds[limit.sign > 0]
-        if bound is None or (limit.values[first:] * limit.sign).max() <= bound * limit.sign + limit.allowance:
+        if bound is None or limit.reach[limit.sign > 0] * limit.sign <= bound * limit.sign + limit.allowance:
             continue
         values = limit.values * limit.sign
         trace = _between_points(Trace(time[first:], values[first:]))
@@ -78,30 +80,35 @@ def _limits(timeline: Timeline) -> Iterator[_Limit]:
     placed, waves, nets = timeline.circuit.placed_chip, timeline.waves, timeline.circuit.pin_nets
     chip: Chip = placed.value.chip
     ground = nets[chip.ground]
+
+    @cache
+    def reach(net: str) -> tuple[float, float]:
+        low, high = extremes(volts(waves, net, ground), np.zeros(1, int))
+        return float(low[0]), float(high[0])
+
     for name, net in nets.items():
         if (pin := chip.pin(name)).absolute and net != ground:
             values = volts(waves, net, ground)
-            yield _Limit(name, values, pin.absolute, 1, _own_excess(timeline, pin))
+            yield _Limit(name, values, reach(net), pin.absolute, 1, _own_excess(timeline, pin))
             # A ringing drain tugs a gate under ground, by as much as the assumed driver lets it: that proves nothing.
             if pin.kind != "output" or net in {c.switch for c in timeline.stretches[0].converters}:
-                yield _Limit(name, values, pin.absolute, -1)
+                yield _Limit(name, values, reach(net), pin.absolute, -1)
     for rule in chip.relative_maxima:
         if (net := nets[rule.pin]) != (other := nets[rule.other]):
-            rail = volts(waves, other, ground)
+            rail, (least, up) = volts(waves, other, ground), reach(other)
             if rule.once_up is not None:
-                if (up := rail.max()) < rule.once_up:
+                if up < (least := rule.once_up):
                     continue
                 rail = pointwise(np.where, rail < rule.once_up, up, rail)  # until it is up, what it will be
+            values, bounds = volts(waves, net, ground) - rail, (rule.low, rule.high)
+            within = reach(net)[0] - up, reach(net)[1] - least
             for sign in (1, -1):
-                bounds = rule.low, rule.high
-                yield _Limit(
-                    rule.pin, volts(waves, net, ground) - rail, bounds, sign, _RESOLUTION, "V", rule.other
-                )
+                yield _Limit(rule.pin, values, within, bounds, sign, _RESOLUTION, "V", rule.other)
     meters = [meter for _, meter in placed.meters]
     for terminal, meter in placed.meters:
         if most := (pin := chip.pin(placed.value.package.pins[terminal])).most_current:
             amperes = abs(waves[meter].samples) / meters.count(meter)  # sinks on one net share alike
-            yield _Limit(pin.name, amperes, (None, most), 1, _SINK_ACCURACY * most, "A")
+            yield _Limit(pin.name, amperes, (0.0, amperes.max()), (None, most), 1, _SINK_ACCURACY * most, "A")
 
 
 def _own_excess(timeline: Timeline, pin: Pin) -> float:
