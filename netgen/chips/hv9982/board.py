@@ -1,5 +1,8 @@
 """The HV9982's application circuit."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 from behavioral.blocks.averaged import HERTZ_A_VOLT
 from behavioral.parts import hv9982 as part
 from netgen.boards.board import Board
@@ -14,6 +17,9 @@ from netgen.theory.conditions import ChipConditions, Driver, edge_ohms
 
 class Hv9982Board(Board):
     design_type = Hv9982Design
+    # On these boards, ngspice's default of 0.001 chooses pivots that magnify round-off: that triples the
+    # iterations, or aborts. Other chips gain nothing from it, and a MAP3514D behind a current limit aborts with it.
+    solver_options: ClassVar[Mapping[str, float]] = {"pivrel": 0.1}
     design: Hv9982Design
     setup: Setup
 
