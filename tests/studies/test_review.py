@@ -215,6 +215,7 @@ def test_a_test_that_does_not_finish_is_no_pass():
 @pytest.mark.ngspice
 @pytest.mark.long
 @pytest.mark.parametrize(("part", "seed", "outcome"), [("MAP3514D", 2, "passed"), ("MAP3242", 0, "warned")])
+@on_the_faster_engine
 def test_a_sized_board_passes_its_review_or_was_warned_of(part, seed, outcome, tmp_path):
     """The first is over 15 % under the sheet's law, so only its own limits pass it. The second has one string."""
     assert attempt(part, seed, tmp_path, None) == outcome
