@@ -51,9 +51,7 @@ class Edges:
 
     turn_on: float
     turn_off: float
-    lost: (
-        float  # the charge that the diode misses in a cycle, against instant edges with the same volt-seconds
-    )
+    lost: float  # the charge that the diode misses in a cycle, against instant edges of equal volt-seconds
     lost_at_turn_off: float  # of that, while the drain is still rising
     reverse_peak: float  # the diode's current at turn-on, from its stored charge and its capacitance
     charge_at_peak: float  # what it has given back by then
