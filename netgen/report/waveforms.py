@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,9 +10,7 @@ import numpy as np
 from netgen.boards.board import Board
 from netgen.boards.ratings import rateable
 from netgen.circuit.converter import Converter
-from netgen.circuit.inventory import Item
 from netgen.circuit.meters import add_meters
-from netgen.core.samples import Samples
 from netgen.core.story import StoryLine
 from netgen.core.thinning import Moment
 from netgen.core.units import show
@@ -21,7 +18,7 @@ from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.measure.parts import Parts
 from netgen.measure.settling import turn_ons
 from netgen.report.charts.model import Chart, Level, Mark, View
-from netgen.report.charts.scope import ROOM, Signal, Strip, scope
+from netgen.report.charts.scope import ROOM, Strip, scope
 from netgen.simulation.result import Result
 from netgen.simulation.steady_state import ConverterResult
 
@@ -93,10 +90,7 @@ def run_chart(
 
 
 def _strip(title: str, unit: str, waves: Waveforms, names: Sequence[str], *, shown: bool = True) -> Strip:
-    def values(name: str) -> Samples:
-        return waves[name].samples
-
-    return Strip(title, unit, {name: partial(values, name) for name in names}, shown=shown)
+    return Strip(title, unit, {name: waves[name].samples for name in names}, shown=shown)
 
 
 def _main(
@@ -165,14 +159,9 @@ def _parts(board: Board, result: Result) -> Iterator[Strip]:
         return
     add_meters(circuit := board.circuit(), {c.switch for c in board.converters()})
     parts = Parts(circuit, result.waveforms, ringing=board.design.simulation.method == "trap")
-
-    def values(item: Item, quantity: str) -> Samples:
-        found = parts.of(item)
-        return found.volts if quantity == "volts" else found.amperes
-
-    for title, unit, quantity in (("Part voltage", "V", "volts"), ("Part current", "A", "amperes")):
-        signals: dict[str, Signal] = {item.name: partial(values, item, quantity) for item in chosen}
-        yield Strip(title, unit, signals, shown=bool(over))
+    found = {item.name: parts.of(item) for item in chosen}
+    yield Strip("Part voltage", "V", {name: x.volts for name, x in found.items()}, shown=bool(over))
+    yield Strip("Part current", "A", {name: x.amperes for name, x in found.items()}, shown=bool(over))
 
 
 def _without_repeats(strips: Sequence[Strip], more: Sequence[Strip]) -> list[Strip]:
@@ -183,7 +172,7 @@ def _without_repeats(strips: Sequence[Strip], more: Sequence[Strip]) -> list[Str
 
 def _peaks(strip: Strip, waves: Waveforms) -> Iterator[_Peak]:
     for name, signal in strip.signals.items():
-        sizes = abs(signal())
+        sizes = abs(signal)
         if sizes[index := int(sizes.argmax())] > _STILL:
             yield _Peak(strip.title, name, float(waves.time[index]), show(float(sizes[index]), strip.unit))
 

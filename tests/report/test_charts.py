@@ -42,7 +42,7 @@ def noise():
 
 
 def thinned(time, values, **options):
-    strips = [Strip("Output", "V", {"v": lambda: values})]
+    strips = [Strip("Output", "V", {"v": values})]
     return scope(Waveforms(time, {"v": values}), strips, **options)
 
 

@@ -1,7 +1,7 @@
 """Waveforms of any length as a chart of a given size, with no peak lost."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,8 +10,6 @@ from netgen.core.samples import Indices, Samples, extremes, place
 from netgen.core.thinning import Moment, bucket_starts, middles, thinned
 from netgen.core.waveforms import Array, Trace, Waveforms
 from netgen.report.charts.model import Chart, Level, Line, Mark, Panel, View
-
-Signal = Callable[[], Samples]  # called when needed, so that a long run's signals are never all in memory
 
 ROOM = 3_200_000  # bytes; the rest of a report takes under 1 MB
 _BYTES_PER_VALUE = 2.0  # a first guess
@@ -24,7 +22,7 @@ class Strip:
 
     title: str
     unit: str
-    signals: Mapping[str, Signal]
+    signals: Mapping[str, Samples]
     levels: Sequence[Level] = ()
     shown: bool = True
     expected: Mapping[str, Trace] = field(default_factory=dict)
@@ -63,8 +61,8 @@ def envelope(name: str, low: Array, high: Array) -> Line:
 
 def _panel(strip: Strip, x: Array, starts: Indices, closest: slice) -> Panel:
     lines = []
-    for name, signal in strip.signals.items():
-        low, high = extremes(samples := signal(), starts)
+    for name, samples in strip.signals.items():
+        low, high = extremes(samples, starts)
         step = _step(low, high, samples[closest])
         lines.append(Line(name, low, None if len(starts) == len(samples) else high, step=step))
     for name, trace in strip.expected.items():
