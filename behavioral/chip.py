@@ -29,9 +29,7 @@ class Pin:
     function: str
     absolute: tuple[float, float] | None = None  # the absolute maximum voltages against `Chip.ground`
     most_current: float | None = None  # the absolute maximum current, in either direction
-    own_level: Rating | None = (
-        None  # the chip's regulator behind it, if its spread passes the absolute maximum
-    )
+    own_level: Rating | None = None  # of the regulator behind it, if that can pass the absolute maximum
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 
 from behavioral.ratings import Parameter
 from netgen.circuit.components import GROUND
-from netgen.core.samples import constant
 from netgen.core.story import StoryLine
 from netgen.core.units import show
 from netgen.core.waveforms import Array, Trace, Waveforms
+from netgen.measure.power import across
 
 LOCKOUT, LOW_LINE = "under-voltage lockout", "line under-voltage protection"
 _LOW = 1.0  # volts: under any rail that a flag is pulled up to
@@ -25,10 +25,7 @@ class PinWaves:
     parameters: Mapping[str, float]
 
     def __getitem__(self, pin: str) -> Trace:
-        net = self.nets[pin]
-        return (
-            Trace(self.waves.time, constant(0.0, len(self.waves.time))) if net == GROUND else self.waves[net]
-        )
+        return across(self.waves, self.nets[pin], GROUND)
 
     @property
     def end(self) -> float:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netgen.circuit.components import GROUND, Circuit
+from netgen.circuit.components import Circuit
 from netgen.circuit.converter import Converter
 from netgen.circuit.inventory import Item, inventory
 from netgen.core.samples import Samples, halfway, pointwise, steps
 from netgen.core.waveforms import Trace, Waveforms, Window
+from netgen.measure.parts import volts
 from netgen.measure.settling import Steadiness
 
 POWER = {"board.input": "W", "board.output": "W", "board.loss": "W", "board.efficiency": ""}
@@ -54,9 +55,7 @@ def window(states: Sequence[tuple[Converter, Steadiness]]) -> Window | str:
 
 
 def across(waves: Waveforms, a: str, b: str) -> Trace:
-    if a == GROUND:
-        return waves[b] * -1
-    return waves[a] if b == GROUND else waves[a] - waves[b]
+    return Trace(waves.time, volts(waves, a, b))
 
 
 def power(
