@@ -48,8 +48,9 @@ class Board(ABC):
     """
 
     design_type: ClassVar[type[Design]]
-    truncation: ClassVar[float] = 7  # ngspice's xtrtol under Gear's method: lower for shorter steps
-    solver_options: ClassVar[Mapping[str, float]] = {}  # more of ngspice's options
+    solver_options: ClassVar[
+        Mapping[str, float]
+    ] = {}  # ngspice's, where this chip needs others than the usual
 
     def __init__(self, design: Design) -> None:
         if any(event.fault in part_faults.KINDS and not event._part for event in design.event):

@@ -23,8 +23,10 @@ from netgen.simulation.warm_start import NOTE, ColdStartError, WarmStart, warm_s
 from netgen.spice.deck import Deck, Measure, Transient
 from netgen.spice.remedies import NO_REMEDY, Remedy
 
-# The default abstol of 1 pA is under a power stage's round-off, and makes runs abort.
-_OPTIONS = {"abstol": 1e-6}
+# The default abstol of 1 pA is under a power stage's round-off, and makes runs abort. The models place their
+# own edges, so XSPICE's tighter truncation tolerance would only cost time. The trapezoidal rule does need it:
+# with long steps it rings, and misplaces the end of a diode's conduction.
+_OPTIONS, _TIGHT = {"abstol": 1e-6, "xtrtol": 7}, {"xtrtol": 1}
 _STEPS_A_CYCLE = 24  # the crest of a smooth ripple then lies within 1 % of a time point
 _CYCLES_A_STEP = 2  # averaged: nothing that such a model shows is much faster
 _STEPS_A_RIPPLE = 50  # in a period of the supply's ripple
@@ -214,13 +216,12 @@ class Plan:
         )
         step = min(step, board.bus.ripple_period / _STEPS_A_RIPPLE or step)
         tight = board.averaged or simulation.method == "trap"
-        # The models place their own edges, so XSPICE's tighter truncation tolerance would only cost time. The
-        # trapezoidal rule does need it: with long steps it rings, and misplaces the end of a diode's conduction.
-        stepping: dict[str, float | str] = {
-            "xtrtol": 1 if tight else board.truncation,
+        options = {
+            **_OPTIONS,
+            **board.solver_options,
+            **(_TIGHT if tight else {}),
             "method": simulation.method,
         }
-        options = {**_OPTIONS, **board.solver_options, **stepping}
         transient = Transient(
             stop, _rounded(step), {**options, **self.remedy.options}, simulation.uic, simulation.ambient
         )

@@ -48,7 +48,7 @@ def test_a_board_that_no_seed_draws_agrees_with_theory(path):
 
 def test_a_latch_survives_events_that_come_out_of_order(monkeypatch):
     """With these steps, ngspice 39 takes a comparator's edge after the turn-on that follows it, at 367 µs."""
-    monkeypatch.setattr(catalogue.part("MAP3514D").board, "truncation", 7)
+    monkeypatch.setattr(catalogue.part("MAP3514D").board, "solver_options", {"xtrtol": 7})
     assert netgen.run(trial(456).design).passed
 
 

@@ -1,5 +1,8 @@
 """The MAP3514D's application circuit."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 from behavioral.parts import map3514d as part
 from netgen.boards import stimuli
 from netgen.boards.board import Board
@@ -15,7 +18,7 @@ class Map3514dBoard(Board):
     design_type = Map3514dDesign
     design: Map3514dDesign
     # At 7, a step can jump the end of the diode's conduction, which sets the ring. At 3, Gear's rule still adds 0.1 %.
-    truncation = 2
+    solver_options: ClassVar[Mapping[str, float]] = {"xtrtol": 2}
 
     @classmethod
     def reader(cls) -> Reader:
